@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.20)
+project(episweep VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Parameter sweeps and uncertainty for compartmental ODE models")
+
+option(EPISWEEP_TESTS "Build the tests" OFF)
+option(EPISWEEP_BENCH "Build the benchmarks' peers" OFF)
+option(EPISWEEP_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+
+# What every floor and test is built with. There is no -march: the JIT picks the instructions.
+add_library(episweep_options INTERFACE)
+target_include_directories(episweep_options INTERFACE include src)
+target_compile_options(episweep_options INTERFACE -Wall -Wextra -Wno-missing-field-initializers
+                       -ffp-contract=off $<$<BOOL:${EPISWEEP_WERROR}>:-Werror>)
+target_compile_definitions(episweep_options INTERFACE EIGEN_DONT_PARALLELIZE)
+target_link_libraries(episweep_options INTERFACE fmt::fmt Eigen3::Eigen OpenMP::OpenMP_CXX)
+
+# Makes the library episweep_NAME of the current folder's sources. USES names the floors below
+# it, and LIBRARIES those that are confined to it.
+function(episweep_floor name)
+  cmake_parse_arguments(PARSE_ARGV 1 floor "" "" "USES;LIBRARIES")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  list(TRANSFORM floor_USES PREPEND episweep_)
+  add_library(episweep_${name} STATIC ${sources})
+  target_link_libraries(episweep_${name} PUBLIC episweep_options ${floor_USES}
+                        PRIVATE ${floor_LIBRARIES})
+endfunction()
+
+file(GLOB floors CONFIGURE_DEPENDS src/*/CMakeLists.txt)
+foreach(floor IN LISTS floors)
+  cmake_path(GET floor PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
+
+if(EPISWEEP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(EPISWEEP_BENCH)
+  add_subdirectory(tests/bench)
+endif()

@@ -1,0 +1,27 @@
+// Exact derivatives. Comparisons and `floor` count as constant between their jumps.
+#pragma once
+
+#include "expr/walk.hpp"
+
+namespace episweep::expr {
+
+/// How `roots` change when each symbol changes at the rate that `seeds` gives it (forward mode).
+Vector tangent(const Vector& roots, const Substitution& seeds);
+Expr tangent(Expr e, const Substitution& seeds);
+Expr derivative(Expr e, Expr symbol);
+
+/// The derivatives of `e` by all of `symbols`, at a few times the cost of `e` (reverse mode).
+Vector gradient(Expr e, const Vector& symbols);
+
+/// The entries of a matrix that are not identically zero.
+struct Entry {
+  int row;
+  int column;
+  Expr value;
+};
+using SparseMatrix = std::vector<Entry>;
+
+SparseMatrix jacobian(const Vector& functions, const Vector& symbols);
+Vector values_of(const SparseMatrix& matrix);
+
+}  // namespace episweep::expr

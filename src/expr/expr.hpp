@@ -1,0 +1,137 @@
+// The expression graph. Everything numeric in the engine is built from these values.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace episweep::expr {
+
+// clang-format off
+enum class Op : std::uint8_t {
+  constant, symbol,
+  neg, logical_not, abs, floor, sqrt, exp, log, log10, sin, cos, tan, tanh,
+  add, sub, mul, div, pow, min, max, less, less_equal, equal, logical_and, logical_or,
+  select,
+};
+// clang-format on
+
+constexpr int arity(Op op) {
+  if (op <= Op::symbol) return 0;
+  if (op <= Op::tanh) return 1;
+  return op == Op::select ? 3 : 2;
+}
+
+/// Whether the result is a truth value, which is 1 or 0. As an operand, anything but 0 is true.
+constexpr bool is_logical(Op op) {
+  return op == Op::logical_not || (op >= Op::less && op <= Op::logical_or);
+}
+
+struct Node;
+
+/// An immutable expression, as cheap to copy as a pointer. Equal expressions are one node, so
+/// common subexpressions are shared and `==` asks whether two are the same formula. Nodes live as
+/// long as the process, and any thread may make them.
+class Expr {
+ public:
+  Expr();              ///< Zero.
+  Expr(double value);  ///< Implicit, so that formulas read as they are written.
+  explicit Expr(const Node& node) : node_(&node) {}
+
+  Op op() const;
+  std::span<const Expr> operands() const;
+  Expr operand(int i) const { return operands()[i]; }
+  double value() const;             ///< Of a constant.
+  const std::string& name() const;  ///< Of a symbol.
+
+  bool is_constant() const { return op() == Op::constant; }
+  bool is_symbol() const { return op() == Op::symbol; }
+  bool is(double number) const { return is_constant() && value() == number; }
+  const Node* node() const { return node_; }
+
+  bool operator==(const Expr&) const = default;
+
+ private:
+  const Node* node_;
+};
+
+struct Node {
+  Op op;
+  std::array<Expr, 3> operands;
+  double value;
+  const std::string* name;
+};
+
+inline Op Expr::op() const { return node_->op; }
+inline std::span<const Expr> Expr::operands() const {
+  return {node_->operands.data(), static_cast<std::size_t>(arity(op()))};
+}
+inline double Expr::value() const { return node_->value; }
+inline const std::string& Expr::name() const { return *node_->name; }
+
+using Vector = std::vector<Expr>;
+
+/// The symbol of this name. The engine's own have names that a study cannot spell.
+Expr symbol(std::string_view name);
+/// `count` symbols, `prefix#0` and so on.
+Vector symbols(std::string_view prefix, std::size_t count);
+/// Time, `t`.
+Expr time();
+
+/// Applies `op`, folding constants and identities such as `x * 1`. Operands keep their order.
+Expr make(Op op, Expr a, Expr b = {}, Expr c = {});
+/// What `op` does to numbers.
+double compute(Op op, double a, double b = 0, double c = 0);
+
+inline Expr operator-(Expr a) { return make(Op::neg, a); }
+inline Expr operator+(Expr a, Expr b) { return make(Op::add, a, b); }
+inline Expr operator-(Expr a, Expr b) { return make(Op::sub, a, b); }
+inline Expr operator*(Expr a, Expr b) { return make(Op::mul, a, b); }
+inline Expr operator/(Expr a, Expr b) { return make(Op::div, a, b); }
+inline Expr& operator+=(Expr& a, Expr b) { return a = a + b; }
+inline Expr& operator-=(Expr& a, Expr b) { return a = a - b; }
+inline Expr& operator*=(Expr& a, Expr b) { return a = a * b; }
+
+inline Expr operator<(Expr a, Expr b) { return make(Op::less, a, b); }
+inline Expr operator>(Expr a, Expr b) { return b < a; }
+inline Expr operator<=(Expr a, Expr b) { return make(Op::less_equal, a, b); }
+inline Expr operator>=(Expr a, Expr b) { return b <= a; }
+inline Expr equal(Expr a, Expr b) { return make(Op::equal, a, b); }
+inline Expr operator!(Expr a) { return make(Op::logical_not, a); }
+inline Expr operator&&(Expr a, Expr b) { return make(Op::logical_and, a, b); }
+inline Expr operator||(Expr a, Expr b) { return make(Op::logical_or, a, b); }
+inline Expr select(Expr condition, Expr a, Expr b) { return make(Op::select, condition, a, b); }
+
+inline Expr abs(Expr a) { return make(Op::abs, a); }
+inline Expr floor(Expr a) { return make(Op::floor, a); }
+inline Expr sqrt(Expr a) { return make(Op::sqrt, a); }
+inline Expr exp(Expr a) { return make(Op::exp, a); }
+inline Expr log(Expr a) { return make(Op::log, a); }
+inline Expr sin(Expr a) { return make(Op::sin, a); }
+inline Expr cos(Expr a) { return make(Op::cos, a); }
+inline Expr pow(Expr a, Expr b) { return make(Op::pow, a, b); }
+/// `min` and `max` are NaN if either operand is.
+inline Expr min(Expr a, Expr b) { return make(Op::min, a, b); }
+inline Expr max(Expr a, Expr b) { return make(Op::max, a, b); }
+/// The remainder with the sign of `b`.
+inline Expr mod(Expr a, Expr b) { return a - b * floor(a / b); }
+
+Vector operator+(const Vector& a, const Vector& b);
+Vector operator-(const Vector& a, const Vector& b);
+Vector operator*(Expr factor, const Vector& a);
+Expr dot(const Vector& a, const Vector& b);
+/// `a`, then `b`.
+Vector join(Vector a, const Vector& b);
+
+}  // namespace episweep::expr
+
+template <>
+struct std::hash<episweep::expr::Expr> {
+  std::size_t operator()(episweep::expr::Expr e) const noexcept {
+    return std::hash<const void*>{}(e.node());
+  }
+};

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "expr/expr.hpp"
+
+namespace episweep::expr {
+
+/// One term of a sum: `value`, added or subtracted.
+struct Term {
+  bool negative;
+  Expr value;
+};
+
+/// Multiplies `e` out into terms, as far as its sums contain one of `states`: `(a + b) * X` is one
+/// term and `a * (X + Y)` is two. Denominators and the arguments of functions stay whole, but for
+/// the branches of an `if`.
+std::vector<Term> terms_of(Expr e, const Vector& states);
+
+}  // namespace episweep::expr

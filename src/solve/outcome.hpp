@@ -1,0 +1,49 @@
+// How a run ended.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "model/model.hpp"
+#include "model/settings.hpp"
+
+namespace episweep::solve {
+
+/// The numbers are those of the result file.
+enum class Status : std::uint8_t {
+  not_run = 0,
+  ok = 1,
+  diverged = 2,
+  step_limit = 3,
+  negative_state = 4,
+  no_r0 = 5,
+};
+
+/// What happened, more finely than `Status`.
+enum class Cause : std::uint8_t {
+  none,
+  not_finite,
+  step_vanished,
+  too_many_steps,
+  chatter,
+  negative_state,
+  no_disease_free_state,
+  no_next_generation,
+};
+
+Status status_of(Cause cause);
+
+struct Outcome {
+  Cause cause = Cause::none;
+  model::Method method = model::Method::automatic;  ///< Of the last step; `automatic` if none.
+  std::uint32_t steps = 0;                          ///< Tried, so rejected ones too.
+  double time = 0;                                  ///< How far the run got.
+  int state = -1;                                   ///< The state at fault, if one is known.
+
+  Status status() const { return status_of(cause); }
+};
+
+/// What happened and when, as a sentence for the user.
+std::string explain(const Outcome& outcome, const model::Model& model);
+
+}  // namespace episweep::solve

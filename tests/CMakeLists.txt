@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED)
+find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
+include(GoogleTest)
+
+# One GoogleTest program for each floor that has C++ tests.
+file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *)
+foreach(floor IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS ${floor}/*_test.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(${floor}_tests ${sources})
+  target_include_directories(${floor}_tests PRIVATE .)
+  target_compile_options(${floor}_tests PRIVATE -O0)
+  target_compile_definitions(${floor}_tests PRIVATE EPISWEEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${floor}_tests PRIVATE episweep_${floor} GTest::gmock_main
+                        ${RAPIDCHECK_LIBRARY})
+  gtest_discover_tests(${floor}_tests TEST_PREFIX ${floor}. DISCOVERY_MODE PRE_TEST
+                       PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+endforeach()
+
+# One CTest test for each pytest file. These drive the program as a user does.
+set(EPISWEEP_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "Python with pytest")
+file(GLOB_RECURSE scripts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.py)
+foreach(script IN LISTS scripts)
+  add_test(NAME ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+           COMMAND ${EPISWEEP_PYTHON} -m pytest -q -rs -p no:cacheprovider ${script})
+  set_tests_properties(${script} PROPERTIES ENVIRONMENT EPISWEEP_BUILD=${PROJECT_BINARY_DIR})
+endforeach()

@@ -1,0 +1,36 @@
+"""Fixtures for the tests that drive the built program."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("EPISWEEP_BUILD", ROOT / "build"))
+BINARY = BUILD / "episweep"
+
+
+def need(*programs):
+    """Skips a test whose outside program is missing. CI has them all, so there it fails."""
+    for program in programs:
+        if shutil.which(program, path=os.environ["PATH"] + ":/usr/sbin") is None:
+            give_up(f"{program} is not installed; jobs/setup.sh outside installs it")
+
+
+def give_up(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture
+def episweep(tmp_path):
+    """Runs the program in a scratch folder, and checks its exit status."""
+
+    def call(*arguments, status=0, **options):
+        command = [BINARY, *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, **options)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    return call
