@@ -1,0 +1,57 @@
+// What is sampled, and in what pattern.
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "sample/distribution.hpp"
+
+namespace episweep::sample {
+
+enum class Method { grid, lhs, random, qmc, file, sobol, morris, efast };
+
+/// In the order of `Method`.
+inline constexpr std::array<std::string_view, 8> method_names = {
+    "grid", "lhs", "random", "qmc", "file", "sobol", "morris", "efast"};
+
+inline std::string_view name_of(Method method) { return method_names[static_cast<int>(method)]; }
+
+inline constexpr std::int64_t max_rows = 1'000'000'000'000;
+
+struct Input {
+  std::string name;
+  /// For `grid` and `file`: a `Discrete` with no weights, which lists the axis or the column.
+  Distribution distribution;
+};
+
+/// Spearman's rank correlation of two inputs, which are given by their indices.
+struct Correlation {
+  int first, second;
+  double value;
+};
+
+/// A design with no inputs has one row, whatever its method.
+struct Design {
+  Method method = Method::lhs;
+  std::vector<Input> inputs;
+  std::int64_t samples = 1000;  ///< Unused by `grid` and `file`.
+  std::uint64_t seed = 1;
+  bool second_order = false;  ///< For `sobol`.
+  int levels = 4;             ///< For `morris`.
+  int repeats = 5;            ///< For `efast`.
+  std::vector<Correlation> correlations;
+};
+
+/// For a design whose distributions are flawless. The key is one of the [design] table's.
+std::optional<Flaw> find_flaw(const Design& design);
+
+/// What is allowed but unwise, such as a count of Sobol points that is no power of two.
+std::vector<Flaw> find_doubts(const Design& design);
+
+std::int64_t row_count(const Design& design);
+
+/// How many consecutive rows belong together: a base point of `sobol`, a path of `morris` or a
+/// curve of `efast`. It is 1 for the other methods.
+std::int64_t rows_per_block(const Design& design);
+
+}  // namespace episweep::sample
