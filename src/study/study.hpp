@@ -1,0 +1,80 @@
+// A study file, read and validated. docs/study-file.md describes the format.
+#pragma once
+
+#include <Eigen/Core>
+
+#include "model/model.hpp"
+#include "model/settings.hpp"
+#include "sample/design.hpp"
+
+namespace episweep::study {
+
+struct Scenario {
+  std::string name;
+  /// Ready for an engine. Its parameters are the study's, with the scenario's numbers as values.
+  model::Model model;
+  /// The parameters that the scenario gives a number, which replaces any sampled value.
+  std::vector<int> fixed;
+  /// `Study::trajectories`, as expressions of this model.
+  expr::Vector trajectories;
+  /// The first scenario that differs from this one in parameter values alone, so that one engine
+  /// serves both. It may be this one.
+  int same_equations_as = 0;
+};
+
+struct Analysis {
+  std::vector<int> local;              ///< Indices of the outputs that get local indices.
+  std::vector<std::string> over_time;  ///< Some of `Study::trajectories`.
+  std::optional<int> bootstrap;        ///< Resamples for an interval, if the study says.
+};
+
+struct Study {
+  std::string name;  ///< The file's stem unless it says otherwise.
+  std::string description;
+  std::string doi;
+  std::string time_unit;
+
+  model::Model model;               ///< Before any scenario.
+  std::vector<Scenario> scenarios;  ///< At least one.
+
+  sample::Design design;              ///< Flawless. With no inputs it has one row.
+  std::vector<int> input_parameters;  ///< For each of `design.inputs`, the parameter it sets.
+
+  std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
+  std::vector<double> saved_times;      ///< From the start to the end; empty without `time`.
+  model::SolverSettings solver;
+  std::vector<std::string> trajectories;  ///< The states and definitions to store.
+  Analysis analysis;
+
+  /// One TOML text that needs no other file, and loads to this very study.
+  std::string text;
+  /// What is allowed but probably unintended, each a whole message for standard error.
+  std::vector<std::string> warnings;
+};
+
+/// Reads a file or a built-in model. Each override is `KEY=VALUE`, as `--set` takes it. Throws
+/// `InputError` with every mistake found; each has its place and its own "error:".
+Study load(const std::string& path_or_model, const std::vector<std::string>& overrides = {});
+
+/// The same from text. Messages call it `origin`, and its paths start at the working directory.
+Study load_text(const std::string& text, const std::vector<std::string>& overrides = {},
+                const std::string& origin = "study");
+
+struct Difference {
+  std::string key;            ///< Dotted, such as `design.samples`.
+  std::string first, second;  ///< The values in short, or "not set".
+};
+
+/// Where two `Study::text`s differ. It is empty if they are the same study.
+std::vector<Difference> differences(const std::string& first, const std::string& second);
+
+/// The engine's table for a scenario, a column for each parameter, from rows of the design.
+Eigen::MatrixXd parameter_table(const Study& study, const Scenario& scenario,
+                                const Eigen::MatrixXd& inputs);
+
+/// Throws `InputError`, which lists the scenarios, if there is none of this name.
+const Scenario& find_scenario(const Study& study, const std::string& name);
+
+inline double start_time(const Study& study) { return study.time ? study.time->start : 0; }
+
+}  // namespace episweep::study
