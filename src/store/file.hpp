@@ -1,0 +1,73 @@
+// The result file: plain HDF5 that is also netCDF-4.
+//
+// All metadata is written when the file is made, and every dataset is one stretch of bytes at a
+// fixed place. From then on only those bytes change, by plain positioned reads and writes. So a
+// kill cannot damage the structure, and threads do not queue for the HDF5 library.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <span>
+
+#include "store/layout.hpp"
+
+namespace episweep::store {
+
+/// A range for each leading axis of a dataset, counted from the start of this file's axis. The
+/// axes that are left out are taken whole. Values are in row-major order.
+using Box = std::vector<Range>;
+
+/// The status of a sample that has not been run.
+inline constexpr std::uint8_t not_run = 0;
+
+/// Threads may read and write at once, as long as they write to different places. `T` is
+/// `double`, `std::uint8_t` or `std::uint32_t`, and must be the dataset's type.
+class File {
+ public:
+  /// Throws `InputError` for a file that is missing, damaged or not a result file.
+  static File open(const std::filesystem::path& path);
+  static File open_to_write(const std::filesystem::path& path);
+  /// Makes an unfinished file in which every status is `not_run` and every output and statistic
+  /// is NaN. It appears at `path` whole or not at all, in the place of any other. The caller
+  /// holds the `WriteLock`.
+  static File create(const std::filesystem::path& path, const Layout& layout);
+
+  File(File&&) noexcept;
+  File& operator=(File&&) noexcept;
+  ~File();
+
+  const std::filesystem::path& path() const;
+  const Layout& layout() const;
+  bool complete() const;
+
+  /// Numbers of runs whose status is `not_run` come back as NaN.
+  template <class T = double>
+  std::vector<T> read(const std::string& dataset, const Box& box = {}) const;
+  void read_into(const std::string& dataset, const Box& box, std::span<double> values) const;
+
+  /// `values` has as many elements as the box.
+  template <class T>
+  void write(const std::string& dataset, const Box& box, std::span<const T> values);
+  template <class T>
+  void write(const std::string& dataset, const Box& box, const std::vector<T>& values) {
+    write(dataset, box, std::span<const T>(values));
+  }
+  /// Copies a box of another file's dataset to a box of the same shape in this one's.
+  void copy(const std::string& dataset, const Box& to, const File& source, const Box& from);
+  /// Fills a box with NaN.
+  void blank(const std::string& dataset, const Box& box);
+
+  /// Returns once all that was written is on the disk.
+  void sync();
+  /// Sets `complete`, once all that was written is on the disk.
+  void mark_complete();
+  /// Renames the file, in the place of any other.
+  void move_to(const std::filesystem::path& path);
+
+ private:
+  struct Parts;
+  explicit File(std::unique_ptr<Parts> parts);
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace episweep::store

@@ -1,0 +1,89 @@
+// What a result file holds, apart from the numbers themselves.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace episweep::store {
+
+/// Consecutive places along an axis.
+struct Range {
+  std::int64_t first = 0;
+  std::int64_t count = 0;
+
+  std::int64_t end() const { return first + count; }
+  bool operator==(const Range&) const = default;
+};
+
+using Names = std::vector<std::string>;
+
+/// A dimension scale in the root group.
+struct Axis {
+  std::string name;
+  std::variant<Names, std::vector<double>, Range> labels;
+  std::string unit;
+
+  std::int64_t size() const;
+};
+
+enum class Type : std::uint8_t { float64, uint8, uint32 };
+
+struct Dataset {
+  std::string path;  ///< Such as `outputs/R0`. Groups come into being as they are needed.
+  Names axes;
+  std::string unit;
+  std::string description;
+  Type type = Type::float64;
+  Names flags;  ///< For codes: a word for 0, 1, 2 and so on.
+
+  /// Whether it has an entry for each sample, as opposed to a statistic of all of them.
+  bool per_sample() const;
+};
+
+/// Share `index`, from 0, of a study that is split into `count`.
+struct Shard {
+  std::int64_t index = 0;
+  std::int64_t count = 1;
+
+  bool operator==(const Shard&) const = default;
+};
+
+/// The root group's attributes.
+struct Header {
+  std::string name;
+  std::string study;   ///< The TOML text that reproduces the file.
+  std::string design;  ///< As in `design.method`.
+  std::string version;
+  std::string cpu;
+  std::string created;
+  std::int64_t total_samples = 0;  ///< Of all shards together.
+  Shard shard;
+};
+
+struct Layout {
+  Header header;
+  std::vector<Axis> axes;
+  std::vector<Dataset> datasets;
+
+  /// These return null if there is none.
+  const Axis* find_axis(const std::string& name) const;
+  const Dataset* find(const std::string& path) const;
+
+  /// The labels of an axis of names or of numbers; empty if the file has no such axis.
+  Names names(const std::string& axis) const;
+  std::vector<double> values(const std::string& axis) const;
+  /// The study's samples that this file holds: all of them, unless it is a shard.
+  Range samples() const;
+
+  /// What lies directly in a group such as `outputs` or `global/R0`, in order.
+  Names members(const std::string& group) const;
+  std::vector<std::int64_t> shape(const Dataset& dataset) const;
+  /// About how large the file is. A double, since an absurd study must not overflow it.
+  double bytes() const;
+};
+
+int size_of(Type type);
+
+}  // namespace episweep::store
