@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "episweep/error.hpp"
+
+namespace episweep {
+
+namespace study {
+struct Study;
+}
+
+/// A model and what is asked of it, read and validated. Copies are cheap.
+class Study {
+ public:
+  /// Reads a study file or a built-in model. Each override is `KEY=VALUE`, such as
+  /// `design.samples=500`. Throws `InputError` with every mistake that it finds.
+  static Study load(const std::string& path_or_model,
+                    const std::vector<std::string>& overrides = {});
+  /// The same from TOML text.
+  static Study parse(const std::string& text, const std::vector<std::string>& overrides = {});
+
+  const std::string& name() const;
+  /// One TOML text that needs no other file, and parses to this very study.
+  const std::string& text() const;
+  /// The rows of the design. Each is run once for each scenario.
+  std::int64_t samples() const;
+  /// What is allowed but probably unintended.
+  const std::vector<std::string>& warnings() const;
+
+  /// For episweep's own use: the type is not part of the public API.
+  const study::Study& definition() const { return *definition_; }
+
+ private:
+  explicit Study(study::Study definition);
+  std::shared_ptr<const study::Study> definition_;
+};
+
+}  // namespace episweep

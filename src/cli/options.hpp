@@ -1,0 +1,28 @@
+// The options that several commands share.
+#pragma once
+
+#include "cli/command.hpp"
+#include "episweep/study.hpp"
+#include "jit/target.hpp"
+
+namespace episweep::cli {
+
+Option set_option();
+Option json_option();
+Option threads_option();
+Option cpu_option();
+Option force_option();
+/// `-o` or `--output`.
+Option output_option(const std::string& help, const std::string& value = "FILE");
+
+/// Loads an operand with every `--set`, and prints its warnings. `definition()` of the result is
+/// the `study::Study`.
+Study load_study(const Arguments& arguments, std::size_t operand = 0);
+
+/// `--threads`, or else all that are available.
+int threads_of(const Arguments& arguments);
+
+/// `--cpu`, or else the host.
+jit::Target target_of(const Arguments& arguments);
+
+}  // namespace episweep::cli
