@@ -206,4 +206,10 @@ Vector join(Vector a, const Vector& b) {
   return a;
 }
 
+Vector pick(const Vector& a, const std::vector<int>& indices) {
+  Vector picked;
+  for (const int index : indices) picked.push_back(a[index]);
+  return picked;
+}
+
 }  // namespace episweep::expr

@@ -126,6 +126,8 @@ Vector operator*(Expr factor, const Vector& a);
 Expr dot(const Vector& a, const Vector& b);
 /// `a`, then `b`.
 Vector join(Vector a, const Vector& b);
+/// The elements of `a` at `indices`.
+Vector pick(const Vector& a, const std::vector<int>& indices);
 
 }  // namespace episweep::expr
 

@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "expr/expr.hpp"
+#include "expr/node_map.hpp"
 
 namespace episweep::expr {
 
@@ -20,6 +21,21 @@ Vector symbols_of(const Vector& roots);
 Set dependents(const Vector& roots, const Vector& symbols);
 bool depends_on(const Vector& roots, const Vector& symbols);
 inline bool depends_on(Expr e, const Vector& symbols) { return depends_on(Vector{e}, symbols); }
+
+/// Computes a `T` for each root from the leaves up, by `combine(node, its operands' results)`.
+template <class T, class Combine>
+std::vector<T> fold(const Vector& roots, const Combine& combine) {
+  NodeMap<T> done;
+  for (const Expr node : nodes_of(roots)) {
+    std::array<T, 3> operands{};
+    for (int i = 0; i < arity(node.op()); ++i) operands[i] = done[node.operand(i)];
+    done[node] = combine(node, operands);
+  }
+  std::vector<T> results;
+  results.reserve(roots.size());
+  for (const Expr root : roots) results.push_back(done[root]);
+  return results;
+}
 
 /// Rebuilds `roots` from the leaves up. `change` gets each node, and the same node made of its
 /// changed operands, and returns what takes its place.

@@ -64,6 +64,8 @@ struct Probe {
   Expr x;
   /// The time of `at` or the level of a crossing: of parameters, R0 and earlier probes.
   Expr argument;
+
+  bool needs_run() const { return kind != Kind::steady && kind != Kind::critical; }
 };
 
 struct Model {

@@ -24,7 +24,10 @@ struct NextGeneration {
   Vector disease_free_start;
 };
 
-/// The model must have `infection`.
+/// For each infected state, the terms that count as new infections. The model must have
+/// `infection`, as for `next_generation`.
+std::vector<Vector> new_infection_terms(const Model& model);
+
 NextGeneration next_generation(const Model& model, double start);
 
 }  // namespace episweep::model

@@ -1,0 +1,104 @@
+#include "expr/derivative.hpp"
+
+#include <numbers>
+#include <ranges>
+
+namespace episweep::expr {
+namespace {
+
+/// `d * partial`, but zero for a `d` of zero even where the partial is infinite or undefined.
+Expr guarded(Expr d, Expr partial) { return select(equal(d, 0), 0, d * partial); }
+
+Expr power_rule(Expr node, int operand, Expr d) {
+  const Expr a = node.operand(0);
+  const Expr b = node.operand(1);
+  if (operand == 1) return guarded(d, select(equal(node, 0), 0, node * log(a)));
+  const Expr partial = b * pow(a, b - 1);
+  return b.is_constant() && b.value() >= 1 ? d * partial : guarded(d, partial);
+}
+
+/// `d` times the derivative of `node` by one of its operands. Both modes share these rules.
+Expr chain(Expr node, int operand, Expr d) {
+  if (d.is(0)) return 0;
+  const auto [a, b, c] = node.node()->operands;
+  const auto if_chosen = [&](Expr condition, bool first) {
+    return first ? select(condition, d, 0) : select(condition, 0, d);
+  };
+  switch (node.op()) {
+    case Op::neg: return -d;
+    case Op::abs: return select(a < 0, -d, d);
+    case Op::sqrt: return guarded(d, 0.5 / node);
+    case Op::exp: return d * node;
+    case Op::log: return d / a;
+    case Op::log10: return d / (std::numbers::ln10 * a);
+    case Op::sin: return d * cos(a);
+    case Op::cos: return -(d * sin(a));
+    case Op::tan: return d * (1 + node * node);
+    case Op::tanh: return d * (1 - node * node);
+    case Op::add: return d;
+    case Op::sub: return operand == 0 ? d : -d;
+    case Op::mul: return operand == 0 ? d * b : a * d;
+    case Op::div: return operand == 0 ? d * (1 / b) : -(d * (node * (1 / b)));
+    case Op::pow: return power_rule(node, operand, d);
+    case Op::min: return if_chosen(a < b, operand == 0);
+    case Op::max: return if_chosen(a > b, operand == 0);
+    case Op::select: return operand == 0 ? Expr(0) : if_chosen(a, operand == 1);
+    default: return 0;
+  }
+}
+
+}  // namespace
+
+Vector tangent(const Vector& roots, const Substitution& seeds) {
+  return fold<Expr>(roots, [&](Expr node, const std::array<Expr, 3>& d) {
+    if (node.is_symbol()) return seeds.contains(node) ? seeds.at(node) : Expr(0);
+    if (node.op() == Op::select) return select(node.operand(0), d[1], d[2]);
+    return chain(node, 0, d[0]) + chain(node, 1, d[1]);
+  });
+}
+
+Expr tangent(Expr e, const Substitution& seeds) { return tangent(Vector{e}, seeds).front(); }
+
+Expr derivative(Expr e, Expr symbol) { return tangent(e, {{symbol, 1}}); }
+
+Vector gradient(Expr e, const Vector& symbols) {
+  const Set active = dependents({e}, symbols);
+  NodeMap<Expr> adjoint;
+  // A branch that is not taken may be undefined, and must then add 0 rather than 0 * NaN.
+  NodeMap<bool> in_branch;
+  adjoint[e] = 1;
+  const Vector order = nodes_of({e});
+  for (const Expr node : std::views::reverse(order)) {
+    const Expr d = adjoint[node];
+    const bool conditional = in_branch[node];
+    for (int i = 0; i < arity(node.op()); ++i) {
+      const Expr operand = node.operand(i);
+      if (!active.contains(operand)) continue;
+      const Expr part = chain(node, i, d);
+      adjoint[operand] += conditional && part != d ? select(equal(d, 0), 0, part) : part;
+      if (conditional || node.op() == Op::select) in_branch[operand] = true;
+    }
+  }
+  Vector result;
+  for (const Expr symbol : symbols) result.push_back(adjoint[symbol]);
+  return result;
+}
+
+SparseMatrix jacobian(const Vector& functions, const Vector& symbols) {
+  SparseMatrix matrix;
+  for (int row = 0; row < std::ssize(functions); ++row) {
+    const Vector slopes = gradient(functions[row], symbols);
+    for (int column = 0; column < std::ssize(slopes); ++column) {
+      if (!slopes[column].is(0)) matrix.push_back({row, column, slopes[column]});
+    }
+  }
+  return matrix;
+}
+
+Vector values_of(const SparseMatrix& matrix) {
+  Vector values;
+  for (const Entry& entry : matrix) values.push_back(entry.value);
+  return values;
+}
+
+}  // namespace episweep::expr

@@ -1,0 +1,246 @@
+#include "expr/parse.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "expr/functions.hpp"
+#include "expr/lexer.hpp"
+#include "expr/spelling.hpp"
+
+namespace episweep::expr {
+namespace {
+
+Span spanning(Span first, Span last) {
+  return {first.offset, last.offset + last.length - first.offset};
+}
+
+/// Recursive descent, with one function for each level of precedence, loosest first.
+class Parser {
+ public:
+  Parser(std::string_view text, const Scope& scope)
+      : scope_(scope), tokens_(tokenize(text)) {}
+
+  Expr whole() {
+    const Expr e = disjunction();
+    if (peek().kind != Token::Kind::end) refuse_follower();
+    return e;
+  }
+
+ private:
+  const Token& peek() const { return tokens_[next_]; }
+  const Token& last() const { return tokens_[next_ - 1]; }
+
+  bool accept(std::string_view text) {
+    const bool found = peek().text == text;
+    if (found) ++next_;
+    return found;
+  }
+
+  /// Refuses the constant that the text from `first` to here has folded into, unless it is finite.
+  Expr finite(Expr e, Span first) const {
+    if (e.is_constant() && !std::isfinite(e.value())) {
+      throw ParseError(spanning(first, last().span), "this is not a finite number",
+                       fmt::format("it comes to {}", std::isnan(e.value()) ? "NaN" : "infinity"));
+    }
+    return e;
+  }
+
+  /// Parses one level further in, within the limit that keeps the stack safe.
+  Expr nested(Expr (Parser::*level)()) {
+    if (++depth_ > max_nesting) {
+      throw ParseError(peek().span,
+                       fmt::format("nested more deeply than the limit of {} levels", max_nesting),
+                       "move parts of it to [definitions]");
+    }
+    const Expr e = (this->*level)();
+    --depth_;
+    return e;
+  }
+
+  Expr disjunction() {
+    Expr e = conjunction();
+    while (accept("or")) e = e || conjunction();
+    return e;
+  }
+
+  Expr conjunction() {
+    Expr e = negation();
+    while (accept("and")) e = e && negation();
+    return e;
+  }
+
+  Expr negation() { return accept("not") ? !nested(&Parser::negation) : comparison(); }
+
+  /// `a < b < c` means `a < b and b < c`.
+  Expr comparison() {
+    Expr left = sum();
+    std::optional<Expr> all;
+    while (accept("<") || accept("<=") || accept(">") || accept(">=") || accept("==") ||
+           accept("!=")) {
+      const std::string_view sign = last().text;
+      const Expr right = sum();
+      const Expr holds = sign == "<"    ? left < right
+                         : sign == "<=" ? left <= right
+                         : sign == ">"  ? left > right
+                         : sign == ">=" ? left >= right
+                         : sign == "==" ? equal(left, right)
+                                        : !equal(left, right);
+      all = all ? *all && holds : holds;
+      left = right;
+    }
+    return all.value_or(left);
+  }
+
+  Expr sum() {
+    const Span first = peek().span;
+    Expr e = product();
+    while (accept("+") || accept("-")) {
+      e = finite(last().text == "+" ? e + product() : e - product(), first);
+    }
+    return e;
+  }
+
+  Expr product() {
+    const Span first = peek().span;
+    Expr e = signed_power();
+    while (accept("*") || accept("/")) {
+      e = finite(last().text == "*" ? e * signed_power() : e / signed_power(), first);
+    }
+    return e;
+  }
+
+  Expr signed_power() {
+    if (accept("-")) return -nested(&Parser::signed_power);
+    if (accept("+")) return nested(&Parser::signed_power);
+    const Span first = peek().span;
+    const Expr base = primary();
+    return accept("^") ? finite(pow(base, nested(&Parser::signed_power)), first) : base;
+  }
+
+  Expr primary() {
+    const Token& token = tokens_[next_++];
+    if (token.kind == Token::Kind::number) return token.value;
+    if (token.text == "(") {
+      const Expr e = nested(&Parser::disjunction);
+      close(token);
+      return e;
+    }
+    if (token.kind != Token::Kind::name || token.text == "and" || token.text == "or" ||
+        token.text == "not") {
+      throw ParseError(token.span,
+                       token.kind == Token::Kind::end
+                           ? "the expression ends where a value should follow"
+                           : fmt::format("expected a value, but found '{}'", token.text),
+                       "a number, a name or '(' belongs here");
+    }
+    if (accept("(")) return finite(call(token), token.span);
+    if (token.text == "t") return time();
+    if (token.text == "pi") return std::numbers::pi;
+    return scope_.name(token.text, token.span);
+  }
+
+  void close(const Token& open) {
+    if (accept(")")) return;
+    if (peek().kind != Token::Kind::end) refuse_follower();
+    throw ParseError(open.span, "this '(' is never closed", "add ')'");
+  }
+
+  Expr call(const Token& name) {
+    const std::size_t open = next_ - 1;
+    std::vector<Argument> arguments;
+    std::optional<std::size_t> decimal_comma;
+    while (peek().text != ")" || !arguments.empty()) {
+      const Span first = peek().span;
+      const Expr value = nested(&Parser::disjunction);
+      arguments.push_back({value, spanning(first, last().span)});
+      if (is_decimal_comma(next_)) decimal_comma = next_;
+      if (!accept(",")) break;
+    }
+    close(tokens_[open]);
+
+    const auto* known = std::ranges::find(functions, name.text, &Function::name);
+    if (known == functions.end() && name.text != "mod") {
+      if (scope_.call) return scope_.call(name.text, name.span, arguments);
+      throw ParseError(name.span, fmt::format("unknown function '{}'", name.text),
+                       did_you_mean(name.text, function_names()));
+    }
+    const std::size_t wanted = known == functions.end() ? 2 : arity(known->op);
+    if (arguments.size() > wanted && decimal_comma) refuse_decimal_comma(*decimal_comma);
+    const bool takes_more = name.text == "min" || name.text == "max";
+    if (takes_more ? arguments.size() < wanted : arguments.size() != wanted) {
+      throw ParseError(spanning(name.span, last().span),
+                       fmt::format("'{}' takes {} argument{}, not {}", name.text, wanted,
+                                   wanted == 1 ? "" : "s", arguments.size()),
+                       fmt::format("write {}({})", name.text,
+                                   std::array{"x", "a, b", "condition, a, b"}[wanted - 1]));
+    }
+    const auto value = [&](std::size_t i) { return i < wanted ? arguments[i].value : Expr(); };
+    if (known == functions.end()) return mod(value(0), value(1));
+    Expr e = make(known->op, value(0), value(1), value(2));
+    for (std::size_t i = wanted; i < arguments.size(); ++i) e = make(known->op, e, arguments[i].value);
+    return e;
+  }
+
+  /// Whether the token is a comma with digits hard on both sides.
+  bool is_decimal_comma(std::size_t comma) const {
+    if (tokens_[comma].text != ",") return false;
+    const Token& before = tokens_[comma - 1];
+    const Token& after = tokens_[comma + 1];
+    return before.kind == Token::Kind::number && after.kind == Token::Kind::number &&
+           before.span.offset + before.span.length + 1 == after.span.offset;
+  }
+
+  [[noreturn]] void refuse_decimal_comma(std::size_t comma) const {
+    const Token& before = tokens_[comma - 1];
+    const Token& after = tokens_[comma + 1];
+    std::string hint = fmt::format("write '{}.{}' with a decimal point", before.text, after.text);
+    if (after.text.size() == 3 && before.value != 0) {
+      hint += fmt::format(", or '{}{}' if the comma marks thousands", before.text, after.text);
+    }
+    throw ParseError(spanning(before.span, after.span), "a comma within a number", hint);
+  }
+
+  /// Explains the token that stands where an expression should go on or end.
+  [[noreturn]] void refuse_follower() const {
+    if (is_decimal_comma(next_)) refuse_decimal_comma(next_);
+    if (peek().kind == Token::Kind::sign && peek().text != "(") {
+      throw ParseError(peek().span, fmt::format("unexpected '{}'", peek().text),
+                       peek().text == ")" ? "no '(' is open here" : "remove it");
+    }
+    std::string mended(last().text);
+    std::size_t end = next_;
+    do {
+      mended += fmt::format(" * {}", tokens_[end++].text);
+    } while (tokens_[end - 1].text != "(" && tokens_[end].kind == Token::Kind::name);
+    throw ParseError(peek().span, fmt::format("an operator is missing before '{}'", peek().text),
+                     fmt::format("to multiply, write '{}'", mended));
+  }
+
+  const Scope& scope_;
+  std::vector<Token> tokens_;
+  std::size_t next_ = 0;
+  int depth_ = 0;
+};
+
+}  // namespace
+
+Expr parse(std::string_view text, const Scope& scope) { return Parser(text, scope).whole(); }
+
+Expr parse(std::string_view text) {
+  return parse(text, {.name = [](std::string_view name, Span) { return symbol(name); }});
+}
+
+std::vector<std::string> function_names() {
+  std::vector<std::string> names{"mod"};
+  for (const Function& function : functions) names.emplace_back(function.name);
+  return names;
+}
+
+bool is_reserved(std::string_view name) {
+  return std::ranges::count(std::array{"t", "pi", "if", "and", "or", "not"}, name) > 0;
+}
+
+}  // namespace episweep::expr

@@ -1,0 +1,88 @@
+#include "expr/walk.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace episweep::expr {
+
+Vector nodes_of(const Vector& roots) {
+  Vector order;
+  NodeMap<bool> seen;
+  std::vector<std::pair<Expr, int>> path;  // Each node with the operand to visit next.
+  const auto enter = [&](Expr e) {
+    if (!std::exchange(seen[e], true)) path.emplace_back(e, 0);
+  };
+  for (const Expr root : roots) {
+    enter(root);
+    while (!path.empty()) {
+      auto& [node, next] = path.back();
+      if (next < arity(node.op())) {
+        enter(node.operand(next++));
+      } else {
+        order.push_back(node);
+        path.pop_back();
+      }
+    }
+  }
+  return order;
+}
+
+Vector symbols_of(const Vector& roots) {
+  Vector found = nodes_of(roots);
+  std::erase_if(found, [](Expr e) { return !e.is_symbol(); });
+  return found;
+}
+
+Set dependents(const Vector& roots, const Vector& symbols) {
+  const Set wanted(symbols.begin(), symbols.end());
+  Set found;
+  for (const Expr node : nodes_of(roots)) {
+    const auto is_found = [&](Expr operand) { return found.contains(operand); };
+    if (wanted.contains(node) || std::ranges::any_of(node.operands(), is_found)) found.insert(node);
+  }
+  return found;
+}
+
+bool depends_on(const Vector& roots, const Vector& symbols) {
+  const Vector found = symbols_of(roots);
+  const Set present(found.begin(), found.end());
+  return std::ranges::any_of(symbols, [&](Expr symbol) { return present.contains(symbol); });
+}
+
+Vector transform(const Vector& roots, const std::function<Expr(Expr old, Expr rebuilt)>& change) {
+  return fold<Expr>(roots, [&](Expr node, const std::array<Expr, 3>& operands) {
+    const bool same = operands == node.node()->operands;
+    return change(node, same ? node : make(node.op(), operands[0], operands[1], operands[2]));
+  });
+}
+
+Substitution pair_up(const Vector& from, const Vector& to) {
+  Substitution pairs;
+  for (std::size_t i = 0; i < from.size(); ++i) pairs.emplace(from[i], to[i]);
+  return pairs;
+}
+
+Vector substitute(const Vector& roots, const Substitution& substitution) {
+  return transform(roots, [&](Expr old, Expr rebuilt) {
+    const auto found = substitution.find(old);
+    return found == substitution.end() ? rebuilt : found->second;
+  });
+}
+
+Expr substitute(Expr e, const Substitution& substitution) {
+  return substitute(Vector{e}, substitution).front();
+}
+
+std::vector<double> evaluate(const Vector& roots, const Values& values) {
+  return fold<double>(roots, [&](Expr node, const std::array<double, 3>& operands) {
+    if (node.is_constant()) return node.value();
+    if (!node.is_symbol()) return compute(node.op(), operands[0], operands[1], operands[2]);
+    const auto found = values.find(node);
+    if (found == values.end()) throw std::logic_error("no value for '" + node.name() + "'");
+    return found->second;
+  });
+}
+
+double evaluate(Expr e, const Values& values) { return evaluate(Vector{e}, values).front(); }
+
+}  // namespace episweep::expr
