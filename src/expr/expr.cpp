@@ -168,7 +168,8 @@ double compute(Op op, double a, double b, double c) {
     case Op::sub: return a - b;
     case Op::mul: return a * b;
     case Op::div: return a / b;
-    case Op::pow: return std::pow(a, b);
+    case Op::pow:
+    case Op::rough_pow: return std::pow(a, b);
     case Op::min: return a < b || std::isnan(a) ? a : b;
     case Op::max: return a > b || std::isnan(a) ? a : b;
     case Op::less: return a < b;

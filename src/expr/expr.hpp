@@ -15,7 +15,8 @@ namespace episweep::expr {
 enum class Op : std::uint8_t {
   constant, symbol,
   neg, logical_not, abs, floor, sqrt, exp, log, log10, sin, cos, tan, tanh,
-  add, sub, mul, div, pow, min, max, less, less_equal, equal, logical_and, logical_or,
+  add, sub, mul, div, pow, rough_pow, min, max,
+  less, less_equal, equal, logical_and, logical_or,
   select,
 };
 // clang-format on
@@ -40,7 +41,7 @@ class Expr {
  public:
   Expr();              ///< Zero.
   Expr(double value);  ///< Implicit, so that formulas read as they are written.
-  explicit Expr(const Node& node) : node_(&node) {}
+  constexpr explicit Expr(const Node& node) : node_(&node) {}
 
   Op op() const;
   std::span<const Expr> operands() const;
@@ -114,9 +115,16 @@ inline Expr log(Expr a) { return make(Op::log, a); }
 inline Expr sin(Expr a) { return make(Op::sin, a); }
 inline Expr cos(Expr a) { return make(Op::cos, a); }
 inline Expr pow(Expr a, Expr b) { return make(Op::pow, a, b); }
+/// `a^b` to within 13%, for `a > 0` and `|b| <= 1`, at the cost of four additions. It is monotonic
+/// and exact at 1, which is all that step control needs.
+inline Expr rough_pow(Expr a, double b) { return make(Op::rough_pow, a, b); }
 /// `min` and `max` are NaN if either operand is.
 inline Expr min(Expr a, Expr b) { return make(Op::min, a, b); }
 inline Expr max(Expr a, Expr b) { return make(Op::max, a, b); }
+/// Faster forms of `min` and `max`, which give `b` if either operand is NaN.
+inline Expr lesser(Expr a, Expr b) { return select(a < b, a, b); }
+inline Expr greater(Expr a, Expr b) { return select(a > b, a, b); }
+inline Expr is_nan(Expr a) { return !equal(a, a); }
 /// The remainder with the sign of `b`.
 inline Expr mod(Expr a, Expr b) { return a - b * floor(a / b); }
 

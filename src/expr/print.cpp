@@ -39,7 +39,8 @@ Text spell(Expr node, const std::array<Text, 3>& operands) {
     case Op::sub: return infix("-", sum);
     case Op::mul: return infix("*", product);
     case Op::div: return infix("/", product);
-    case Op::pow: return {a.within(atom) + "^" + b.within(sign), power};
+    case Op::pow:
+    case Op::rough_pow: return {a.within(atom) + "^" + b.within(sign), power};
     case Op::less: return infix("<", comparison);
     case Op::less_equal: return infix("<=", comparison);
     case Op::equal: return infix("==", comparison);
