@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "episweep/error.hpp"
+#include "store/hdf5.hpp"
+#include "store/metadata.hpp"
+
+namespace episweep::store {
+namespace {
+
+Names words_of(const std::string& text) {
+  std::istringstream stream(text);
+  Names words;
+  for (std::string word; stream >> word;) words.push_back(word);
+  return words;
+}
+
+Header read_header(hid_t file) {
+  return {.name = hdf5::read_text(file, "name"),
+          .study = hdf5::read_text(file, "study"),
+          .design = hdf5::read_text(file, "design"),
+          .version = hdf5::read_text(file, "version"),
+          .cpu = hdf5::read_text(file, "cpu"),
+          .created = hdf5::read_text(file, "created"),
+          .total_samples = hdf5::read_integer(file, "total_samples"),
+          .shard = {hdf5::read_integer(file, "shard"), hdf5::read_integer(file, "shards")}};
+}
+
+/// `box` has every axis.
+void read_box(hid_t dataset, hid_t type, const Box& box, void* values) {
+  std::vector<hsize_t> start, count;
+  for (const Range& range : box) {
+    if (range.count == 0) return;
+    start.push_back(range.first);
+    count.push_back(range.count);
+  }
+  const hdf5::Handle space(H5Dget_space(dataset));
+  hdf5::check(
+      H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+  hdf5::check(H5Dread(dataset, type, hdf5::space_of({count.begin(), count.end()}), space,
+                      H5P_DEFAULT, values));
+}
+
+Axis read_axis(hid_t scale, const std::string& name) {
+  const std::vector<std::int64_t> shape = hdf5::shape_of(scale);
+  if (shape.size() != 1) throw hdf5::Failure(fmt::format("/{} is not an axis", name));
+  Axis axis{.name = name, .unit = hdf5::read_text(scale, "units")};
+  if (name == "sample") {
+    Range range{.count = shape[0]};
+    read_box(scale, H5T_NATIVE_INT64, {{0, std::min<std::int64_t>(range.count, 1)}}, &range.first);
+    axis.labels = range;
+  } else if (H5Tget_class(hdf5::Handle(H5Dget_type(scale))) == H5T_STRING) {
+    axis.labels = hdf5::read_names(scale);
+  } else {
+    std::vector<double> values(shape[0]);
+    read_box(scale, H5T_NATIVE_DOUBLE, {{0, shape[0]}}, values.data());
+    axis.labels = std::move(values);
+  }
+  return axis;
+}
+
+Place read_place(hid_t dataset) {
+  const hdf5::Handle type(H5Dget_type(dataset));
+  Place place{.shape = hdf5::shape_of(dataset)};
+  if (H5Tget_class(type) == H5T_INTEGER) {
+    place.type = H5Tget_size(type) == 1 ? Type::uint8 : Type::uint32;
+  }
+  const haddr_t address = H5Dget_offset(dataset);
+  if (std::ranges::count(place.shape, 0) > 0) {
+    place.offset = 0;
+  } else if (address != HADDR_UNDEF && H5Tequal(type, hdf5::type_of(place.type)) > 0) {
+    place.offset = address;
+  }
+  return place;
+}
+
+/// Datasets with no `axes` are the user's own, and are passed over.
+void read_dataset(hid_t object, const std::string& path, Metadata& metadata) {
+  Names axes = words_of(hdf5::read_text(object, "axes"));
+  if (axes.empty()) return;
+  Place place = read_place(object);
+  metadata.layout.datasets.push_back({.path = path,
+                                      .axes = std::move(axes),
+                                      .unit = hdf5::read_text(object, "units"),
+                                      .description = hdf5::read_text(object, "long_name"),
+                                      .type = place.type,
+                                      .flags = words_of(hdf5::read_text(object, "flag_meanings"))});
+  place.per_sample = metadata.layout.datasets.back().per_sample();
+  metadata.places.emplace(path, std::move(place));
+}
+
+void read_group(hid_t group, const std::string& prefix, Metadata& metadata) {
+  constexpr int deepest = 2;  // As in global/R0/prcc. Groups can form a cycle.
+  const auto depth = std::ranges::count(prefix, '/');
+  for (const std::string& name : hdf5::members(group)) {
+    const hdf5::Handle object(H5Oopen(group, name.c_str(), H5P_DEFAULT));
+    const H5I_type_t kind = H5Iget_type(object);
+    if (kind == H5I_GROUP && depth < deepest) read_group(object, prefix + name + "/", metadata);
+    if (kind != H5I_DATASET) continue;
+    if (depth == 0 && hdf5::read_text(object, "CLASS") == "DIMENSION_SCALE") {
+      metadata.layout.axes.push_back(read_axis(object, name));
+    } else {
+      read_dataset(object, prefix + name, metadata);
+    }
+  }
+}
+
+void check_consistency(const Metadata& metadata) {
+  const Layout& layout = metadata.layout;
+  const Dataset* status = layout.find("status");
+  if (!status || status->axes != Names{"scenario", "sample"} || status->type != Type::uint8) {
+    throw hdf5::Failure("/status is missing");
+  }
+  const Shard shard = layout.header.shard;
+  if (shard.index < 0 || shard.index >= shard.count) throw hdf5::Failure("its shard is impossible");
+  for (const Dataset& dataset : layout.datasets) {
+    const auto known = [&](const std::string& axis) { return layout.find_axis(axis) != nullptr; };
+    if (!std::ranges::all_of(dataset.axes, known) ||
+        layout.shape(dataset) != metadata.places.at(dataset.path).shape) {
+      throw hdf5::Failure(fmt::format("/{} does not fit its axes", dataset.path));
+    }
+  }
+}
+
+[[noreturn]] void refuse(const std::filesystem::path& path, std::string_view cause) {
+  std::string fault = fmt::format("is damaged: {}", cause);
+  if (cause.starts_with("truncated file")) fault = "is truncated: its end is missing";
+  if (cause.starts_with("file signature")) fault = "is not an episweep result file: it is not HDF5";
+  throw InputError(fmt::format("'{}' {}", path.string(), fault));
+}
+
+}  // namespace
+
+Metadata read_metadata(const std::filesystem::path& path) try {
+  const hdf5::Session session;
+  const hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, hdf5::access_list()));
+  if (hdf5::read_text(file, "format") != "episweep") {
+    throw InputError(fmt::format("'{}' is not an episweep result file, though it is HDF5",  //
+                                 path.string()));
+  }
+  if (const auto version = hdf5::read_integer(file, "format_version"); version != format_version) {
+    throw InputError(fmt::format("'{}' has format version {}, and this episweep reads version {}",
+                                 path.string(), version, format_version));
+  }
+  Metadata metadata{.layout = {.header = read_header(file)},
+                    .complete = hdf5::read_integer(file, "complete") == 1};
+  read_group(file, "", metadata);
+  check_consistency(metadata);
+  return metadata;
+} catch (const hdf5::Failure& failure) {
+  refuse(path, failure.what());
+}
+
+void read_through_library(const std::filesystem::path& path, const std::string& dataset, Type type,
+                          const Box& box, void* values) try {
+  const hdf5::Session session;
+  const hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, hdf5::access_list()));
+  read_box(hdf5::Handle(H5Dopen2(file, dataset.c_str(), H5P_DEFAULT)), hdf5::type_of(type), box,
+           values);
+} catch (const hdf5::Failure& failure) {
+  refuse(path, failure.what());
+}
+
+}  // namespace episweep::store
