@@ -1,0 +1,203 @@
+#include "sample/distribution.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "sample/quantile.hpp"
+
+namespace episweep::sample {
+namespace {
+
+using MaybeFlaw = std::optional<Flaw>;
+
+MaybeFlaw first_of(std::initializer_list<MaybeFlaw> flaws) {
+  for (const MaybeFlaw& flaw : flaws) {
+    if (flaw) return flaw;
+  }
+  return std::nullopt;
+}
+
+MaybeFlaw must_be_finite(const char* key, double value) {
+  if (std::isfinite(value)) return std::nullopt;
+  return Flaw{key, fmt::format("'{}' must be a finite number, not {}", key, value)};
+}
+
+MaybeFlaw must_be_positive(const char* key, double value, const char* context = "") {
+  if (!(value <= 0)) return must_be_finite(key, value);
+  return Flaw{key, fmt::format("'{}' must be above zero{}, not {}", key, context, value)};
+}
+
+MaybeFlaw must_rise(double min, double max) {
+  if (min < max) return std::nullopt;
+  if (min == max) {
+    return Flaw{"max", fmt::format("the range is empty: min and max are both {}; a value that does "
+                                   "not vary belongs in [parameters]",
+                                   min)};
+  }
+  return Flaw{"min", fmt::format("the range is reversed: min {} is above max {}", min, max)};
+}
+
+MaybeFlaw must_be_range(double min, double max) {
+  if (MaybeFlaw flaw =
+          first_of({must_be_finite("min", min), must_be_finite("max", max), must_rise(min, max)})) {
+    return flaw;
+  }
+  if (std::isfinite(max - min)) return std::nullopt;
+  return Flaw{"max", "the range is too wide to compute with"};
+}
+
+MaybeFlaw flaw_of(const Uniform& f) { return must_be_range(f.min, f.max); }
+
+MaybeFlaw flaw_of(const LogUniform& f) {
+  return first_of({must_be_positive("min", f.min, " for a loguniform distribution"),
+                   must_be_range(f.min, f.max)});
+}
+
+MaybeFlaw flaw_of(const Normal& f) {
+  return first_of({must_be_finite("mean", f.mean), must_be_positive("sd", f.sd)});
+}
+
+MaybeFlaw flaw_of(const LogNormal& f) {
+  return first_of({must_be_positive("mean", f.mean, " for a lognormal distribution"),
+                   must_be_positive("sd", f.sd)});
+}
+
+MaybeFlaw flaw_of(const LogNormalByLog& f) {
+  return first_of({must_be_finite("meanlog", f.meanlog), must_be_positive("sdlog", f.sdlog)});
+}
+
+MaybeFlaw flaw_of(const Triangular& f) {
+  if (MaybeFlaw flaw = must_be_range(f.min, f.max)) return flaw;
+  if (f.min <= f.mode && f.mode <= f.max) return std::nullopt;
+  return Flaw{"mode",
+              fmt::format("the mode {} must lie between min {} and max {}", f.mode, f.min, f.max)};
+}
+
+MaybeFlaw flaw_of(const Gamma& f) {
+  return first_of({must_be_positive("shape", f.shape), must_be_positive("scale", f.scale)});
+}
+
+MaybeFlaw flaw_of(const Beta& f) {
+  return first_of({must_be_positive("alpha", f.alpha), must_be_positive("beta", f.beta)});
+}
+
+MaybeFlaw flaw_of(const Discrete& f) {
+  if (f.values.empty()) return Flaw{"values", "'values' is empty"};
+  if (!std::ranges::all_of(f.values, [](double value) { return std::isfinite(value); })) {
+    return Flaw{"values", "'values' must all be finite numbers"};
+  }
+  if (f.weights.empty()) return std::nullopt;
+  if (f.weights.size() != f.values.size()) {
+    return Flaw{"weights", fmt::format("there are {} weights for {} values", f.weights.size(),
+                                       f.values.size())};
+  }
+  const double total = std::accumulate(f.weights.begin(), f.weights.end(), 0.0);
+  if (std::ranges::min(f.weights) < 0 || !std::isfinite(total)) {
+    return Flaw{"weights", "'weights' must be finite and not negative"};
+  }
+  if (total == 0) return Flaw{"weights", "'weights' are all zero"};
+  return std::nullopt;
+}
+
+MaybeFlaw flaw_in_use(const Distribution& distribution) {
+  const Flaw extreme{"", "the distribution's arguments are too extreme to compute with"};
+  try {
+    if (!(kept_probability(distribution) > 1e-250)) {
+      return Flaw{std::isfinite(distribution.min) ? "min" : "max",
+                  fmt::format("the distribution has no probability between min {} and max {}",
+                              distribution.min, distribution.max)};
+    }
+    const QuantileFunction inverse = quantile_function(distribution);
+    for (const double p : {0x1p-53, 0.5, 1 - 0x1p-53}) {
+      if (!std::isfinite(inverse(p))) return extreme;
+    }
+  } catch (const std::exception&) {
+    return extreme;
+  }
+  return std::nullopt;
+}
+
+/// Values with weights, whose weighted sums are expectations.
+Discrete quadrature_of(const Distribution& distribution) {
+  Discrete rule;
+  if (const auto* listed = std::get_if<Discrete>(&distribution.family)) {
+    rule = *listed;
+    rule.weights.resize(rule.values.size(), 1);
+    for (std::size_t i = 0; i < rule.values.size(); ++i) {
+      if (rule.values[i] < distribution.min || rule.values[i] > distribution.max) {
+        rule.weights[i] = 0;
+      }
+    }
+    return rule;
+  }
+  // The tanh-sinh rule over the probability, which copes with the infinite ends.
+  const QuantileFunction inverse = quantile_function(distribution);
+  constexpr int nodes_per_unit = 256;
+  for (int k = -800; k <= 800; ++k) {
+    const double s = static_cast<double>(k) / nodes_per_unit;
+    const double odds = std::exp(std::numbers::pi * std::sinh(s));
+    rule.values.push_back(inverse(odds / (1 + odds)));
+    rule.weights.push_back(std::cosh(s) * odds / ((1 + odds) * (1 + odds)));
+  }
+  return rule;
+}
+
+}  // namespace
+
+std::optional<Flaw> find_flaw(const Distribution& distribution) {
+  if (MaybeFlaw flaw = first_of(
+          {std::visit([](const auto& family) { return flaw_of(family); }, distribution.family),
+           must_rise(distribution.min, distribution.max)})) {
+    return flaw;
+  }
+  return flaw_in_use(distribution);
+}
+
+double quantile(const Distribution& distribution, double p) {
+  return quantile_function(distribution)(p);
+}
+
+double variance(const Distribution& distribution) {
+  const Discrete rule = quadrature_of(distribution);
+  const auto expectation = [&](auto f) {
+    double sum = 0;
+    for (std::size_t i = 0; i < rule.values.size(); ++i) sum += rule.weights[i] * f(rule.values[i]);
+    return sum / std::accumulate(rule.weights.begin(), rule.weights.end(), 0.0);
+  };
+  // Measured from one of the values, so that a constant has no variance at all.
+  const double origin = rule.values[rule.values.size() / 2];
+  const double mean = expectation([&](double x) { return x - origin; });
+  return expectation([&](double x) { return std::pow(x - origin - mean, 2); });
+}
+
+std::optional<Flaw> find_flaw(const Axis& axis) {
+  constexpr std::int64_t max_points = 10'000'000;
+  if (axis.points < 2 || axis.points > max_points) {
+    return Flaw{"points", fmt::format("'points' must be from 2 to {}, not {}; for one value, "
+                                      "write values = [{}]",
+                                      max_points, axis.points, axis.min)};
+  }
+  return first_of(
+      {axis.logarithmic ? must_be_positive("min", axis.min, " on a log scale") : std::nullopt,
+       must_be_range(axis.min, axis.max)});
+}
+
+Discrete points_of(const Axis& axis) {
+  const double from = axis.logarithmic ? std::log10(axis.min) : axis.min;
+  const double to = axis.logarithmic ? std::log10(axis.max) : axis.max;
+  Discrete points;
+  for (std::int64_t i = 0; i < axis.points; ++i) {
+    // Dividing last makes round numbers come out as they are typed.
+    const double x = from + (to - from) * static_cast<double>(i) / (axis.points - 1);
+    points.values.push_back(axis.logarithmic ? std::pow(10.0, x) : x);
+  }
+  points.values.front() = axis.min;
+  points.values.back() = axis.max;
+  return points;
+}
+
+}  // namespace episweep::sample

@@ -1,0 +1,136 @@
+#include "sample/sampler.hpp"
+
+#include "sample/efast.hpp"
+#include "sample/latin_hypercube.hpp"
+#include "sample/morris.hpp"
+#include "sample/quantile.hpp"
+#include "sample/random.hpp"
+#include "sample/sobol_points.hpp"
+
+namespace episweep::sample {
+namespace {
+
+using Eigen::MatrixXd;
+using Rows = std::function<MatrixXd(std::int64_t first, std::int64_t count)>;
+
+/// The values of a grid's axes or a file's columns. On a grid, the last input varies fastest.
+Rows listed_rows(const Design& design) {
+  return [design](std::int64_t first, std::int64_t count) {
+    MatrixXd rows(count, design.inputs.size());
+    std::int64_t stride = 1;
+    for (Eigen::Index j = rows.cols() - 1; j >= 0; --j) {
+      const auto& values = std::get<Discrete>(design.inputs[j].distribution.family).values;
+      const std::int64_t size = std::ssize(values);
+      for (std::int64_t i = 0; i < count; ++i) rows(i, j) = values[(first + i) / stride % size];
+      if (design.method == Method::grid) stride *= size;
+    }
+    return rows;
+  };
+}
+
+/// Takes points of the unit cube to the inputs' values.
+Rows distributed(const Design& design, Rows points) {
+  std::vector<QuantileFunction> quantiles;
+  for (const Input& input : design.inputs) {
+    quantiles.push_back(fast_quantile_function(input.distribution));
+  }
+  return [quantiles, points = std::move(points)](std::int64_t first, std::int64_t count) {
+    MatrixXd rows = points(first, count);
+    for (Eigen::Index j = 0; j < rows.cols(); ++j) {
+      const QuantileFunction& quantile = quantiles[j % quantiles.size()];
+      for (double& value : rows.col(j)) value = quantile(value);
+    }
+    return rows;
+  };
+}
+
+Rows correlated(const Design& design, Rows points) {
+  if (design.correlations.empty()) return points;
+  return [copula = *copula_of(design), points = std::move(points)](auto first, auto count) {
+    MatrixXd rows = points(first, count);
+    correlate(copula, rows);
+    return rows;
+  };
+}
+
+Rows random_points(const Design& design) {
+  return [seed = design.seed, inputs = design.inputs.size()](auto first, auto count) {
+    MatrixXd points(count, inputs);
+    for (int j = 0; j < points.cols(); ++j) {
+      Stream{seed, Use::value, j}.fill(first, std::span(points.col(j).data(), count));
+    }
+    return points;
+  };
+}
+
+Rows sobol_points(const Design& design, int copies) {
+  return std::bind_front(&SobolPoints::points,
+                         SobolPoints(copies * static_cast<int>(design.inputs.size()), design.seed));
+}
+
+/// A base point is two points, A and B. Its rows are A; A with each input in turn from B; for
+/// second order, B with each input in turn from A; and B.
+Rows saltelli_rows(const Design& design) {
+  return [pairs = distributed(design, sobol_points(design, 2)), block = rows_per_block(design)](
+             std::int64_t first, std::int64_t count) {
+    const MatrixXd bases = pairs(first / block, (first % block + count) / block + 1);
+    const Eigen::Index inputs = bases.cols() / 2;
+    MatrixXd rows(count, inputs);
+    for (std::int64_t i = 0; i < count; ++i) {
+      const std::int64_t base = (first % block + i) / block;
+      const std::int64_t place = (first % block + i) % block;
+      const bool mostly_b = place > inputs;
+      const std::int64_t swapped = place == block - 1 ? -1 : place - 1 - (mostly_b ? inputs : 0);
+      for (Eigen::Index j = 0; j < inputs; ++j) {
+        rows(i, j) = bases(base, mostly_b != (j == swapped) ? inputs + j : j);
+      }
+    }
+    return rows;
+  };
+}
+
+Rows morris_points(const Design& design) {
+  return [design](std::int64_t first, std::int64_t count) {
+    const std::int64_t block = rows_per_block(design);
+    MatrixXd points(count, design.inputs.size());
+    std::vector<Move> path;
+    for (std::int64_t row = first; row < first + count; ++row) {
+      if (row == first || row % block == 0) path = morris_path(design, row / block);
+      for (std::int64_t to_make = row % block; const auto& [input, from, to] : path) {
+        points(row - first, input) = level_probability(design.inputs[input].distribution,
+                                                       to_make-- > 0 ? to : from, design.levels);
+      }
+    }
+    return points;
+  };
+}
+
+Rows rows_of(const Design& design) {
+  if (design.inputs.empty()) return listed_rows(design);
+  switch (design.method) {
+    case Method::grid:
+    case Method::file: break;
+    case Method::lhs:
+      return distributed(design, std::bind_front(&LatinHypercube::points, LatinHypercube(design)));
+    case Method::random: return distributed(design, correlated(design, random_points(design)));
+    case Method::qmc: return distributed(design, correlated(design, sobol_points(design, 1)));
+    case Method::sobol: return saltelli_rows(design);
+    case Method::morris: return distributed(design, morris_points(design));
+    case Method::efast: return distributed(design, std::bind_front(efast_points, design));
+  }
+  return listed_rows(design);
+}
+
+}  // namespace
+
+struct Sampler::Parts {
+  Rows rows;
+};
+
+Sampler::Sampler(const Design& design) : parts_(std::make_shared<Parts>(Parts{rows_of(design)})) {}
+
+Eigen::MatrixXd Sampler::rows(std::int64_t first, std::int64_t count) const {
+  return parts_->rows(first, count);
+}
+
+}  // namespace episweep::sample

@@ -1,0 +1,31 @@
+// Sobol's quasi-random sequence, scrambled.
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace episweep::sample {
+
+inline constexpr int max_sobol_dimensions = 3667;
+
+/// Each aligned run of 2^k points has one point in each of 2^k equal parts of every axis.
+class SobolPoints {
+ public:
+  SobolPoints(int dimensions, std::uint64_t seed);
+
+  /// A row for each of the points [first, first + count).
+  Eigen::MatrixXd points(std::int64_t first, std::int64_t count) const;
+
+ private:
+  static constexpr int index_bits = 41;
+
+  struct Dimension {
+    std::array<std::uint64_t, index_bits> directions;  ///< With their bits reversed.
+    std::array<std::uint64_t, 4> keys;
+  };
+  std::vector<Dimension> dimensions_;
+};
+
+}  // namespace episweep::sample
