@@ -1,0 +1,31 @@
+// Numbers in cells, whose decimal mark may be a point or a comma.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace episweep::study {
+
+/// What a cell means under each decimal mark, with the other mark or a space between thousands.
+struct Readings {
+  std::optional<double> with_point;
+  std::optional<double> with_comma;
+
+  bool is_ambiguous() const { return with_point && with_comma && *with_point != *with_comma; }
+};
+
+Readings readings_of(std::string_view cell);
+
+/// What a file shows of its decimal mark.
+struct DecimalMarks {
+  bool has_semicolons = false;  ///< Between its cells, as where the comma is the decimal mark.
+  bool has_point = false;       ///< In a cell that can be read in no other way.
+  bool has_comma = false;
+
+  void note(const Readings& readings);
+  /// The value of an ambiguous cell such as 1,234, if its mark is the file's decimal mark. It is
+  /// never taken to part thousands, since that guess would be wrong by a factor of 1000.
+  std::optional<double> settle(std::string_view cell) const;
+};
+
+}  // namespace episweep::study

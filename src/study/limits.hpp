@@ -1,0 +1,26 @@
+// How large a study may be. docs/study-file.md lists these.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace episweep::study {
+
+inline constexpr std::size_t max_file_bytes = std::size_t{64} << 20;
+inline constexpr int max_toml_nesting = 32;
+inline constexpr std::size_t max_model_chain = 16;
+
+inline constexpr std::size_t max_states = 2'000;
+inline constexpr std::size_t max_scenarios = 1'000;
+inline constexpr std::size_t max_inputs = 1'000;
+/// Of any other table.
+inline constexpr std::size_t max_entries = 50'000;
+/// Names become the names of datasets, which netCDF limits.
+inline constexpr std::size_t max_name_bytes = 200;
+
+inline constexpr std::int64_t max_saved_times = 1'000'000;
+inline constexpr std::int64_t max_run_steps = 1'000'000'000;
+/// So that the study's text, which holds them all, stays within `max_file_bytes`.
+inline constexpr std::size_t max_design_cells = 2'400'000;
+
+}  // namespace episweep::study

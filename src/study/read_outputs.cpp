@@ -1,0 +1,170 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "expr/spelling.hpp"
+#include "study/reading.hpp"
+
+namespace episweep::study {
+namespace {
+
+using expr::Expr;
+using expr::ParseError;
+using ProbeKind = model::Probe::Kind;
+
+struct RunFunction {
+  std::string_view name;
+  ProbeKind kind;
+  std::string_view second_argument;  ///< Empty if it takes one.
+};
+
+constexpr std::array<RunFunction, 10> run_functions = {{
+    {"peak", ProbeKind::peak},
+    {"peak_time", ProbeKind::peak_time},
+    {"trough", ProbeKind::trough},
+    {"final", ProbeKind::final},
+    {"at", ProbeKind::at, "time"},
+    {"integral", ProbeKind::integral},
+    {"first_above", ProbeKind::first_above, "level"},
+    {"last_above", ProbeKind::last_above, "level"},
+    {"steady", ProbeKind::steady},
+    {"critical", ProbeKind::critical},
+}};
+
+const RunFunction& find_run_function(std::string_view name, expr::Span span) {
+  const auto found = std::ranges::find(run_functions, name, &RunFunction::name);
+  if (found != run_functions.end()) return *found;
+  std::vector<std::string> known = expr::function_names();
+  for (const RunFunction& function : run_functions) known.emplace_back(function.name);
+  throw ParseError(span, fmt::format("unknown function '{}'", name),
+                   suggest(name, known, "functions"));
+}
+
+/// Parses one output, and adds its probes to the model.
+class OutputParser {
+ public:
+  OutputParser(Reading& reading, const Value& value) : reading_(reading), value_(value) {}
+
+  Expr parse() {
+    const Expr e = expression_of(value_, {.name = std::bind_front(&OutputParser::name, this),
+                                          .call = std::bind_front(&OutputParser::call, this)});
+    if (loose_.empty()) return e;
+    const auto& [word, span] = loose_.front();
+    throw Mistake(place_within(value_, span.offset, span.length),
+                  fmt::format("'{}' changes during a run, but one number is needed here", word),
+                  fmt::format("write final({0}), peak({0}), at({0}, time) or integral({0})", word));
+  }
+
+ private:
+  Expr name(std::string_view word, expr::Span span) {
+    Names& names = reading_.names;
+    const Expr e =
+        names.resolve(word, span, {Kind::state, Kind::parameter, Kind::definition, Kind::output})
+            .value;
+    if (names.has_state(e)) loose_.emplace_back(word, span);
+    return e;
+  }
+
+  Expr call(std::string_view word, expr::Span span, const std::vector<expr::Argument>& arguments) {
+    const RunFunction& function = find_run_function(word, span);
+    const bool takes_two = !function.second_argument.empty();
+    if (arguments.size() != (takes_two ? 2 : 1)) {
+      throw ParseError(
+          span, fmt::format("{} takes {}", word, takes_two ? "two arguments" : "one argument"),
+          fmt::format("write {}(x{}{})", word, takes_two ? ", " : "", function.second_argument));
+    }
+    const expr::Argument& x = arguments.front();
+    std::erase_if(loose_, [&](const auto& use) {
+      return use.second.offset >= x.span.offset &&
+             use.second.offset < x.span.offset + x.span.length;
+    });
+    if (function.kind == ProbeKind::critical) {
+      check_critical(span, x);
+    } else {
+      check_run(function, span);
+    }
+    if (takes_two) check_second(function, arguments.back());
+    return model::add_probe(reading_.study.model, function.kind, x.value,
+                            takes_two ? arguments.back().value : Expr());
+  }
+
+  void check_critical(expr::Span span, const expr::Argument& x) {
+    if (!reading_.study.model.infection) {
+      throw ParseError(span, "critical needs R0", "add [r0], with infected = [...]");
+    }
+    const Meaning* meaning = x.value.is_symbol() ? reading_.names.find(x.value.name()) : nullptr;
+    if (meaning == nullptr || meaning->kind != Kind::parameter) {
+      throw ParseError(x.span, "critical takes the name of a parameter",
+                       "write one such as critical(beta)");
+    }
+  }
+
+  void check_run(const RunFunction& function, expr::Span span) const {
+    if (reading_.study.model.states.empty()) {
+      throw ParseError(span, fmt::format("{} needs a run, but there are no states", function.name),
+                       "add [states] and their equations");
+    }
+    if (function.kind != ProbeKind::steady && reading_.document.find("time") == nullptr) {
+      throw ParseError(span, fmt::format("{} needs a run, but there is no [time]", function.name),
+                       "add [time], with end = ...");
+    }
+  }
+
+  void check_second(const RunFunction& function, const expr::Argument& second) {
+    if (expr::depends_on(second.value, {expr::time()})) {
+      throw ParseError(second.span,
+                       fmt::format("the {} cannot depend on t", function.second_argument),
+                       "move what changes into the first argument");
+    }
+    const auto& time = reading_.study.time;
+    if (function.kind != ProbeKind::at || !time || !second.value.is_constant()) return;
+    if (second.value.value() >= time->start && second.value.value() <= time->end) return;
+    reading_.diagnostics.warn({place_within(value_, second.span.offset, second.span.length),
+                               "this time is outside the run, so the output is NaN",
+                               fmt::format("the run goes from {} to {}", time->start, time->end)});
+  }
+
+  Reading& reading_;
+  const Value& value_;
+  /// The names that change with the states, and that no function of a run has taken in yet.
+  std::vector<std::pair<std::string, expr::Span>> loose_;
+};
+
+void declare_r0(Reading& reading) {
+  const Table& outputs = reading.entries("outputs");
+  const auto rival = std::ranges::find(outputs, "R0", &Entry::key);
+  const Meaning* other = reading.names.find("R0");
+  if (other != nullptr || rival != outputs.end()) {
+    throw Mistake(other != nullptr ? other->place : rival->place,
+                  "'R0' is the output that [r0] computes", "choose another name, such as R0_given");
+  }
+  const Entry entry{"R0", reading.document.find("r0")->place};
+  reading.names.declare(entry, Kind::output, 0).value = model::r0_symbol();
+  reading.study.model.outputs.push_back({"R0", model::r0_symbol()});
+}
+
+}  // namespace
+
+void read_outputs(Reading& reading) {
+  std::vector<model::Named>& outputs = reading.study.model.outputs;
+  if (reading.study.model.infection) declare_r0(reading);
+  const Table& table = reading.entries("outputs");
+  const bool declared = reading.each(table, [&](const Entry& entry) {
+    check_dataset_name(entry.key, entry.place, {"scenario", "sample", "parameter", "input"});
+    const int index = static_cast<int>(outputs.size());
+    outputs.push_back({entry.key, reading.names.declare(entry, Kind::output, index).value});
+  });
+  if (!declared) reading.diagnostics.stop_unless_clean();
+
+  for (const int i : dependency_order(table, reading.diagnostics)) {
+    reading.diagnostics.attempt([&] {
+      Meaning& meaning = *reading.names.find(table[i].key);
+      // Outside a function of a run, t is the start time, also where a later one uses this output.
+      const Expr value = expr::substitute(OutputParser(reading, table[i].value).parse(),
+                                          {{expr::time(), start_time(reading.study)}});
+      outputs[meaning.index].value = meaning.value = value;
+    });
+  }
+}
+
+}  // namespace episweep::study

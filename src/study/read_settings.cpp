@@ -1,0 +1,180 @@
+// [time], [solver], [store] and [analysis].
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "study/reading.hpp"
+
+namespace episweep::study {
+namespace {
+
+double positive_of(const Value& value, std::string_view key) {
+  const double number = number_of(value);
+  if (number > 0) return number;
+  throw Mistake(value.place, fmt::format("{} must be above zero", key),
+                "write a positive number, or leave it out for the default");
+}
+
+/// So that the third step of 0.1 is the 0.3 that a reader will look up.
+double without_round_off(double time) {
+  const std::string digits = fmt::format("{:.15g}", time);
+  std::from_chars(digits.data(), digits.data() + digits.size(), time);
+  return time;
+}
+
+std::vector<double> times_to_save(model::TimeSpan span, double every, const Place& place) {
+  const double intervals = std::ceil((span.end - span.start) / every * (1 - 1e-12));
+  if (!(intervals <= max_saved_times)) {
+    throw Mistake(
+        place,
+        fmt::format("this saves {:g} times, more than the limit of {}", intervals, max_saved_times),
+        "save less often; outputs do not depend on the saved times");
+  }
+  std::vector<double> times = {span.start};
+  for (int i = 1; i < intervals; ++i) times.push_back(without_round_off(span.start + i * every));
+  times.push_back(span.end);
+  if (std::ranges::adjacent_find(times, std::greater_equal()) != times.end()) {
+    throw Mistake(place, "the saved times are too close to tell apart",
+                  "count time from the start of the run");
+  }
+  return times;
+}
+
+void read_time(Reading& reading, const Value& table) {
+  const Value& end = required(table, "end", "100");
+  const Value* start = table.find("start");
+  const model::TimeSpan span{start != nullptr ? number_of(*start) : 0, number_of(end)};
+  const double length = span.end - span.start;
+  if (!(length > 0) || std::isinf(length)) {
+    throw Mistake(end.place, fmt::format("the run cannot go from {} to {}", span.start, span.end),
+                  "give an end after the start");
+  }
+  const Value* every = table.find("save_every");
+  const double usual = length >= 10 && length <= 1000 ? 1 : length / 100;
+  const auto times = every != nullptr
+                         ? times_to_save(span, positive_of(*every, "save_every"), every->place)
+                         : times_to_save(span, usual, end.place);
+  if (reading.study.model.states.empty()) {
+    reading.diagnostics.warn({table.place, "[time] has no effect, since there are no states"});
+    return;
+  }
+  reading.study.time = span;
+  reading.study.saved_times = times;
+}
+
+void read_fixed_step(Study& study, const Value& value) {
+  const double dt = positive_of(value, "dt");
+  if (study.solver.method != model::Method::automatic &&
+      study.solver.method != model::Method::rk4) {
+    throw Mistake(value.place, "only rk4 takes a fixed step", "remove dt, or set method = \"rk4\"");
+  }
+  if (study.time && (study.time->end - study.time->start) / dt > max_run_steps) {
+    throw Mistake(value.place,
+                  fmt::format("a run would take more than the limit of {} steps", max_run_steps),
+                  "use a larger dt, or remove it for error control");
+  }
+  study.solver.method = model::Method::rk4;
+  study.solver.dt = dt;
+}
+
+void read_solver(Reading& reading) {
+  const Value* table = reading.section("solver", {"method", "rtol", "atol", "dt", "max_steps"});
+  model::SolverSettings& solver = reading.study.solver;
+  reading.optional(table, "method", [&](const Value& v) {
+    solver.method =
+        static_cast<model::Method>(choice_of(v, {"auto", "rk4", "dopri5", "rosenbrock"}, "method"));
+  });
+  reading.optional(table, "rtol", [&](const Value& v) {
+    solver.rtol = number_of(v);
+    if (solver.rtol >= 1e-15 && solver.rtol < 1) return;
+    throw Mistake(v.place, "rtol must be at least 1e-15 and below 1", "the default is 1e-6");
+  });
+  reading.optional(table, "atol", [&](const Value& v) { solver.atol = positive_of(v, "atol"); });
+  reading.optional(table, "dt", [&](const Value& v) { read_fixed_step(reading.study, v); });
+  reading.optional(table, "max_steps",
+                   [&](const Value& v) { solver.max_steps = integer_of(v, 1, max_run_steps); });
+}
+
+std::vector<std::string> read_trajectories(Reading& reading, const Value* value) {
+  std::vector<std::string> chosen;
+  const auto choose = [&](const std::string& name, const Place& place) {
+    Meaning& meaning = reading.names.lookup(name, place, {Kind::state, Kind::definition});
+    check_dataset_name(name, meaning.place, {"scenario", "sample", "time", "quantile"});
+    meaning.used = true;
+    chosen.push_back(name);
+  };
+  if (value == nullptr || value->as<bool>()) {
+    if (!reading.study.time || (value != nullptr && !truth_of(*value))) return {};
+    for (const model::State& state : reading.study.model.states) choose(state.name, {});
+    return chosen;
+  }
+  for (const Value* word : words_of(*value)) choose(text_of(*word), word->place);
+  if (!chosen.empty() && !reading.study.time && reading.diagnostics.clean()) {
+    throw Mistake(value->place, "there is no run to store", "add [time], with end = ...");
+  }
+  return chosen;
+}
+
+std::vector<int> read_local(Reading& reading, const Value* value) {
+  const model::Model& model = reading.study.model;
+  std::vector<int> chosen;
+  if (value != nullptr && !value->as<bool>()) {
+    for (const Value* word : words_of(*value)) {
+      chosen.push_back(reading.names.lookup(text_of(*word), word->place, {Kind::output}).index);
+    }
+    return chosen;
+  }
+  for (int i = 0; i < std::ssize(model.outputs); ++i) {
+    const bool wanted = value != nullptr ? truth_of(*value)
+                                         : !model::needs_trajectory(model, model.outputs[i].value);
+    if (wanted) chosen.push_back(i);
+  }
+  return chosen;
+}
+
+std::vector<std::string> read_over_time(Reading& reading, const Value& value) {
+  const std::vector<std::string>& stored = reading.study.trajectories;
+  if (value.as<bool>()) return truth_of(value) ? stored : std::vector<std::string>();
+  std::vector<std::string> chosen;
+  for (const Value* word : words_of(value)) {
+    const std::string& name = chosen.emplace_back(text_of(*word));
+    reading.names.lookup(name, word->place, {Kind::state, Kind::definition});
+    if (std::ranges::count(stored, name) == 0 && reading.diagnostics.clean()) {
+      throw Mistake(
+          word->place,
+          fmt::format("indices over time need the trajectory of '{}', which is not stored", name),
+          reading.study.time ? "list it in store.trajectories" : "add [time], with end = ...");
+    }
+    check_dataset_name(name, word->place, {"input"});
+  }
+  return chosen;
+}
+
+}  // namespace
+
+void read_integration(Reading& reading) {
+  if (const Value* table = reading.section("time", {"start", "end", "save_every"})) {
+    reading.diagnostics.attempt([&] { read_time(reading, *table); });
+  }
+  read_solver(reading);
+}
+
+void read_results(Reading& reading) {
+  Study& study = reading.study;
+  const Value* store = reading.section("store", {"trajectories"});
+  reading.diagnostics.attempt([&] {
+    study.trajectories = read_trajectories(reading, store ? store->find("trajectories") : nullptr);
+  });
+  const Value* table = reading.section("analysis", {"local", "over_time", "bootstrap"});
+  reading.diagnostics.attempt(
+      [&] { study.analysis.local = read_local(reading, table ? table->find("local") : nullptr); });
+  reading.optional(table, "over_time",
+                   [&](const Value& v) { study.analysis.over_time = read_over_time(reading, v); });
+  reading.optional(table, "bootstrap", [&](const Value& v) {
+    study.analysis.bootstrap = static_cast<int>(integer_of(v, 2, 100'000));
+  });
+}
+
+}  // namespace episweep::study

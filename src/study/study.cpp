@@ -1,0 +1,143 @@
+#include "study/study.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "episweep/error.hpp"
+#include "expr/spelling.hpp"
+#include "study/layers.hpp"
+#include "study/reading.hpp"
+#include "study/text.hpp"
+
+namespace episweep::study {
+namespace {
+
+void check_top_level(Reading& reading) {
+  static const std::vector<std::string> known = {
+      "name",        "description", "doi",       "time_unit", "model",   "states", "parameters",
+      "definitions", "flows",       "equations", "r0",        "inputs",  "design", "time",
+      "solver",      "outputs",     "scenarios", "store",     "analysis"};
+  bool has_stray_table = false;
+  for (const Entry& entry : table_of(reading.document)) {
+    if (std::ranges::count(known, entry.key) > 0) continue;
+    std::string hint = suggest(entry.key, known, "keys");
+    for (const Entry& section : table_of(reading.document)) {
+      if (section.value.find(entry.key) == nullptr || section.key == "inputs") continue;
+      hint = fmt::format("did you mean '{}.{}'?", section.key, entry.key);
+      break;
+    }
+    reading.diagnostics.error({entry.place, fmt::format("unknown key '{}'", entry.key), hint});
+    has_stray_table |= entry.value.as<Table>() != nullptr;
+  }
+  // Every use of a name from a misspelt table would be one more error.
+  if (has_stray_table) reading.diagnostics.stop_unless_clean();
+}
+
+void read_heading(Reading& reading, const Source& source) {
+  Value& document = reading.document;
+  if (document.find("name") == nullptr) {
+    const std::string stem = decode(std::filesystem::path(source.name).stem().string());
+    Table& entries = *document.as<Table>();
+    entries.insert(entries.begin(), {"name", {}, {stem.substr(0, stem.find('\n'))}});
+  }
+  Study& study = reading.study;
+  for (const auto& [key, field] : {std::pair{"name", &study.name},
+                                   {"description", &study.description},
+                                   {"doi", &study.doi},
+                                   {"time_unit", &study.time_unit}}) {
+    reading.optional(&document, key, [target = field](const Value& v) { *target = text_of(v); });
+  }
+}
+
+/// A misspelt override adds a name that nothing uses, and leaves the intended one as it was.
+void check_additions(Reading& reading, std::string_view section) {
+  const Table& table = reading.entries(section);
+  std::vector<std::string> used;
+  for (const Entry& entry : table) {
+    if (reading.names.find(entry.key)->used) used.push_back(entry.key);
+  }
+  for (const Entry& entry : table) {
+    const auto& source = entry.place.source;
+    const bool is_added = source->is_override || source != table.front().place.source;
+    if (!is_added || reading.names.find(entry.key)->used) continue;
+    const Mistake stray(
+        entry.place,
+        fmt::format("'{}' is not among the model's {}, and nothing uses it", entry.key, section),
+        suggest(entry.key, used, section));
+    if (source->is_override) {
+      reading.diagnostics.error(stray);
+    } else {
+      reading.diagnostics.warn(stray);
+    }
+  }
+}
+
+void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
+  check_top_level(reading);
+  read_heading(reading, *source);
+  read_model(reading);
+  read_integration(reading);
+  fold_design_file(reading);
+  read_design(reading);
+  read_outputs(reading);
+  read_results(reading);
+  read_scenarios(reading);
+  if (!reading.diagnostics.clean()) return;
+
+  check_additions(reading, "parameters");
+  check_additions(reading, "definitions");
+  if (reading.study.model.states.empty() && reading.study.model.outputs.empty()) {
+    throw Mistake({source}, "there is nothing to compute",
+                  "add [states] and their equations, or [outputs], or model = \"...\"");
+  }
+}
+
+template <class Open>
+Study load_source(const Open& open, const std::vector<std::string>& overrides) {
+  Reading reading;
+  reading.diagnostics.attempt([&] {
+    const std::shared_ptr<const Source> source = open();
+    reading.document = flatten(source, overrides);
+    read_all(reading, source);
+  });
+  reading.diagnostics.stop_unless_clean();
+  reading.study.text = write_document(reading.document);
+  reading.study.warnings = reading.diagnostics.warnings();
+  return std::move(reading.study);
+}
+
+}  // namespace
+
+Study load(const std::string& path_or_model, const std::vector<std::string>& overrides) {
+  return load_source([&] { return open_study(path_or_model); }, overrides);
+}
+
+Study load_text(const std::string& text, const std::vector<std::string>& overrides,
+                const std::string& origin) {
+  return load_source([&] { return std::make_shared<Source>(Source{origin, decode(text)}); },
+                     overrides);
+}
+
+Eigen::MatrixXd parameter_table(const Study& study, const Scenario& scenario,
+                                const Eigen::MatrixXd& inputs) {
+  const auto& parameters = scenario.model.parameters;
+  Eigen::MatrixXd table(inputs.rows(), parameters.size());
+  for (int p = 0; p < table.cols(); ++p) table.col(p).setConstant(parameters[p].value);
+  for (int i = 0; i < inputs.cols(); ++i) {
+    const int p = study.input_parameters[i];
+    if (std::ranges::count(scenario.fixed, p) == 0) table.col(p) = inputs.col(i);
+  }
+  return table;
+}
+
+const Scenario& find_scenario(const Study& study, const std::string& name) {
+  const auto found = std::ranges::find(study.scenarios, name, &Scenario::name);
+  if (found != study.scenarios.end()) return *found;
+  std::vector<std::string> names(study.scenarios.size());
+  std::ranges::transform(study.scenarios, names.begin(), &Scenario::name);
+  throw InputError(
+      fmt::format("unknown scenario '{}'; {}", name, suggest(name, names, "scenarios")));
+}
+
+}  // namespace episweep::study
