@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "expr/spelling.hpp"
 #include "study/limits.hpp"
@@ -25,16 +24,6 @@ std::string either_of(const std::vector<Kind>& kinds) {
   std::vector<std::string> words(kinds.size());
   std::ranges::transform(kinds, words.begin(), with_article);
   return fmt::format("{}", fmt::join(words, " or "));
-}
-
-Expr without_infinities(Expr e, const Value& value) {
-  for (const Expr node : expr::nodes_of({e})) {
-    if (node.is_constant() && !std::isfinite(node.value())) {
-      throw Mistake(value.place, "part of this is not a finite number",
-                    "look for a division by zero, or the root or logarithm of a negative number");
-    }
-  }
-  return e;
 }
 
 /// The entries that each entry names. Mistakes are left for the real reading to report.
@@ -150,7 +139,7 @@ Expr Names::rate(const Value& value) {
   const auto name = [&](std::string_view word, expr::Span span) {
     return resolve(word, span, {Kind::state, Kind::parameter, Kind::definition}).value;
   };
-  return without_infinities(expression_of(value, {.name = name}), value);
+  return expression_of(value, {.name = name});
 }
 
 Expr Names::fixed(const Value& value, std::string_view what, std::string_view own) {
@@ -168,7 +157,7 @@ Expr Names::fixed(const Value& value, std::string_view what, std::string_view ow
     throw Mistake(value.place, fmt::format("{} cannot depend on the time t", what),
                   "use parameters and numbers");
   }
-  return without_infinities(e, value);
+  return e;
 }
 
 bool Names::has_state(Expr e) const {

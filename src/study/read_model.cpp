@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/next_generation.hpp"
 #include "study/reading.hpp"
 
 namespace episweep::study {
@@ -176,6 +177,14 @@ void read_infection(Reading& reading, const Value& table) {
     }
     if (!is_infected) infection.disease_free[state] = value;
   });
+  if (!reading.diagnostics.clean()) return;
+  const auto terms = model::new_infection_terms(reading.study.model);
+  if (std::ranges::all_of(terms, &expr::Vector::empty)) {
+    throw Mistake(infected.place,
+                  "no term moves anyone from an uninfected state to an infected one",
+                  fmt::format("check this list, or add new_infections = {{ {} = \"...\" }}",
+                              reading.study.model.states[infection.infected.front()].name));
+  }
 }
 
 }  // namespace

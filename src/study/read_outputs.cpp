@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "expr/spelling.hpp"
 #include "study/reading.hpp"
 
 namespace episweep::study {

@@ -167,13 +167,18 @@ void read_results(Reading& reading) {
   reading.diagnostics.attempt([&] {
     study.trajectories = read_trajectories(reading, store ? store->find("trajectories") : nullptr);
   });
-  const Value* table = reading.section("analysis", {"local", "over_time", "bootstrap"});
+  const Value* table = reading.section("analysis", {"local", "over_time", "samples"});
   reading.diagnostics.attempt(
       [&] { study.analysis.local = read_local(reading, table ? table->find("local") : nullptr); });
   reading.optional(table, "over_time",
                    [&](const Value& v) { study.analysis.over_time = read_over_time(reading, v); });
-  reading.optional(table, "bootstrap", [&](const Value& v) {
-    study.analysis.bootstrap = static_cast<int>(integer_of(v, 2, 100'000));
+  reading.optional(table, "samples", [&](const Value& v) {
+    study.analysis.samples = integer_of(v, 2, sample::max_rows);
+    const sample::Method method = study.design.method;
+    if (method != sample::Method::grid && method != sample::Method::efast) return;
+    throw Mistake(v.place,
+                  fmt::format("the design '{}' can only be analysed whole", name_of(method)),
+                  "remove analysis.samples");
   });
 }
 

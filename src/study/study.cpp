@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "episweep/error.hpp"
-#include "expr/spelling.hpp"
 #include "study/layers.hpp"
 #include "study/reading.hpp"
 #include "study/text.hpp"

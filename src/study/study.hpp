@@ -25,7 +25,8 @@ struct Scenario {
 struct Analysis {
   std::vector<int> local;              ///< Indices of the outputs that get local indices.
   std::vector<std::string> over_time;  ///< Some of `Study::trajectories`.
-  std::optional<int> bootstrap;        ///< Resamples for an interval, if the study says.
+  /// If given, global indices use only so many of `design.samples`, from the first on.
+  std::optional<std::int64_t> samples;
 };
 
 struct Study {
