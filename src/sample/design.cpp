@@ -144,4 +144,12 @@ std::int64_t rows_per_block(const Design& design) {
   }
 }
 
+ListedColumn::ListedColumn(const Design& design, int input)
+    : values_(std::get<Discrete>(design.inputs[input].distribution.family).values) {
+  if (design.method != Method::grid) return;
+  for (const Input& later : std::span(design.inputs).subspan(input + 1)) {
+    stride_ *= listed_values(later);
+  }
+}
+
 }  // namespace episweep::sample

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string_view>
 
 #include "sample/distribution.hpp"
@@ -53,5 +54,16 @@ std::int64_t row_count(const Design& design);
 /// How many consecutive rows belong together: a base point of `sobol`, a path of `morris` or a
 /// curve of `efast`. It is 1 for the other methods.
 std::int64_t rows_per_block(const Design& design);
+
+/// One input of a `grid` or `file` design, which must outlive it.
+class ListedColumn {
+ public:
+  ListedColumn(const Design& design, int input);
+  double operator[](std::int64_t row) const { return values_[row / stride_ % std::ssize(values_)]; }
+
+ private:
+  std::span<const double> values_;
+  std::int64_t stride_ = 1;  ///< On a grid, the last input varies fastest.
+};
 
 }  // namespace episweep::sample

@@ -13,16 +13,12 @@ namespace {
 using Eigen::MatrixXd;
 using Rows = std::function<MatrixXd(std::int64_t first, std::int64_t count)>;
 
-/// The values of a grid's axes or a file's columns. On a grid, the last input varies fastest.
 Rows listed_rows(const Design& design) {
   return [design](std::int64_t first, std::int64_t count) {
     MatrixXd rows(count, design.inputs.size());
-    std::int64_t stride = 1;
-    for (Eigen::Index j = rows.cols() - 1; j >= 0; --j) {
-      const auto& values = std::get<Discrete>(design.inputs[j].distribution.family).values;
-      const std::int64_t size = std::ssize(values);
-      for (std::int64_t i = 0; i < count; ++i) rows(i, j) = values[(first + i) / stride % size];
-      if (design.method == Method::grid) stride *= size;
+    for (int j = 0; j < rows.cols(); ++j) {
+      const ListedColumn column(design, j);
+      for (std::int64_t i = 0; i < count; ++i) rows(i, j) = column[first + i];
     }
     return rows;
   };

@@ -1,0 +1,1 @@
+episweep_floor(stats LIBRARIES Boost::headers)

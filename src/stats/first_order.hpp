@@ -1,0 +1,13 @@
+// First-order indices from given data (Plischke et al. 2013, 10.1016/j.ejor.2012.11.047).
+#pragma once
+
+#include "stats/estimate.hpp"
+#include "stats/ranks.hpp"
+
+namespace episweep::stats {
+
+/// The share of the response's variance that goes away within narrow bins of the input. Noise
+/// does not bias it, so it may be a little below zero. The response's mean must be zero.
+Estimate first_order(const Ranks& input, std::span<const double> response);
+
+}  // namespace episweep::stats

@@ -1,0 +1,43 @@
+// The indices that need no special design: any sample of inputs and responses will do.
+#pragma once
+
+#include "stats/estimate.hpp"
+#include "stats/ranks.hpp"
+#include "stats/regression.hpp"
+#include "stats/scale.hpp"
+
+namespace episweep::stats {
+
+/// An entry for each input. Those of an input that does not vary are NaN.
+struct GivenDataIndices {
+  Estimates prcc, src, pawn, first_order;
+  std::vector<double> prcc_p, non_monotonic;
+};
+
+/// A sample of inputs, ranked once for any number of responses. It keeps four bytes a value.
+class GivenData {
+ public:
+  /// The rows must be in random order, and at least two more than the inputs. With `ranks_only`,
+  /// `src`, `pawn` and `first_order` stay NaN.
+  GivenData(Columns inputs, bool ranks_only, const Workers& workers);
+
+  /// Each response has a finite value for each row, and is not constant.
+  std::vector<GivenDataIndices> indices(std::vector<std::vector<double>> responses) const;
+
+ private:
+  struct Input {
+    int column = 0;
+    Ranks ranks;  ///< Empty if it does not vary.
+    Scale scale;
+  };
+
+  std::vector<Regression> regress_ranks(const std::vector<Ranks>& responses) const;
+  std::vector<Regression> regress_values(const std::vector<std::vector<double>>& responses) const;
+
+  Columns columns_;
+  bool ranks_only_;
+  Workers workers_;
+  std::vector<Input> inputs_;  ///< Those that vary.
+};
+
+}  // namespace episweep::stats

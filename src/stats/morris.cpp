@@ -1,0 +1,47 @@
+#include "stats/morris.hpp"
+
+namespace episweep::stats {
+namespace {
+
+Estimate mean_of(const Eigen::ArrayXd& values) {
+  const double mean = values.mean();
+  Influences influences;
+  for (const double value : values) influences.add(value - mean);
+  return influences.around(mean);
+}
+
+/// The interval allows for tails that are not normal (Bonett 2006, 10.1016/j.csda.2004.10.003).
+Estimate deviation_of(const Eigen::ArrayXd& values) {
+  const auto n = static_cast<double>(values.size());
+  const Eigen::ArrayXd squares = (values - values.mean()).square();
+  const double deviation = std::sqrt(squares.sum() / (n - 1));
+  if (deviation == 0) return {0, 0, 0};
+  const double kurtosis = n * squares.square().sum() / (squares.sum() * squares.sum());
+  const double stretch = n / (n - normal_limit);
+  const double margin =
+      stretch * student_limit(n - 1) * std::sqrt((kurtosis - (n - 3) / n) / (n - 1)) / 2;
+  return {deviation, deviation * std::exp(-margin),
+          deviation * std::sqrt(stretch) * std::exp(margin)};
+}
+
+}  // namespace
+
+MorrisIndices morris(const Eigen::ArrayXXd& effects, const Workers& workers) {
+  const Estimates blank(effects.cols());
+  MorrisIndices indices{blank, blank, blank};
+  workers.for_each(effects.cols(), [&](std::int64_t input) {
+    // Scaled, since fourth powers overflow early.
+    const double largest = effects.col(input).abs().maxCoeff();
+    const double unit = largest > 0 ? largest : 1;
+    const Eigen::ArrayXd scaled = effects.col(input) / unit;
+    const auto restored = [&](const Estimate& e) {
+      return Estimate{e.value * unit, e.low * unit, e.high * unit};
+    };
+    indices.mu[input] = restored(mean_of(scaled));
+    indices.mu_star[input] = restored(mean_of(scaled.abs()));
+    indices.sigma[input] = restored(deviation_of(scaled));
+  });
+  return indices;
+}
+
+}  // namespace episweep::stats

@@ -1,0 +1,18 @@
+// Morris's elementary effects, with mu* (Campolongo et al. 2007, 10.1016/j.envsoft.2006.10.004).
+#pragma once
+
+#include <Eigen/Core>
+
+#include "stats/estimate.hpp"
+#include "stats/workers.hpp"
+
+namespace episweep::stats {
+
+struct MorrisIndices {
+  Estimates mu, mu_star, sigma;
+};
+
+/// `effects` has a row for each of two or more paths, and a column for each input.
+MorrisIndices morris(const Eigen::ArrayXXd& effects, const Workers& workers);
+
+}  // namespace episweep::stats

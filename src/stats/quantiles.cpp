@@ -1,0 +1,201 @@
+// One pass counts each column's values into cells. That tells which few cells hold the wanted
+// ranks, and a second pass collects the values of those cells alone.
+#include "stats/quantiles.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <numeric>
+
+#include "stats/estimate.hpp"
+#include "stats/order_key.hpp"
+
+namespace episweep::stats {
+namespace {
+
+constexpr std::int64_t panel_columns = 256;
+constexpr std::int64_t values_in_patch = 1 << 16;
+constexpr std::int64_t most_collected = 1 << 24;
+
+/// Cells in the order of the values. Cell 0 is for values that are not finite. One value, which
+/// may fill most of a column as zero often does, has a cell of its own and is never collected.
+struct Cells {
+  std::uint64_t min = 0, span = 0;
+  int shift = 0;
+  double common = 0;
+
+  int count() const { return static_cast<int>(span >> shift) + 4; }
+
+  int operator()(double value) const {
+    const std::uint64_t offset = std::min(std::max(order_key(value), min) - min, span);
+    const int cell = 1 + static_cast<int>(offset >> shift) + (value >= common) + (value > common);
+    return std::isfinite(value) ? cell : 0;
+  }
+};
+
+Cells cells_for(std::vector<double> sample, int bits) {
+  std::erase_if(sample, [](double value) { return !std::isfinite(value); });
+  if (sample.empty()) return {};
+  std::ranges::sort(sample);
+  Cells cells{.min = order_key(sample.front()), .common = sample.front()};
+  for (std::size_t run = 1, i = 1; i < sample.size(); ++i) {
+    if (sample[i] != sample[i - run]) continue;
+    cells.common = sample[i];
+    ++run;
+  }
+  std::erase(sample, cells.common);
+  if (sample.empty()) return cells;
+  cells.min = order_key(sample.front());
+  cells.span = order_key(sample.back()) - cells.min;
+  cells.shift = shift_to_fit(cells.span, bits);
+  return cells;
+}
+
+struct Tally {
+  Cells cells;
+  std::vector<std::int64_t> ends;  ///< For each cell, the finite values in it and before it.
+  std::vector<std::uint8_t> wanted;
+  std::vector<double> collected;
+
+  std::int64_t count() const { return ends.back(); }
+  std::int64_t size_of(int cell) const { return ends[cell] - ends[cell - 1]; }
+  int cell_of_rank(std::int64_t rank) const {
+    return static_cast<int>(std::ranges::upper_bound(ends, rank) - ends.begin());
+  }
+};
+
+/// Some neighbouring columns, which are read together.
+class Panel {
+ public:
+  Panel(const RowSource& table, std::int64_t first, std::int64_t count, const Workers& workers)
+      : table_(table), first_(first), workers_(workers), tallies_(count), locks_(count) {}
+
+  void choose_cells() {
+    const std::int64_t rows = std::clamp<std::int64_t>(table_.rows / 256, 16, 256);
+    std::vector<std::vector<double>> samples(tallies_.size());
+    std::vector<double> row(tallies_.size());
+    for (std::int64_t i = 0; i < rows && table_.rows > 0; ++i) {
+      const auto scattered = static_cast<std::int64_t>(std::fmod(i * 0.618034, 1) * table_.rows);
+      table_.read({scattered, 1, first_, std::ssize(row)}, row);
+      for (std::size_t c = 0; c < row.size(); ++c) samples[c].push_back(row[c]);
+    }
+    const int bits = std::clamp<int>(std::bit_width<std::uint64_t>(table_.rows) - 4, 2, 10);
+    for (std::size_t c = 0; c < row.size(); ++c) tallies_[c].cells = cells_for(samples[c], bits);
+  }
+
+  void count() {
+    for (Tally& tally : tallies_) tally.ends.assign(tally.cells.count(), 0);
+    scan(0, std::ssize(tallies_), [](Tally& tally, const double* value, auto rows, auto stride) {
+      const Cells cells = tally.cells;
+      std::int64_t* const counts = tally.ends.data();
+      for (; rows > 0; --rows, value += stride) ++counts[cells(*value)];
+    });
+    for (Tally& tally : tallies_) {
+      tally.ends[0] = 0;
+      std::partial_sum(tally.ends.begin(), tally.ends.end(), tally.ends.begin());
+    }
+  }
+
+  void collect(std::int64_t first, std::int64_t count) {
+    scan(first, count, [](Tally& tally, const double* value, auto rows, auto stride) {
+      const Cells cells = tally.cells;
+      const std::uint8_t* const wanted = tally.wanted.data();
+      for (; rows > 0; --rows, value += stride) {
+        if (wanted[cells(*value)]) tally.collected.push_back(*value);
+      }
+    });
+  }
+
+  std::vector<Tally>& tallies() { return tallies_; }
+
+ private:
+  /// Visits each column of each patch, under the column's lock. Patches start at different
+  /// columns, so threads seldom wait.
+  template <class Visit>
+  void scan(std::int64_t first, std::int64_t count, Visit visit) {
+    const std::int64_t height = values_in_patch / count;
+    workers_.for_each((table_.rows + height - 1) / height, [&](std::int64_t index) {
+      thread_local std::vector<double> values(values_in_patch);
+      const std::int64_t rows = std::min(height, table_.rows - index * height);
+      table_.read({index * height, rows, first_ + first, count},
+                  std::span(values).first(rows * count));
+      for (std::int64_t turn = 0; turn < count; ++turn) {
+        const std::int64_t c = (turn + index * (count * 3 / 8)) % count;
+        const std::scoped_lock lock(locks_[first + c]);
+        visit(tallies_[first + c], &values[c], rows, count);
+      }
+    });
+  }
+
+  const RowSource& table_;
+  std::int64_t first_;
+  Workers workers_;
+  std::vector<Tally> tallies_;
+  std::vector<std::mutex> locks_;
+};
+
+/// Marks the cells to collect, and returns how many values they hold.
+std::int64_t mark_wanted(Tally& tally, std::span<const double> probabilities) {
+  tally.wanted.assign(tally.ends.size(), 0);
+  if (tally.count() == 0) return 0;
+  for (const double p : probabilities) {
+    const double place = p * static_cast<double>(tally.count() - 1);
+    tally.wanted[tally.cell_of_rank(std::llround(std::floor(place)))] = 1;
+    tally.wanted[tally.cell_of_rank(std::llround(std::ceil(place)))] = 1;
+  }
+  tally.wanted[tally.cells(tally.cells.common)] = 0;
+  std::int64_t total = 0;
+  for (int cell = 1; cell < std::ssize(tally.ends); ++cell) {
+    if (tally.wanted[cell]) total += tally.size_of(cell);
+  }
+  return total;
+}
+
+Quantiles select_from(Tally tally, std::span<const double> probabilities) {
+  auto settled = tally.collected.begin();  // Nothing before it is greater than anything after.
+  const auto value_of_rank = [&](double place) {
+    std::int64_t rank = std::llround(place);
+    const int home = tally.cell_of_rank(rank);
+    if (!tally.wanted[home]) return tally.cells.common;
+    for (int cell = 1; cell < home; ++cell) rank -= tally.wanted[cell] ? 0 : tally.size_of(cell);
+    const auto nth = tally.collected.begin() + rank;
+    std::nth_element(nth >= settled ? settled : tally.collected.begin(), nth,
+                     tally.collected.end());
+    settled = nth;
+    return *nth + 0.0;  // Which of 0 and -0 came first is up to the threads.
+  };
+  Quantiles result{tally.count(), std::vector(probabilities.size(), undefined)};
+  for (std::size_t k = 0; k < probabilities.size() && result.count > 0; ++k) {
+    const double place = probabilities[k] * static_cast<double>(result.count - 1);
+    const double below = value_of_rank(std::floor(place));
+    result.values[k] = std::lerp(below, value_of_rank(std::ceil(place)), place - std::floor(place));
+  }
+  return result;
+}
+
+}  // namespace
+
+std::vector<Quantiles> quantiles(const RowSource& table, std::span<const double> probabilities,
+                                 const Workers& workers) {
+  std::vector<Quantiles> results(table.columns);
+  for (std::int64_t start = 0; start < table.columns; start += panel_columns) {
+    Panel panel(table, start, std::min(panel_columns, table.columns - start), workers);
+    panel.choose_cells();
+    panel.count();
+    std::vector<Tally>& tallies = panel.tallies();
+    for (std::int64_t first = 0, end = 0; first < std::ssize(tallies); first = end) {
+      for (std::int64_t held = 0; end < std::ssize(tallies) && held < most_collected; ++end) {
+        const std::int64_t size = mark_wanted(tallies[end], probabilities);
+        tallies[end].collected.reserve(size);
+        held += size;
+      }
+      panel.collect(first, end - first);
+      workers.for_each(end - first, [&](std::int64_t c) {
+        results[start + first + c] = select_from(std::move(tallies[first + c]), probabilities);
+      });
+    }
+  }
+  return results;
+}
+
+}  // namespace episweep::stats
