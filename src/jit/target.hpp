@@ -7,7 +7,7 @@ namespace episweep::jit {
 /// The CPU that code is made for.
 struct Target {
   std::string cpu;       ///< LLVM's name for it.
-  std::string features;  ///< In LLVM's spelling; empty for all that `cpu` has.
+  std::string features;  ///< In LLVM's spelling: `+avx2,-avx512f`.
   int width = 2;         ///< Doubles in a vector register.
   bool fma = false;
 };

@@ -7,12 +7,9 @@
 
 #include "jit/target.hpp"
 #include "solve/outcome.hpp"
+#include "solve/table.hpp"
 
 namespace episweep::solve {
-
-/// One row for each run.
-using Table = Eigen::MatrixXd;
-using RowTable = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 /// What to compute beside the outputs.
 struct Request {
@@ -59,8 +56,6 @@ class Engine {
   struct Parts;
   std::unique_ptr<const Parts> parts_;
 };
-
-struct Stopped : std::exception {};
 
 /// The normalised indices (∂y/∂p)(p/y): zero where p is zero, and NaN where y is.
 Table normalised(const Table& gradient, const Table& parameters, const Eigen::VectorXd& output);

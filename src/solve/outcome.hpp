@@ -43,6 +43,9 @@ struct Outcome {
   Status status() const { return status_of(cause); }
 };
 
+/// Thrown when work is given up on request.
+struct Stopped : std::exception {};
+
 /// What happened and when, as a sentence for the user.
 std::string explain(const Outcome& outcome, const model::Model& model);
 

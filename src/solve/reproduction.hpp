@@ -20,7 +20,8 @@ class ReproductionNumber {
   ReproductionNumber(ReproductionNumber&&) noexcept;
   ~ReproductionNumber();
 
-  Reproduction operator()(const Table& parameters, bool with_gradient) const;
+  Reproduction operator()(const Table& parameters, bool with_gradient,
+ const std::atomic<bool>* stop = nullptr) const;
 
  private:
   struct Parts;

@@ -1,0 +1,7 @@
+if(TARGET LLVM)
+  set(llvm_libraries LLVM)
+else()
+  llvm_map_components_to_libnames(llvm_libraries orcjit native)
+endif()
+episweep_floor(jit USES expr LIBRARIES ${llvm_libraries} episweep_with_SLEEF)
+target_include_directories(episweep_jit SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})

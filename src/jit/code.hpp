@@ -1,0 +1,64 @@
+// The little language that kernels are written in. A variable is a symbol with a value in each
+// lane. Every statement acts on all lanes, so one that is meant for some of them must select.
+#pragma once
+
+#include "expr/expr.hpp"
+
+namespace episweep::jit {
+
+using expr::Expr;
+using expr::Vector;
+
+/// Assignments that happen at once: every value sees the variables as they were before.
+struct Update {
+  Vector variables;
+  Vector values;
+
+  Update& set(Expr variable, Expr value);
+  Update& set(const Vector& more_variables, const Vector& more_values);
+  /// Leaves the lanes alone where `condition` does not hold.
+  Update& set_where(Expr condition, Expr variable, Expr value);
+  Update& set_where(Expr condition, const Vector& more_variables, const Vector& more_values);
+};
+
+struct Statement {
+  enum class Kind { update, if_any, while_any, main_loop, call_back };
+  Kind kind;
+  Update update;
+  Expr condition;
+  std::vector<Statement> body;
+};
+
+class Code {
+ public:
+  using Body = std::function<void()>;
+
+  /// A new variable that lasts for one call of the kernel.
+  Expr temporary();
+  Vector temporaries(std::size_t count);
+  /// A temporary that holds the value as it is now.
+  Expr keep(Expr value);
+  Vector keep(const Vector& values);
+
+  void assign(const Update& update);
+  void assign(Expr variable, Expr value) { assign(Update().set(variable, value)); }
+
+  /// `body` adds the statements that run if, or while, `condition` holds in any lane.
+  void if_any(Expr condition, const Body& body);
+  void while_any(Expr condition, const Body& body);
+  /// Like `while_any`, but within the limits of each `Call`.
+  void main_loop(Expr condition, const Body& body);
+  /// Runs the `Call`'s function, which may read the kernel's named variables, and write those
+  /// that the loop around it also assigns.
+  void call_back();
+
+  const std::vector<Statement>& statements() const { return statements_; }
+
+ private:
+  void nest(Statement::Kind kind, Expr condition, const Body& body);
+
+  std::vector<Statement> statements_;
+  int temporaries_ = 0;
+};
+
+}  // namespace episweep::jit

@@ -1,0 +1,198 @@
+#include "jit/emitter.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "jit/arithmetic.hpp"
+
+namespace episweep::jit {
+namespace {
+
+/// LLVM spends about as long on an instruction as a tape loses by playing it this many times.
+constexpr double executions_worth_compiling = 3e4;
+/// Below this size a block costs next to nothing; above that, compile time outgrows the gain.
+constexpr std::size_t always_native = 24;
+constexpr std::size_t never_native = 8000;
+/// About the share of turns that enter a branch.
+constexpr double branch_share = 0.3;
+
+void run_call_back(const Call* call) { call->call_back(); }
+
+class Emitter {
+ public:
+  Emitter(Layout& layout, const Options& options)
+      : options_(options),
+        layout_(layout),
+        module_(options.target),
+        builder_(module_.builder()),
+        arithmetic_(module_),
+        recorder_(layout, options.lanes()) {}
+
+  Emitted emit_kernel(const std::vector<Statement>& statements) {
+    emit_all(statements, std::max(1.0, options_.runs / options_.lanes()));
+    emitted_.code = module_.compile();
+    return std::move(emitted_);
+  }
+
+ private:
+  /// One value for each of the vectors that are worked on side by side.
+  using Lanes = std::vector<LLVMValueRef>;
+
+  void emit_all(const std::vector<Statement>& statements, double executions) {
+    for (const Statement& statement : statements) {
+      switch (statement.kind) {
+        case Statement::Kind::update: emit_update(statement.update, executions); break;
+        case Statement::Kind::if_any:
+        case Statement::Kind::while_any: emit_branch(statement, executions); break;
+        case Statement::Kind::main_loop: emit_main_loop(statement, executions); break;
+        case Statement::Kind::call_back:
+          call_out(reinterpret_cast<const void*>(run_call_back), {module_.argument(1)});
+          break;
+      }
+    }
+  }
+
+  void emit_update(const Update& update, double executions) {
+    const Block block = lower(update, layout_, options_.fuse);
+    if (in_main_path_) {
+      emitted_.operations_per_turn += std::ranges::count_if(block, [](const Instruction& i) {
+        return i.opcode > Opcode::load && i.opcode < Opcode::store;
+      });
+    }
+    const std::size_t size = block.size() * options_.vectors;
+    if (size <= always_native || (executions >= executions_worth_compiling && size <= never_native)) {
+      emit_native(block);
+    } else {
+      const Tape& tape = emitted_.tapes.emplace_back(recorder_.record(block));
+      call_out(tape_player(options_.target, options_.vectors),
+               {module_.argument(0), module_.pointer(tape.data())});
+    }
+  }
+
+  void emit_native(const Block& block) {
+    std::vector<Lanes> values(block.size(), Lanes(options_.vectors));
+    for (std::size_t i = 0; i < block.size(); ++i) {
+      const Instruction& instruction = block[i];
+      const auto [a, b, c] = instruction.operands;
+      for (int v = 0; v < options_.vectors; ++v) {
+        values[i][v] = instruction.opcode == Opcode::constant ? arithmetic_.constant(instruction.value)
+                       : instruction.opcode == Opcode::load
+                           ? read(instruction.slot, v)
+                           : arithmetic_.apply(instruction.opcode, {values[a][v], values[b][v], values[c][v]});
+        if (instruction.opcode == Opcode::store) arithmetic_.store(values[i][v], address(instruction.slot, v));
+      }
+      if (instruction.opcode == Opcode::store) just_stored_[instruction.slot] = values[i];
+    }
+  }
+
+  void emit_branch(const Statement& statement, double executions) {
+    const bool repeats = statement.kind == Statement::Kind::while_any;
+    const bool was_in_main_path = std::exchange(in_main_path_, false);
+    LLVMBasicBlockRef test = module_.new_block();
+    LLVMBasicBlockRef body = module_.new_block();
+    LLVMBasicBlockRef after = module_.new_block();
+    LLVMBuildBr(builder_, test);
+    LLVMPositionBuilderAtEnd(builder_, test);
+    if (repeats) just_stored_.clear();
+    LLVMBuildCondBr(builder_, holds_in_any(statement.condition, executions), body, after);
+    start(body);
+    emit_all(statement.body, executions * (repeats ? 1 : branch_share));
+    LLVMBuildBr(builder_, repeats ? test : after);
+    start(after);
+    in_main_path_ = was_in_main_path;
+  }
+
+  void emit_main_loop(const Statement& loop, double executions) {
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(builder_);
+    LLVMBasicBlockRef test = module_.new_block();
+    LLVMBasicBlockRef body = module_.new_block();
+    LLVMBasicBlockRef after = module_.new_block();
+    LLVMBuildBr(builder_, test);
+    start(test);
+    LLVMValueRef turns_left = LLVMBuildPhi(builder_, module_.integer_type(64), "");
+    LLVMValueRef turns = module_.argument(3);
+    LLVMAddIncoming(turns_left, &turns, &before, 1);
+    LLVMValueRef busy = exceeds(lanes_where(loop.condition, executions), module_.argument(2));
+    LLVMBuildCondBr(builder_, LLVMBuildAnd(builder_, busy, exceeds(turns_left, module_.integer(0)), ""), body, after);
+
+    start(body);
+    in_main_path_ = true;
+    emit_all(loop.body, executions * options_.turns);
+    in_main_path_ = false;
+    LLVMValueRef fewer = LLVMBuildSub(builder_, turns_left, module_.integer(1), "");
+    LLVMBasicBlockRef last = LLVMGetInsertBlock(builder_);
+    LLVMAddIncoming(turns_left, &fewer, &last, 1);
+    LLVMBuildBr(builder_, test);
+    start(after);
+  }
+
+  /// For each vector, an integer with a bit for each lane where `condition` holds.
+  Lanes bits_where(Expr condition, double executions) {
+    const Expr variable = condition.is_symbol() ? condition : expr::symbol("#condition");
+    emit_update(Update().set(variable, condition), executions);
+    Lanes bits;
+    for (int v = 0; v < options_.vectors; ++v) {
+      LLVMValueRef mask = arithmetic_.mask(read(layout_.slot_of(variable), v));
+      LLVMValueRef packed = LLVMBuildBitCast(builder_, mask, module_.integer_type(options_.target.width), "");
+      bits.push_back(LLVMBuildZExt(builder_, packed, module_.integer_type(64), ""));
+    }
+    return bits;
+  }
+
+  LLVMValueRef holds_in_any(Expr condition, double executions) {
+    LLVMValueRef all = module_.integer(0);
+    for (LLVMValueRef bits : bits_where(condition, executions)) all = LLVMBuildOr(builder_, all, bits, "");
+    return exceeds(all, module_.integer(0));
+  }
+
+  LLVMValueRef lanes_where(Expr condition, double executions) {
+    LLVMValueRef count = module_.integer(0);
+    for (LLVMValueRef bits : bits_where(condition, executions)) {
+      count = LLVMBuildAdd(builder_, count, module_.intrinsic("llvm.ctpop", {bits}), "");
+    }
+    return count;
+  }
+
+  LLVMValueRef exceeds(LLVMValueRef a, LLVMValueRef b) const {
+    return LLVMBuildICmp(builder_, LLVMIntUGT, a, b, "");
+  }
+
+  LLVMValueRef address(int slot, int vector) const {
+    const std::uint64_t first_lane = slot * options_.lanes() + vector * options_.target.width;
+    return module_.offset(module_.argument(0), module_.integer(first_lane * sizeof(double)));
+  }
+
+  LLVMValueRef read(int slot, int vector) const {
+    const auto stored = just_stored_.find(slot);
+    return stored != just_stored_.end() ? stored->second[vector] : arithmetic_.load(address(slot, vector));
+  }
+
+  void call_out(const void* function, std::vector<LLVMValueRef> arguments) {
+    module_.call(function, module_.void_type(), std::move(arguments));
+    just_stored_.clear();
+  }
+
+  void start(LLVMBasicBlockRef block) {
+    LLVMPositionBuilderAtEnd(builder_, block);
+    just_stored_.clear();
+  }
+
+  const Options& options_;
+  Layout& layout_;
+  Module module_;
+  LLVMBuilderRef builder_;
+  Arithmetic arithmetic_;
+  TapeRecorder recorder_;
+  Emitted emitted_;
+  /// What was stored since the last branch or call, and so need not be loaded again.
+  std::unordered_map<int, Lanes> just_stored_;
+  bool in_main_path_ = false;
+};
+
+}  // namespace
+
+Emitted emit(const std::vector<Statement>& statements, Layout& layout, const Options& options) {
+  return Emitter(layout, options).emit_kernel(statements);
+}
+
+}  // namespace episweep::jit

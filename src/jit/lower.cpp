@@ -1,0 +1,126 @@
+#include "jit/lower.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "expr/walk.hpp"
+
+namespace episweep::jit {
+namespace {
+
+using expr::Op;
+
+class Lowering {
+ public:
+  Lowering(Layout& layout, bool fuse) : layout_(layout), fuse_(fuse) {}
+
+  int add_node(Expr node, const std::array<int, 3>& operands) {
+    if (node.is_constant()) return add({.opcode = Opcode::constant, .value = node.value()});
+    if (node.is_symbol()) return add({.opcode = Opcode::load, .slot = layout_.slot_of(node)});
+    const auto [a, b, c] = operands;
+    if (node.op() == Op::pow && node.operand(1).is_constant()) {
+      const double exponent = node.operand(1).value();
+      if (exponent == 0.5) return add(Op::sqrt, a);
+      if (exponent == std::floor(exponent) && std::abs(exponent) <= 16) return power(a, exponent);
+    }
+    if (fuse_ && (node.op() == Op::add || node.op() == Op::sub)) {
+      const bool sum = node.op() == Op::add;
+      if (is_product(b)) return fused(sum ? Opcode::multiply_add : Opcode::subtract_product, b, a);
+      if (is_product(a)) return fused(sum ? Opcode::multiply_add : Opcode::multiply_subtract, a, b);
+    }
+    return add(node.op(), a, b, c);
+  }
+
+  const Block& block() const { return block_; }
+
+ private:
+  int add(const Instruction& instruction) {
+    block_.push_back(instruction);
+    return static_cast<int>(block_.size()) - 1;
+  }
+
+  int add(Op op, int a, int b = 0, int c = 0) { return add({static_cast<Opcode>(op), {a, b, c}}); }
+
+  bool is_product(int place) const { return block_[place].opcode == static_cast<Opcode>(Op::mul); }
+
+  int fused(Opcode opcode, int product, int other) {
+    return add({opcode, {block_[product].operands[0], block_[product].operands[1], other}});
+  }
+
+  int power(int base, int exponent) {
+    if (exponent < 0) {
+      const int one = add({.opcode = Opcode::constant, .value = 1});
+      return add(Op::div, one, power(base, -exponent));
+    }
+    if (exponent == 1) return base;
+    const int half = power(base, exponent / 2);
+    const int square = add(Op::mul, half, half);
+    return exponent % 2 == 0 ? square : add(Op::mul, square, base);
+  }
+
+  Layout& layout_;
+  bool fuse_;
+  Block block_;
+};
+
+/// Drops the products that fusing has left unused, and puts each store as early as it may come,
+/// which frees its register.
+Block with_stores(const Block& computed, const std::vector<int>& results,
+                  const std::vector<int>& slots) {
+  const int count = static_cast<int>(computed.size());
+  std::vector<int> last_use(count, -1);
+  std::unordered_map<int, int> load_of_slot;
+  for (const int result : results) last_use[result] = result;
+  for (int i = count - 1; i >= 0; --i) {
+    if (last_use[i] < 0) continue;
+    if (computed[i].opcode == Opcode::load) load_of_slot[computed[i].slot] = i;
+    for (int k = 0; k < arity(computed[i].opcode); ++k) {
+      int& use = last_use[computed[i].operands[k]];
+      use = std::max(use, i);
+    }
+  }
+  std::vector<std::pair<int, std::size_t>> stores;  // After which instruction, and which result.
+  for (std::size_t k = 0; k < results.size(); ++k) {
+    const auto load = load_of_slot.find(slots[k]);
+    stores.emplace_back(std::max(results[k], load == load_of_slot.end() ? 0 : last_use[load->second]), k);
+  }
+  std::ranges::sort(stores);
+
+  Block block;
+  std::vector<int> place(count);
+  auto store = stores.begin();
+  for (int i = 0; i < count; ++i) {
+    if (last_use[i] < 0) continue;
+    place[i] = static_cast<int>(block.size());
+    for (int& operand : block.emplace_back(computed[i]).operands) operand = place[operand];
+    for (; store != stores.end() && store->first == i; ++store) {
+      block.push_back({Opcode::store, {place[results[store->second]]}, slots[store->second]});
+    }
+  }
+  return block;
+}
+
+}  // namespace
+
+int Layout::slot_of(Expr variable) {
+  const auto [place, is_new] = slots_.try_emplace(variable, size_);
+  if (is_new) ++size_;
+  return place->second;
+}
+
+int Layout::slot_of_constant(double value) {
+  if (!slots_.contains(value)) constants_.emplace_back(size_, value);
+  return slot_of(value);
+}
+
+Block lower(const Update& update, Layout& layout, bool fuse) {
+  Lowering lowering(layout, fuse);
+  const auto results = expr::fold<int>(update.values, [&](Expr node, const auto& operands) {
+    return lowering.add_node(node, operands);
+  });
+  std::vector<int> slots;
+  for (const Expr variable : update.variables) slots.push_back(layout.slot_of(variable));
+  return with_stores(lowering.block(), results, slots);
+}
+
+}  // namespace episweep::jit

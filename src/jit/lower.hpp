@@ -1,0 +1,56 @@
+// From expressions to straight lines of instructions, which both back ends take.
+#pragma once
+
+#include <unordered_map>
+
+#include "jit/code.hpp"
+
+namespace episweep::jit {
+
+/// The operations of `expr::Op` keep their numbers, and these follow them.
+enum class Opcode : std::uint8_t {
+  constant = static_cast<int>(expr::Op::constant),
+  load = static_cast<int>(expr::Op::symbol),
+  multiply_add = static_cast<int>(expr::Op::select) + 1,  ///< a * b + c
+  multiply_subtract,                                      ///< a * b - c
+  subtract_product,                                       ///< c - a * b
+  store,
+};
+
+constexpr int arity(Opcode opcode) {
+  if (opcode < Opcode::multiply_add) return arity(static_cast<expr::Op>(opcode));
+  return opcode == Opcode::store ? 1 : 3;
+}
+
+struct Instruction {
+  Opcode opcode;
+  std::array<int, 3> operands{};  ///< Places of earlier instructions.
+  int slot = 0;                   ///< Of a load or a store.
+  double value = 0;               ///< Of a constant.
+};
+
+/// A variable is stored only after the last computation that uses its old value.
+using Block = std::vector<Instruction>;
+
+/// Gives out the slots of a kernel's frame. A slot holds one double for each lane.
+class Layout {
+ public:
+  int slot_of(Expr variable);
+  /// A slot that holds `value` from the start.
+  int slot_of_constant(double value);
+  int new_slot() { return size_++; }
+
+  int size() const { return size_; }
+  const std::vector<std::pair<int, double>>& constants() const { return constants_; }
+
+ private:
+  std::unordered_map<Expr, int> slots_;
+  std::vector<std::pair<int, double>> constants_;
+  int size_ = 0;
+};
+
+/// With `fuse`, every sum that has a product as an operand becomes one fused operation. The rule
+/// looks at nothing but the graph, so that each back end and vector width rounds alike.
+Block lower(const Update& update, Layout& layout, bool fuse);
+
+}  // namespace episweep::jit

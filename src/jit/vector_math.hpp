@@ -1,0 +1,12 @@
+#pragma once
+
+#include "expr/expr.hpp"
+#include "jit/target.hpp"
+
+namespace episweep::jit {
+
+/// SLEEF's function for `op` on the target's vectors, good to one unit in the last place. These are
+/// its deterministic variants: all CPUs with FMA give the same bits, and so do all without.
+const void* vector_function(expr::Op op, const Target& target);
+
+}  // namespace episweep::jit

@@ -1,0 +1,1 @@
+episweep_floor(solve USES model jit)

@@ -1,0 +1,105 @@
+#include "solve/engine.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "expr/derivative.hpp"
+#include "jit/function.hpp"
+#include "solve/stages.hpp"
+
+namespace episweep::solve {
+namespace {
+
+using expr::Vector;
+
+/// The outputs, then the partial derivatives of each differentiated one by every quantity.
+Vector output_formulas(const model::Model& model, const Request& request) {
+  Vector outputs;
+  for (const model::Named& output : model.outputs) outputs.push_back(output.value);
+  outputs = substitute(outputs, {{expr::time(), request.time ? request.time->start : 0}});
+  const Vector quantities = quantities_of(model);
+  for (const int output : request.differentiated) outputs = join(outputs, gradient(outputs[output], quantities));
+  return outputs;
+}
+
+int rows_that_fit(const model::Model& model, const Request& request) {
+  const std::size_t states = model.states.size();
+  const std::size_t parameters = model.parameters.size();
+  const std::size_t doubles_per_row = request.trajectories.size() * request.saved_times.size() + states * states / 4 +
+                                      4 * parameters * (1 + request.differentiated.size()) + 1;
+  return static_cast<int>(std::bit_floor(std::clamp<std::size_t>((1 << 19) / doubles_per_row, 16, 512)));
+}
+
+}  // namespace
+
+struct Engine::Parts {
+  Parts(const model::Model& model, const Request& request)
+      : quantities(quantities_of(model).size()),
+        stages(plan_stages(model, request)),
+        formulas({quantities_of(model)}, output_formulas(model, request), request.target, static_cast<double>(request.expected_runs)),
+        differentiated(request.differentiated),
+        rows(rows_that_fit(model, request)) {
+    for (const model::Named& output : model.outputs) {
+      needs_trajectory.push_back(model::needs_trajectory(model, output.value));
+      needs_r0.push_back(depends_on(output.value, {model::r0_symbol()}));
+    }
+  }
+
+  std::size_t quantities;
+  std::vector<Stage> stages;
+  jit::Function formulas;
+  std::vector<int> differentiated;
+  int rows;
+  std::vector<bool> needs_trajectory;
+  std::vector<bool> needs_r0;
+};
+
+Engine::Engine(const model::Model& model, const Request& request) : parts_(std::make_unique<Parts>(model, request)) {}
+Engine::Engine(Engine&&) noexcept = default;
+Engine::~Engine() = default;
+
+int Engine::preferred_rows() const { return parts_->rows; }
+
+Results Engine::run(const Table& parameters, const std::atomic<bool>* stop) const {
+  Ledger ledger(parameters, parts_->quantities, stop);
+  for (const Stage& stage : parts_->stages) {
+    if (stop != nullptr && *stop) throw Stopped();
+    stage(ledger);
+  }
+  const Table formulas = parts_->formulas(ledger.values);
+  Results& results = ledger.results;
+  results.outputs = formulas.leftCols(std::ssize(parts_->needs_r0));
+
+  // A comparison would turn the NaN of a failure into a number.
+  for (Eigen::Index row = 0; row < parameters.rows(); ++row) {
+    if (results.outcomes[row].cause == Cause::none) continue;
+    const bool run_failed = results.outcomes[row].status() != Status::no_r0;
+    const bool no_r0 = std::isnan(ledger.values(row, parameters.cols()));
+    for (Eigen::Index j = 0; j < results.outputs.cols(); ++j) {
+      if ((run_failed && parts_->needs_trajectory[j]) || (no_r0 && parts_->needs_r0[j])) results.outputs(row, j) = NAN;
+    }
+  }
+  Eigen::Index column = results.outputs.cols();
+  for (const int output : parts_->differentiated) {
+    Table& gradient = results.gradients.emplace_back(ledger.total_gradient(formulas.middleCols(column, ledger.values.cols())));
+    column += ledger.values.cols();
+    for (Eigen::Index row = 0; row < gradient.rows(); ++row) {
+      if (std::isnan(results.outputs(row, output))) gradient.row(row).setConstant(NAN);
+    }
+  }
+  return std::move(results);
+}
+
+Table normalised(const Table& gradient, const Table& parameters, const Eigen::VectorXd& output) {
+  const Eigen::ArrayXd inverse = (output.array() == 0 || output.array().isInf()).select(NAN, output.array().inverse());
+  // Adding zero turns -0 into 0.
+  return (parameters.array() == 0).select(0, gradient.array() * parameters.array()).colwise() * inverse + 0.0;
+}
+
+Table stated_parameters(const model::Model& model) {
+  Table row(1, model.parameters.size());
+  for (Eigen::Index j = 0; j < row.cols(); ++j) row(0, j) = model.parameters[j].value;
+  return row;
+}
+
+}  // namespace episweep::solve

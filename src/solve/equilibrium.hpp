@@ -1,0 +1,45 @@
+// The equilibrium that a system settles to from its initial values, for each sample.
+#pragma once
+
+#include "solve/newton.hpp"
+#include "solve/sensitivity.hpp"
+
+namespace episweep::solve {
+
+struct Settled {
+  Table states;  ///< NaN for a sample that does not settle.
+  /// A `stable` equilibrium is a regular root, known to rounding. Any other depends on the way
+  /// there, as the end of an epidemic in a closed population does, and comes from integration.
+  std::vector<Stability> stability;
+  Eigen::VectorXd duration;  ///< How long those others took to come to rest.
+};
+
+/// Newton's method alone may land on an equilibrium that the system never goes to, such as an
+/// extinct population. So the system is followed, for ever longer, until Newton's step is short.
+class Equilibrium {
+ public:
+  Equilibrium(Dynamics dynamics, const Effort& effort);
+
+  Settled operator()(const Table& parameters, const std::atomic<bool>* stop = nullptr) const;
+
+  /// The gradient of `weights . states` by the parameters; NaN where there is none. `sizes` are
+  /// those of the quantity that this is part of, and tell a real drift from rounding.
+  Table gradient(const Table& parameters, const Settled& settled, const Table& weights,
+                 const Eigen::VectorXd& sizes, const std::atomic<bool>* stop = nullptr) const;
+
+ private:
+  struct Approach;
+
+  void approach(const Table& parameters, const Rows& rows, Settled& settled, const std::atomic<bool>* stop) const;
+  void polish(const Table& parameters, const Approach& way, Rows near, Settled& settled) const;
+
+  Dynamics dynamics_;
+  bool is_forced_;
+  Newton newton_;
+  Lazy<jit::Function> outset_;
+  Lazy<Integrator> rough_;
+  Lazy<Integrator> exact_;
+  Lazy<Sensitivity> exact_changes_;
+};
+
+}  // namespace episweep::solve

@@ -1,0 +1,50 @@
+// A `Problem` compiled for many runs.
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+
+#include "jit/kernel.hpp"
+#include "solve/lazy.hpp"
+#include "solve/outcome.hpp"
+#include "solve/problem.hpp"
+#include "solve/table.hpp"
+
+namespace episweep::solve {
+
+class Batches;
+class RunCode;
+
+struct Solution {
+  std::vector<Outcome> outcomes;
+  Table probes;   ///< NaN for a run that failed,
+  Table changes;  ///< as are their derivatives in the problem's direction.
+  std::vector<RowTable> saved;
+};
+
+class Integrator {
+ public:
+  Integrator(Problem problem, const model::SolverSettings& settings, const Effort& effort);
+  ~Integrator();
+
+  /// Runs each row of `arguments`. Threads may call at once.
+  Solution operator()(const Table& arguments, const std::atomic<bool>* stop = nullptr) const;
+
+  /// The arithmetic instructions in a step of the first method.
+  int operations_per_step() const { return first_.operations_per_turn(); }
+
+ private:
+  void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution, const std::atomic<bool>* stop) const;
+  void collect(Batches& batches, Solution& solution) const;
+
+  model::Method method_;
+  std::unique_ptr<const RunCode> code_;
+  jit::Options options_;
+  jit::Kernel start_;
+  jit::Kernel first_;
+  /// Empty if the model is too dense for it.
+  Lazy<std::optional<jit::Kernel>> stiff_;
+};
+
+}  // namespace episweep::solve

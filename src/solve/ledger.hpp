@@ -1,0 +1,28 @@
+// What is known of a block of samples so far, as the engine works through its stages.
+#pragma once
+
+#include <atomic>
+
+#include "solve/engine.hpp"
+
+namespace episweep::solve {
+
+/// The quantities that outputs are made of are the parameters, then R0, then the probes.
+expr::Vector quantities_of(const model::Model& model);
+
+struct Ledger {
+  Ledger(const Table& parameters, std::size_t quantities, const std::atomic<bool>* stop);
+
+  /// The gradient by the parameters of something whose partial derivatives by the quantities
+  /// stand in the first columns of `partial`.
+  Table total_gradient(const Eigen::Ref<const Table>& partial) const;
+
+  const Table& parameters;
+  const std::atomic<bool>* stop;
+  Table values;  ///< A column for each quantity; NaN until it is known.
+  /// For R0 and each probe, the gradient by the parameters; empty unless it is needed.
+  std::vector<Table> gradients;
+  Results results;
+};
+
+}  // namespace episweep::solve

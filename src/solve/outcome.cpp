@@ -1,0 +1,47 @@
+#include "solve/outcome.hpp"
+
+#include <fmt/core.h>
+
+namespace episweep::solve {
+
+Status status_of(Cause cause) {
+  switch (cause) {
+    case Cause::none: return Status::ok;
+    case Cause::not_finite:
+    case Cause::step_vanished: return Status::diverged;
+    case Cause::too_many_steps:
+    case Cause::chatter: return Status::step_limit;
+    case Cause::negative_state: return Status::negative_state;
+    case Cause::no_disease_free_state:
+    case Cause::no_next_generation: return Status::no_r0;
+  }
+  return Status::not_run;
+}
+
+std::string explain(const Outcome& outcome, const model::Model& model) {
+  const std::string state = outcome.state < 0 ? "a state" : model.states[outcome.state].name;
+  const std::string when = fmt::format("at t = {:.6g}", outcome.time);
+  switch (outcome.cause) {
+    case Cause::none: break;
+    case Cause::not_finite:
+      return fmt::format("the run diverged {}: {} or its rate of change became NaN or infinite", when, state);
+    case Cause::step_vanished:
+      return fmt::format("the run diverged {}: the step size fell to nothing, as when {} blows up", when, state);
+    case Cause::too_many_steps:
+      return fmt::format("the run reached the step limit {}, after {} steps; raise solver.max_steps, or "
+                         "for a stiff model use method = \"auto\"", when, outcome.steps);
+    case Cause::chatter:
+      return fmt::format("the run reached the step limit {}: it chatters at a switch, whose two sides drive "
+                         "the state into each other; smooth the switch, for example with tanh", when);
+    case Cause::negative_state: return fmt::format("{} became negative {}", state, when);
+    case Cause::no_disease_free_state:
+      return "there is no R0: without infection the population settles to no equilibrium; "
+             "r0.disease_free can state one";
+    case Cause::no_next_generation:
+      return "there is no R0: at the disease-free state F or V is not finite, or the infected do "
+             "not die out when new infections stop";
+  }
+  return "the run succeeded";
+}
+
+}  // namespace episweep::solve

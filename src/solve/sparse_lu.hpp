@@ -1,0 +1,39 @@
+// An LU factorisation as a graph: the pivots and the fill-in are fixed when it is built.
+#pragma once
+
+#include "episweep/error.hpp"
+#include "expr/derivative.hpp"
+
+namespace episweep::solve {
+
+/// The factors would take more operations than is reasonable to unroll.
+struct TooDense : Error {
+  using Error::Error;
+};
+
+class SparseLu {
+ public:
+  /// Factors `shift * I - matrix`, pivoting on the diagonal in Markowitz's order, which keeps the
+  /// fill-in small. Throws `TooDense`.
+  SparseLu(expr::Expr shift, const expr::SparseMatrix& matrix, int size);
+
+  expr::Vector solve(expr::Vector b) const;
+
+  /// Whether all pivots are positive, as they are for any large enough shift. Lanes cannot swap
+  /// rows, so where this fails the factors are not to be used.
+  expr::Expr sound() const { return sound_; }
+
+ private:
+  using Sparse = std::vector<std::pair<int, expr::Expr>>;
+  struct Elimination {
+    int pivot;
+    expr::Expr inverse;
+    Sparse below;  ///< The multiple of the pivot's row that is taken from each later row.
+    Sparse right;  ///< The rest of the pivot's row.
+  };
+
+  std::vector<Elimination> eliminations_;
+  expr::Expr sound_;
+};
+
+}  // namespace episweep::solve

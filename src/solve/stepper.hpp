@@ -1,0 +1,56 @@
+// One step of each method, as a graph.
+#pragma once
+
+#include "expr/walk.hpp"
+
+namespace episweep::solve {
+
+using expr::Expr;
+using expr::Vector;
+
+/// y' = f(t, y).
+struct Rhs {
+  Vector y;
+  Vector f;
+  std::size_t model_states = 0;  ///< The first ones; quadratures and sensitivities follow.
+
+  Vector operator()(Expr t, const Vector& at) const;
+};
+
+struct Step {
+  Vector y;
+  Vector slope;                ///< f at the end, which is the next step's first stage.
+  std::vector<Vector> errors;  ///< Estimates, each of which must meet the tolerance.
+  std::vector<Vector> stages;  ///< What dense output is made of.
+  Expr sound = 1;              ///< If not, the step is void whatever its errors.
+  Expr stiff = 0;              ///< Whether stability seems to limit the step.
+};
+
+using Weights = std::vector<double>;
+
+/// The sum of `weights[j] * stages[j]`, added to `base` if that is given.
+Vector combine(const Weights& weights, const std::vector<Vector>& stages, Vector base = {});
+
+/// A polynomial across a step: y(θ) = y + scale Σ_p θ^(p+1) Σ_j weights[p][j] stages[j], where the
+/// scale is h for an explicit method and 1 for an implicit one.
+struct DenseOutput {
+  std::vector<Weights> weights;
+
+  /// The stages' weights in y(θ), and in dy/dθ.
+  Weights value_at(double theta) const;
+  Weights slope_at(double theta) const;
+};
+
+struct Stepper {
+  /// From `t` and `f.y`, where the slope is `k1`, to `t + h`.
+  Step (*step)(const Rhs& f, const Vector& k1, Expr h);
+  DenseOutput dense;
+  int error_order;  ///< The estimates fall as h to this power.
+  bool implicit;
+};
+
+const Stepper& rk4();
+const Stepper& dopri5();
+const Stepper& rodas5p();
+
+}  // namespace episweep::solve

@@ -1,0 +1,115 @@
+#include "solve/switches.hpp"
+
+#include <algorithm>
+
+#include "expr/derivative.hpp"
+
+namespace episweep::solve {
+
+using expr::Op;
+
+Expr Switches::mode_for(Expr test, bool timed) {
+  const auto known = std::ranges::find(switches_, test, &Switch::test);
+  if (known != switches_.end()) return known->mode;
+  const Expr guard = test.op() == Op::floor ? test.operand(0) : test.operand(0) - test.operand(1);
+  switches_.push_back({expr::symbol("mode#" + std::to_string(switches_.size())), test, guard, timed});
+  return switches_.back().mode;
+}
+
+Vector Switches::freeze(const Vector& roots) {
+  const expr::Set of_states = dependents(roots, states_);
+  expr::NodeMap<bool> flows;  // Whether a node changes during a step.
+  for (const Expr variable : join(states_, {expr::time()})) flows[variable] = true;
+
+  return transform(roots, [&](Expr old, Expr node) {
+    if (std::ranges::none_of(node.operands(), [&](Expr e) { return flows[e]; })) return node;
+    const bool timed = !of_states.contains(old);
+    const auto [a, b, c] = node.node()->operands;
+    switch (node.op()) {
+      case Op::less:
+      case Op::less_equal:
+      case Op::equal:
+      case Op::floor: return mode_for(node, timed);
+      // Kinks in time are switches too, or a step could pass over a triangular pulse.
+      case Op::abs: node = timed ? select(mode_for(a < 0, true), -a, a) : node; break;
+      case Op::min: node = timed ? select(mode_for(b < a, true), b, a) : node; break;
+      case Op::max: node = timed ? select(mode_for(a < b, true), b, a) : node; break;
+      default: break;
+    }
+    flows[node] = true;
+    return node;
+  });
+}
+
+Vector Switches::defined_beyond(const Vector& rates) const {
+  expr::Substitution live;
+  for (const Switch& s : switches_) {
+    if (!s.timed) live[s.mode] = substitute(s.test, live);
+  }
+  const auto has_edge = [](Expr e) {
+    return e.op() == Op::sqrt || e.op() == Op::log || e.op() == Op::log10 || e.op() == Op::pow;
+  };
+  Vector defined = substitute(rates, live);
+  for (std::size_t i = 0; i < rates.size(); ++i) {
+    const bool at_risk = defined[i] != rates[i] && std::ranges::any_of(expr::nodes_of({rates[i]}), has_edge);
+    defined[i] = select(at_risk && is_nan(rates[i]), defined[i], rates[i]);
+  }
+  return defined;
+}
+
+Vector Switches::modes() const {
+  Vector modes;
+  for (const Switch& s : switches_) modes.push_back(s.mode);
+  return modes;
+}
+
+Vector Switches::next_modes(Expr soon) const {
+  Vector next;
+  expr::Substitution decided;
+  for (const Switch& s : switches_) {
+    decided[expr::time()] = s.timed ? soon : expr::time();
+    next.push_back(substitute(s.test, decided));
+    decided[s.mode] = next.back();
+  }
+  return next;
+}
+
+Expr Switches::crossed() const {
+  Expr any;
+  for (const Switch& s : switches_) {
+    if (!s.timed) any = any || abs(s.test - s.mode) > 0;
+  }
+  return any;
+}
+
+Switches::Shift Switches::shift(const Vector& next_modes, Expr soon, const Vector& rates,
+                                const expr::Substitution& change,
+                                const expr::Substitution& rate) const {
+  // Switches at one moment may move apart as a parameter changes, so they are thrown one by one.
+  Shift total{0, Vector(rates.size())};
+  expr::Substitution thrown;
+  expr::Substitution moves;  // For each mode so far: zero unless it changes now.
+  for (std::size_t i = 0; i < switches_.size(); ++i) {
+    const Switch& s = switches_[i];
+    Expr dragged;  // A guard that jumps with an inner switch takes that one's time.
+    for (const Expr inner : expr::symbols_of({s.test})) {
+      if (moves.contains(inner)) dragged = select(moves[inner], moves[inner], dragged);
+    }
+    const Expr test = s.timed ? substitute(s.test, {{expr::time(), soon}}) : s.test;
+    const Expr own = -tangent(s.guard, change) / tangent(s.guard, rate);
+    const Expr move = select(equal(next_modes[i], s.mode), 0, select(equal(test, s.mode), dragged, own));
+    moves[s.mode] = move;
+
+    const Vector before = move.is(0) ? Vector() : substitute(rates, thrown);
+    thrown[s.mode] = next_modes[i];
+    if (move.is(0)) continue;
+    const Vector after = substitute(rates, thrown);
+    for (std::size_t j = 0; j < rates.size(); ++j) {
+      if (before[j] != after[j]) total.jump[j] += select(move, move * (before[j] - after[j]), 0);
+    }
+    total.time = select(move, move, total.time);
+  }
+  return total;
+}
+
+}  // namespace episweep::solve
