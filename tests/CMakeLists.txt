@@ -18,6 +18,8 @@ foreach(floor IN LISTS folders)
   gtest_discover_tests(${floor}_tests TEST_PREFIX ${floor}. DISCOVERY_MODE PRE_TEST
                        PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endforeach()
+find_library(CVODE_LIBRARY sundials_cvode REQUIRED)
+target_link_libraries(solve_tests PRIVATE ${CVODE_LIBRARY})
 
 # One CTest test for each pytest file. These drive the program as a user does.
 set(EPISWEEP_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "Python with pytest")

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solve/forcing.hpp"
+
 namespace episweep::solve {
 namespace {
 
@@ -34,8 +36,8 @@ Vector outset_of(const Dynamics& dynamics) {
 }
 
 /// A stage of the approach. Its arguments are the parameters, the states so far, the time so far
-/// and the stage's length. It gives the last states and, if `with_range`, their highs and lows.
-Problem stage_problem(const Dynamics& dynamics, bool with_range) {
+/// and the stage's length. It gives the last states.
+Problem stage_problem(const Dynamics& dynamics) {
   const Vector from = expr::symbols("from", dynamics.states.size());
   const Expr elapsed = expr::symbol("#elapsed");
   Problem problem{.arguments = join(join(dynamics.parameters, from), {elapsed, duration_symbol()}),
@@ -46,10 +48,7 @@ Problem stage_problem(const Dynamics& dynamics, bool with_range) {
   // Between epidemics the infected can fall below the smallest double and never return. A trickle,
   // far below rounding for all else, keeps alive what was there at the start.
   problem.rates = problem.rates + 1e-16 / (elapsed + duration_symbol()) * dynamics.initial;
-  for (const Probing kind : {Probing::final, Probing::peak, Probing::trough}) {
-    for (const Expr state : dynamics.states) problem.probes.push_back({kind, {}, state});
-    if (!with_range) break;
-  }
+  for (const Expr state : dynamics.states) problem.probes.push_back({Probing::final, {}, state});
   return problem;
 }
 
@@ -81,11 +80,13 @@ Problem weighted_problem(const Dynamics& dynamics) {
 struct Equilibrium::Approach {
   Table states;
   Table largest;  ///< The size of each state so far.
+  Table clock;    ///< The time so far, and the length of the next stage.
+
+  double noise(int row) const { return 1e-14 * largest.row(row).maxCoeff(); }
 
   /// Whether a `change` is within `share` of each state, or of a hundredth of its former size.
   bool is_small(int row, const Eigen::Ref<const Eigen::RowVectorXd, 0, Eigen::InnerStride<>>& change, double share) const {
-    const double noise = 1e-14 * largest.row(row).maxCoeff();
-    return (change.array().abs() <= share * (states.row(row).array().abs() + 0.01 * largest.row(row).array()) + noise).all();
+    return (change.array().abs() <= share * (states.row(row).array().abs() + 0.01 * largest.row(row).array()) + noise(row)).all();
   }
 };
 
@@ -94,7 +95,10 @@ Equilibrium::Equilibrium(Dynamics dynamics, const Effort& effort)
       is_forced_(depends_on(dynamics_.rates, {expr::time()})),
       newton_(dynamics_, effort),
       outset_([=, this] { return jit::Function({dynamics_.parameters}, outset_of(dynamics_), effort.target, effort.runs); }),
-      rough_([=, this] { return Integrator(stage_problem(dynamics_, is_forced_), rough_settings, effort); }),
+      forcing_([=, this] {
+        return jit::Function({dynamics_.parameters, dynamics_.states, {expr::time()}}, {is_still_forced(dynamics_)}, effort.target, effort.runs);
+      }),
+      rough_([=, this] { return Integrator(stage_problem(dynamics_), rough_settings, effort); }),
       exact_([=, this] { return Integrator(whole_problem(dynamics_), exact_settings, effort); }),
       exact_changes_([=, this] {
         return Sensitivity(weighted_problem(dynamics_), static_cast<int>(dynamics_.parameters.size()), exact_settings, effort);
@@ -113,6 +117,12 @@ Settled Equilibrium::operator()(const Table& parameters, const std::atomic<bool>
   return settled;
 }
 
+void Equilibrium::drop_forced(const Table& parameters, const Table& states, const Approach& way, Rows& rows) const {
+  if (!is_forced_) return;
+  const Table forced = (*forcing_)(parameters, states, Table(dynamics_.start + way.clock.col(0).array()));
+  std::erase_if(rows, [&](int row) { return forced(row, 0) != 0; });
+}
+
 /// Takes Newton's method to its end for the rows `near`, and settles those with a stable root.
 void Equilibrium::polish(const Table& parameters, const Approach& way, Rows near, Settled& settled) const {
   Table states = way.states;
@@ -128,6 +138,12 @@ void Equilibrium::polish(const Table& parameters, const Approach& way, Rows near
     }
     near = std::move(going_on);
   }
+  // A state that has died out is left with rounding errors of either sign.
+  for (const int row : converged) {
+    auto root = states.row(row).array();
+    root = (root >= -way.noise(row) && root <= 1e-14 * way.largest.row(row).array()).select(0, root);
+  }
+  drop_forced(parameters, states, way, converged);
   const auto stability = newton_.stability(rows_of(parameters, converged), rows_of(states, converged));
   for (std::size_t i = 0; i < converged.size(); ++i) {
     if (stability[i] != Stability::stable) continue;
@@ -139,30 +155,25 @@ void Equilibrium::polish(const Table& parameters, const Approach& way, Rows near
 void Equilibrium::approach(const Table& parameters, const Rows& rows, Settled& settled, const std::atomic<bool>* stop) const {
   const Eigen::Index size = settled.states.cols();
   const Table outset = (*outset_)(parameters);
-  Approach way{outset.leftCols(size), outset.leftCols(size).cwiseAbs()};
-  Table clock = beside(Table::Zero(parameters.rows(), 1), outset.rightCols(1));  // So far, and next.
-  if (is_forced_) clock.col(1) = clock.col(1).cwiseMax(dynamics_.busy_until - dynamics_.start);
+  Approach way{outset.leftCols(size), outset.leftCols(size).cwiseAbs(), beside(Table::Zero(parameters.rows(), 1), outset.rightCols(1))};
+  if (is_forced_) way.clock.col(1) = way.clock.col(1).cwiseMax(dynamics_.busy_until - dynamics_.start);
   for (const int row : rows) settled.states.row(row).setConstant(NAN);
 
   Rows open = rows;
   Rows at_rest;
   for (int stage = 0; stage < most_stages && !open.empty(); ++stage) {
-    const Table ends = (*rough_)(rows_of(beside(beside(parameters, way.states), clock), open), stop).probes;
-    Rows calm;
+    const Table ends = (*rough_)(rows_of(beside(beside(parameters, way.states), way.clock), open), stop).probes;
     Rows still;
     for (int i = 0; i < ends.rows(); ++i) {
       const int row = open[i];
-      const Eigen::RowVectorXd moved = is_forced_ ? (ends.row(i).segment(size, size) - ends.row(i).tail(size)).eval()
-                                                  : (ends.row(i).head(size) - way.states.row(row)).eval();
-      way.states.row(row) = ends.row(i).head(size);
-      way.largest.row(row) = way.largest.row(row).cwiseMax(way.states.row(row).cwiseAbs());
-      clock(row, 0) += clock(row, 1);
-      clock(row, 1) *= stage_growth;
-      // A forced system may pass by a root, so it must have stayed put for the whole stage.
-      if (!is_forced_ || way.is_small(row, moved, 1e-4)) calm.push_back(row);
-      if (stage > 0 && way.is_small(row, moved, 1e-10)) still.push_back(row);
+      if (stage > 0 && way.is_small(row, ends.row(i) - way.states.row(row), 1e-10)) still.push_back(row);
+      way.states.row(row) = ends.row(i);
+      way.largest.row(row) = way.largest.row(row).cwiseMax(ends.row(i).cwiseAbs());
+      way.clock(row, 0) += way.clock(row, 1);
+      way.clock(row, 1) *= stage_growth;
     }
-    polish(parameters, way, calm, settled);
+    polish(parameters, way, open, settled);
+    drop_forced(parameters, way.states, way, still);
     std::erase_if(open, [&](int row) {
       if (settled.stability[row] == Stability::stable || !way.states.row(row).allFinite()) return true;
       if (!std::ranges::binary_search(still, row)) return false;
@@ -172,7 +183,7 @@ void Equilibrium::approach(const Table& parameters, const Rows& rows, Settled& s
   }
   if (at_rest.empty()) return;
 
-  settled.duration = clock.col(0);
+  settled.duration = way.clock.col(0);
   const Table ends = (*exact_)(rows_of(beside(parameters, settled.duration), at_rest), stop).probes;
   const auto stability = newton_.stability(rows_of(parameters, at_rest), ends);
   for (int i = 0; i < ends.rows(); ++i) {

@@ -31,12 +31,14 @@ class Equilibrium {
   struct Approach;
 
   void approach(const Table& parameters, const Rows& rows, Settled& settled, const std::atomic<bool>* stop) const;
+  void drop_forced(const Table& parameters, const Table& states, const Approach& way, Rows& rows) const;
   void polish(const Table& parameters, const Approach& way, Rows near, Settled& settled) const;
 
   Dynamics dynamics_;
   bool is_forced_;
   Newton newton_;
   Lazy<jit::Function> outset_;
+  Lazy<jit::Function> forcing_;
   Lazy<Integrator> rough_;
   Lazy<Integrator> exact_;
   Lazy<Sensitivity> exact_changes_;

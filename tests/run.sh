@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# Builds everything and runs all tests, installing what is missing. Arguments go to ctest.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+jobs/setup.sh build test
+jobs/build.sh -DEPISWEEP_TESTS=ON -DEPISWEEP_WERROR="${CI:+ON}"
+ctest --test-dir build --output-on-failure --no-tests=error --parallel "$(nproc)" "$@"
