@@ -31,9 +31,6 @@ class Integrator {
   /// Runs each row of `arguments`. Threads may call at once.
   Solution operator()(const Table& arguments, const std::atomic<bool>* stop = nullptr) const;
 
-  /// The arithmetic instructions in a step of the first method.
-  int operations_per_step() const { return first_.operations_per_turn(); }
-
  private:
   void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution, const std::atomic<bool>* stop) const;
   void collect(Batches& batches, Solution& solution) const;
