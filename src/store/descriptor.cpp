@@ -99,6 +99,14 @@ void rename_durably(const std::filesystem::path& from, const std::filesystem::pa
   ::close(folder);
 }
 
+void replace_text(const std::filesystem::path& path, const std::string& text) {
+  const std::filesystem::path draft = hidden_sibling(path, "new");
+  Descriptor file(draft, O_WRONLY | O_CREAT | O_TRUNC, path.string());
+  file.write(0, std::as_bytes(std::span(text)));
+  file.sync();
+  rename_durably(draft, path);
+}
+
 std::filesystem::path hidden_sibling(const std::filesystem::path& path, const std::string& suffix) {
   return path.parent_path() / fmt::format(".{}.{}", path.filename().string(), suffix);
 }

@@ -38,6 +38,9 @@ class Descriptor {
 /// Renames a file so that the new name outlasts a power cut.
 void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to);
 
+/// Writes a small file so that it is never seen in part.
+void replace_text(const std::filesystem::path& path, const std::string& text);
+
 /// `.NAME.suffix` beside `path`, for a file that users need not see.
 std::filesystem::path hidden_sibling(const std::filesystem::path& path, const std::string& suffix);
 

@@ -63,10 +63,11 @@ void keep_touching(const std::stop_token& stop, int marker) {
 }
 
 [[noreturn]] void refuse_second_writer(const std::filesystem::path& path,
-                                       const std::optional<Holder>& holder) {
+                                       const std::optional<Holder>& holder,
+                                       const char* advice = "") {
   throw Error(fmt::format(
-      "'{}' is being written by another process{}", path.string(),
-      holder ? fmt::format(" (number {} on {})", holder->process, holder->host) : std::string()));
+      "'{}' is being written by another process{}{}", path.string(),
+      holder ? fmt::format(" (number {} on {})", holder->process, holder->host) : "", advice));
 }
 
 }  // namespace
@@ -84,7 +85,7 @@ WriteLock::WriteLock(const std::filesystem::path& path) : marker_(hidden_sibling
   const std::optional<Holder> holder = read_holder(*descriptor_);
   const bool proven_dead = holder && locked && holder->host == this_process().host;
   if (holder && !proven_dead && seems_alive(*holder, *descriptor_)) {
-    refuse_second_writer(path, holder);
+    refuse_second_writer(path, holder, "; if that was killed, try again in half a minute");
   }
   try {
     write_holder(*descriptor_);

@@ -29,6 +29,9 @@ class Runner {
 
   /// On the calling thread; threads may call at once. Throws `solve::Stopped` once `stop` is set.
   Block run(Range samples, const std::atomic<bool>* stop = nullptr) const;
+  /// The same for any values of the inputs.
+  std::vector<solve::Results> run(const solve::Table& inputs,
+                                  const std::atomic<bool>* stop = nullptr) const;
 
   /// The most samples that are worth running at a time.
   std::int64_t preferred_samples() const;

@@ -7,6 +7,11 @@
 
 namespace episweep::sweep {
 
+inline constexpr std::int64_t max_shards = 1'000'000;
+
+/// Throws `InputError` for a shard that cannot exist.
+void check_shard(store::Shard shard);
+
 /// As `episweep::run`.
 Report run(const study::Study& study, const std::filesystem::path& path, const RunOptions& options);
 

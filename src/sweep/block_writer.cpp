@@ -1,0 +1,112 @@
+#include "sweep/block_writer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace episweep::sweep {
+namespace {
+
+/// A NaN's sign and payload depend on the instructions that made it, so one NaN stands for all.
+void write_numbers(store::File& file, const std::string& dataset, const store::Box& box,
+                   auto&& table) {
+  const std::span<double> values(table.data(), table.size());
+  for (double& value : values) {
+    if (std::isnan(value)) value = NAN;
+  }
+  file.write<double>(dataset, box, values);
+}
+
+void write_effort(store::File& file, const store::Box& box,
+                  const std::vector<solve::Outcome>& outcomes) {
+  std::vector<std::uint32_t> steps;
+  std::vector<std::uint8_t> methods;
+  for (const solve::Outcome& outcome : outcomes) {
+    steps.push_back(outcome.steps);
+    methods.push_back(static_cast<std::uint8_t>(outcome.method));
+  }
+  file.write("steps", box, steps);
+  file.write("method", box, methods);
+}
+
+/// DELSA (Rakovec et al. 2014, doi:10.1002/2013WR014063): each input's term of the first-order
+/// variance, (∂y/∂x)² Var x, as a share of their sum. NaN where that is zero.
+solve::RowTable variance_shares(const solve::Table& gradient, const std::vector<int>& parameters,
+                                const std::vector<double>& deviations) {
+  solve::RowTable shares(gradient.rows(), std::ssize(parameters));
+  for (Eigen::Index run = 0; run < shares.rows(); ++run) {
+    const std::span terms(&shares(run, 0), parameters.size());
+    double largest = 0;
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      terms[i] = deviations[i] == 0 ? 0 : gradient(run, parameters[i]) * deviations[i];
+      largest = std::max(largest, std::abs(terms[i]));
+    }
+    // Scaled, since the squares of a tiny output's terms would vanish.
+    const double scale = 1 / largest;
+    double sum = 0;
+    for (double& term : terms) sum += term = (term * scale) * (term * scale);
+    for (double& term : terms) term /= sum;
+  }
+  return shares;
+}
+
+}  // namespace
+
+BlockWriter::BlockWriter(const study::Study& study, store::File& file)
+    : study_(study), file_(file), deviations_(study.scenarios.size()) {
+  if (study.analysis.local.empty()) return;
+  for (std::size_t i = 0; i < study.design.inputs.size(); ++i) {
+    const double deviation = std::sqrt(sample::variance(study.design.inputs[i].distribution));
+    for (std::size_t s = 0; s < study.scenarios.size(); ++s) {
+      const bool fixed = std::ranges::count(study.scenarios[s].fixed, study.input_parameters[i]);
+      deviations_[s].push_back(fixed ? 0 : deviation);
+    }
+  }
+}
+
+std::vector<std::uint8_t> BlockWriter::write(Block block) const {
+  const Range rows{block.samples.first - file_.layout().samples().first, block.samples.count};
+  for (int i = 0; i < block.inputs.cols(); ++i) {
+    write_numbers(file_, "inputs/" + study_.design.inputs[i].name, {rows}, block.inputs.col(i));
+  }
+  std::vector<std::uint8_t> statuses;
+  for (int scenario = 0; scenario < std::ssize(block.scenarios); ++scenario) {
+    solve::Results& results = block.scenarios[scenario];
+    const store::Box box = {{scenario, 1}, rows};
+    for (int i = 0; i < results.outputs.cols(); ++i) {
+      write_numbers(file_, "outputs/" + study_.model.outputs[i].name, box, results.outputs.col(i));
+    }
+    for (std::size_t i = 0; i < results.trajectories.size(); ++i) {
+      write_numbers(file_, "trajectories/" + study_.trajectories[i], box, results.trajectories[i]);
+    }
+    write_indices(block, scenario, box);
+    write_effort(file_, box, results.outcomes);
+    for (const solve::Outcome& outcome : results.outcomes) {
+      statuses.push_back(static_cast<std::uint8_t>(outcome.status()));
+    }
+  }
+  return statuses;
+}
+
+void BlockWriter::write_indices(const Block& block, int scenario, const store::Box& box) const {
+  if (study_.analysis.local.empty()) return;
+  const solve::Results& results = block.scenarios[scenario];
+  const solve::Table parameters =
+      study::parameter_table(study_, study_.scenarios[scenario], block.inputs);
+  for (std::size_t i = 0; i < study_.analysis.local.size(); ++i) {
+    const int output = study_.analysis.local[i];
+    const std::string& name = study_.model.outputs[output].name;
+    const solve::Table& gradient = results.gradients[i];
+    write_numbers(
+        file_, "local/" + name, box,
+        solve::RowTable(solve::normalised(gradient, parameters, results.outputs.col(output))));
+    if (study_.design.inputs.empty()) continue;
+    solve::RowTable shares =
+        variance_shares(gradient, study_.input_parameters, deviations_[scenario]);
+    for (Eigen::Index run = 0; run < shares.rows(); ++run) {
+      if (!std::isfinite(results.outputs(run, output))) shares.row(run).setConstant(NAN);
+    }
+    write_numbers(file_, "delsa/" + name, box, shares);
+  }
+}
+
+}  // namespace episweep::sweep

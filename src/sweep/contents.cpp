@@ -1,0 +1,162 @@
+#include "sweep/contents.hpp"
+
+#include <algorithm>
+#include <ctime>
+
+#include "episweep/version.hpp"
+#include "sweep/analysis.hpp"
+
+namespace episweep::sweep {
+namespace {
+
+using store::Dataset;
+
+std::string utc_now() {
+  const std::time_t now = std::time(nullptr);
+  std::tm parts = {};
+  std::array<char, 32> text = {};
+  std::strftime(text.data(), text.size(), "%FT%TZ", gmtime_r(&now, &parts));
+  return text.data();
+}
+
+store::Names names_in(const auto& things) {
+  store::Names names;
+  for (const auto& thing : things) names.push_back(thing.name);
+  return names;
+}
+
+std::vector<Dataset> outcome_datasets() {
+  const store::Names axes = {"scenario", "sample"};
+  return {{.path = "status",
+           .axes = axes,
+           .description = "how the run ended",
+           .type = store::Type::uint8,
+           .flags = {status_names.begin(), status_names.end()}},
+          {.path = "steps",
+           .axes = axes,
+           .description = "steps tried, rejected ones too",
+           .type = store::Type::uint32},
+          {.path = "method",
+           .axes = axes,
+           .description = "method of the last step",
+           .type = store::Type::uint8,
+           .flags = {method_names.begin(), method_names.end()}}};
+}
+
+/// An output has a unit that is known for sure only if it is a bare time or a bare state.
+std::string output_unit(const study::Study& study, expr::Expr output) {
+  using enum model::Probe::Kind;
+  for (const model::Probe& probe : study.model.probes) {
+    if (probe.symbol != output) continue;
+    if (probe.kind == peak_time || probe.kind == first_above || probe.kind == last_above) {
+      return study.time_unit;
+    }
+    for (const model::State& state : study.model.states) {
+      if (state.symbol == probe.x && probe.kind != integral) return state.unit;
+    }
+  }
+  return {};
+}
+
+Dataset trajectory_dataset(const model::Model& model, const std::string& name) {
+  Dataset dataset{.path = "trajectories/" + name, .axes = {"scenario", "sample", "time"}};
+  const auto state = std::ranges::find(model.states, name, &model::State::name);
+  if (state != model.states.end()) {
+    dataset.unit = state->unit;
+    dataset.description = state->description;
+  }
+  return dataset;
+}
+
+std::vector<Dataset> run_datasets(const study::Study& study) {
+  const model::Model& model = study.model;
+  std::vector<Dataset> datasets = outcome_datasets();
+  for (std::size_t i = 0; i < study.design.inputs.size(); ++i) {
+    const model::Parameter& parameter = model.parameters[study.input_parameters[i]];
+    datasets.push_back({"inputs/" + study.design.inputs[i].name,
+                        {"sample"},
+                        parameter.unit,
+                        parameter.description});
+  }
+  for (const model::Named& output : model.outputs) {
+    datasets.push_back(
+        {"outputs/" + output.name, {"scenario", "sample"}, output_unit(study, output.value)});
+  }
+  for (const std::string& name : study.trajectories) {
+    datasets.push_back(trajectory_dataset(model, name));
+  }
+  for (const int output : study.analysis.local) {
+    const std::string& name = model.outputs[output].name;
+    datasets.push_back({.path = "local/" + name,
+                        .axes = {"scenario", "sample", "parameter"},
+                        .description = "normalised sensitivity index of " + name});
+    if (study.design.inputs.empty()) continue;
+    datasets.push_back({.path = "delsa/" + name,
+                        .axes = {"scenario", "sample", "input"},
+                        .description = "local share of the variance of " + name});
+  }
+  return datasets;
+}
+
+/// Those that every file has, and any other that a dataset needs.
+std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Dataset>& datasets,
+                                 Range samples) {
+  const auto needed = [&](const std::string& axis) {
+    return std::ranges::any_of(
+        datasets, [&](const Dataset& dataset) { return std::ranges::count(dataset.axes, axis); });
+  };
+  std::vector<store::Axis> axes = {{"scenario", names_in(study.scenarios)},
+                                   {"sample", samples},
+                                   {"input", names_in(study.design.inputs)},
+                                   {"parameter", names_in(study.model.parameters)}};
+  if (study.time) axes.push_back({"time", study.saved_times, study.time_unit});
+  if (needed("input_2")) axes.push_back({"input_2", names_in(study.design.inputs)});
+  if (needed("quantile")) {
+    axes.push_back({"quantile", std::vector(band_quantiles.begin(), band_quantiles.end())});
+  }
+  return axes;
+}
+
+}  // namespace
+
+Range share_of(store::Shard shard, std::int64_t total) {
+  const std::int64_t each = total / shard.count, larger = total % shard.count;
+  return {shard.index * each + std::min(shard.index, larger), each + (shard.index < larger)};
+}
+
+store::Layout layout_of(const study::Study& study, const jit::Target& target, store::Shard shard) {
+  const std::int64_t total = sample::row_count(study.design);
+  store::Layout layout{.header = {.name = study.name,
+                                  .study = study.text,
+                                  .design = std::string(sample::name_of(study.design.method)),
+                                  .version = version(),
+                                  .cpu = target.cpu,
+                                  .created = utc_now(),
+                                  .total_samples = total,
+                                  .shard = shard},
+                       .datasets = run_datasets(study)};
+  if (shard.count == 1) {
+    std::ranges::copy(analysis_datasets(study), std::back_inserter(layout.datasets));
+  }
+  layout.axes = axes_of(study, layout.datasets, share_of(shard, total));
+  return layout;
+}
+
+std::int64_t bytes_per_sample(const store::Layout& layout) {
+  std::int64_t total = 0;
+  for (const Dataset& dataset : layout.datasets) {
+    if (!dataset.per_sample()) continue;
+    std::int64_t bytes = store::size_of(dataset.type);
+    for (const std::string& axis : dataset.axes) {
+      if (axis != "sample") bytes *= layout.find_axis(axis)->size();
+    }
+    total += bytes;
+  }
+  return total;
+}
+
+store::Box rows_box(const Dataset& dataset, std::int64_t scenario, Range rows) {
+  return dataset.axes[0] == "sample" ? store::Box{rows} : store::Box{{scenario, 1}, rows};
+}
+
+}  // namespace episweep::sweep

@@ -1,0 +1,138 @@
+#include "sweep/destination.hpp"
+
+#include <fmt/core.h>
+
+#include "sweep/mismatch.hpp"
+#include "sweep/statuses.hpp"
+#include "sweep/wording.hpp"
+
+namespace episweep::sweep {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path folder_of(const fs::path& path) {
+  return path.has_parent_path() ? path.parent_path() : ".";
+}
+
+fs::path partial_path(fs::path path) { return path += ".partial"; }
+
+}  // namespace
+
+fs::path usable_path(fs::path path) {
+  std::error_code cause;
+  for (int hops = 0; hops < 40 && fs::is_symlink(path, cause); ++hops) {
+    path = path.parent_path() / fs::read_symlink(path);
+  }
+  const fs::file_status status = fs::status(path, cause);
+  if (!path.has_filename() || (fs::exists(status) && !fs::is_regular_file(status))) {
+    throw InputError(fmt::format("cannot write '{}': it is {}", path.string(),
+                                 fs::is_other(status) ? "not a regular file" : "a folder"));
+  }
+  if (!fs::status_known(status)) {
+    throw Error(fmt::format("cannot write '{}': {}", path.string(), cause.message()));
+  }
+  if (!fs::is_directory(folder_of(path), cause)) {
+    throw Error(fmt::format("cannot write '{}': there is no folder '{}'", path.string(),
+                            folder_of(path).string()));
+  }
+  return path;
+}
+
+void check_room(const fs::path& path, const store::Layout& layout, int copies) {
+  const double needed = copies * layout.bytes();
+  std::error_code unknown;
+  const fs::space_info disk = fs::space(folder_of(path), unknown);
+  if (unknown || disk.capacity == 0 || needed <= disk.available) return;
+  const bool has_trajectories = !layout.members("trajectories").empty();
+  const std::string message =
+      fmt::format("no space for '{}': it needs {}, and the disk has {} free{}", path.string(),
+                  format_bytes(needed), format_bytes(disk.available),
+                  has_trajectories ? "; store.trajectories = false would make it smaller" : "");
+  // A study that is larger than the whole disk is a mistake, not bad luck.
+  if (needed > disk.capacity) throw InputError(message);
+  throw Error(message);
+}
+
+Destination::Destination(const fs::path& path, store::Layout layout, Staging staging,
+                         const Options& options)
+    : path_(usable_path(path)),
+      layout_(std::move(layout)),
+      staging_(staging),
+      options_(options),
+      lock_(path_) {
+  const bool taken = fs::exists(path_);
+  if (taken && !options.force && !options.resume) {
+    throw InputError(fmt::format("'{}' exists; --force replaces it{}", path_.string(),
+                                 staging == Staging::in_place ? ", --resume goes on with it" : ""));
+  }
+  if (staging == Staging::scratch) {
+    working_path_ = store::hidden_sibling(path_, "scratch");
+  } else {
+    if ((options.resume || staging == Staging::beside) && resume_partial()) return;
+    if (options.resume && taken && resume_named()) return;
+    working_path_ = taken || staging == Staging::beside ? partial_path(path_) : path_;
+  }
+  check_room(path_, layout_);
+}
+
+Destination::~Destination() {
+  std::error_code ignored;
+  if (staging_ == Staging::scratch) fs::remove(working_path_, ignored);
+}
+
+bool Destination::resume_partial() try {
+  const fs::path partial = partial_path(path_);
+  if (!fs::exists(partial)) return false;
+  // Leave to replace a file was given when the partial one was begun, but not for a later file.
+  if (!options_.force && fs::exists(path_) &&
+      fs::last_write_time(path_) > fs::last_write_time(partial)) {
+    return false;
+  }
+  store::File file = store::File::open(partial);
+  if (mismatch(file.layout(), layout_)) return false;
+  adopt(std::move(file));
+  return true;
+} catch (const InputError&) {
+  return false;
+}
+
+bool Destination::resume_named() try {
+  store::File file = store::File::open(path_);
+  if (const auto reason = mismatch(file.layout(), layout_)) {
+    throw InputError(fmt::format("cannot resume: '{}' {}", path_.string(), *reason));
+  }
+  adopt(std::move(file));
+  return true;
+} catch (const InputError&) {
+  if (!options_.force) throw;
+  return false;
+}
+
+void Destination::adopt(store::File file) {
+  const std::string version = file.layout().header.version;
+  if (!file.complete() && version != layout_.header.version && options_.on_warning) {
+    options_.on_warning(
+        fmt::format("'{}' was begun by episweep {}, so the last digits may differ "
+                    "from those of an unbroken run",
+                    file.path().string(), version));
+  }
+  file_ = file.complete() ? std::move(file) : store::File::open_to_write(file.path());
+}
+
+store::File& Destination::file() {
+  if (!file_) file_ = store::File::create(working_path_, layout_);
+  return *file_;
+}
+
+Report Destination::publish() {
+  Report report = report_on(*file_, options_.strict);
+  const bool harmless = !fs::exists(path_) || staging_ == Staging::scratch;
+  if (report.complete && file_->path() != path_ && (report.succeeded || harmless)) {
+    file_->move_to(path_);
+    report.path = path_;
+  }
+  return report;
+}
+
+}  // namespace episweep::sweep

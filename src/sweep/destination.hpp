@@ -1,0 +1,58 @@
+// Which file a run writes, so that earlier results are never lost.
+#pragma once
+
+#include "episweep/run.hpp"
+#include "store/file.hpp"
+#include "store/lock.hpp"
+
+namespace episweep::sweep {
+
+/// Throws unless `path` can name a result file. A link is followed, so that it outlasts a
+/// replacement and shares its target's lock.
+std::filesystem::path usable_path(std::filesystem::path path);
+
+/// Throws unless the disk has room beside `path` for so many files of this layout.
+void check_room(const std::filesystem::path& path, const store::Layout& layout, int copies = 1);
+
+/// Where the work is done until it is complete.
+enum class Staging : std::uint8_t {
+  /// Under its own name, or as `FILE.partial` if an earlier file has that name.
+  in_place,
+  /// As `FILE.partial`, which is taken up again whether or not `resume` is set.
+  beside,
+  /// In a hidden file that is removed unless it is completed.
+  scratch,
+};
+
+class Destination {
+ public:
+  /// Takes the lock and makes every check, but changes no result. Throws `InputError` for a file
+  /// that may be neither resumed nor replaced, and if the disk has no room.
+  Destination(const std::filesystem::path& path, store::Layout layout, Staging staging,
+              const Options& options);
+  ~Destination();
+
+  /// Whether it is a resumed file that needs no more work.
+  bool complete() const { return file_ && file_->complete(); }
+
+  /// The resumed file, or else a new one.
+  store::File& file();
+
+  /// Gives a complete file its name. One that has not succeeded replaces no other.
+  Report publish();
+
+ private:
+  bool resume_partial();
+  bool resume_named();
+  void adopt(store::File file);
+
+  const std::filesystem::path path_;
+  const store::Layout layout_;
+  const Staging staging_;
+  const Options& options_;
+  const store::WriteLock lock_;
+  std::filesystem::path working_path_;
+  std::optional<store::File> file_;
+};
+
+}  // namespace episweep::sweep

@@ -1,0 +1,7 @@
+#include "episweep/version.hpp"
+
+namespace episweep {
+
+std::string version() { return EPISWEEP_VERSION; }
+
+}  // namespace episweep

@@ -1,0 +1,21 @@
+// Quantities as messages give them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace episweep::sweep {
+
+/// `12,345`
+std::string format_count(std::int64_t count);
+/// `1 run`, `12,345 runs`
+std::string format_count(std::int64_t count, const std::string& noun);
+/// `96.5 MB`
+std::string format_bytes(double bytes);
+/// `0.4 s`, `3 min 20 s`, `5 h 12 min`
+std::string format_duration(double seconds);
+/// Rising numbers as `0-3,7,9-10`, which is also how Slurm spells an array.
+std::string format_ranges(const std::vector<std::int64_t>& numbers);
+
+}  // namespace episweep::sweep
