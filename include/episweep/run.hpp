@@ -20,6 +20,7 @@ struct Options {
   int threads = 0;      ///< 0 for all that the process is allowed.
   bool resume = false;  ///< Go on with an unfinished file, and leave a complete one alone.
   bool force = false;   ///< Replace an existing file, once the new one has succeeded.
+  bool strict = false;  ///< Whether one failed run is a failure of the whole.
 
   /// Set it, from any thread or a signal handler, to save the finished runs and return.
   const std::atomic<bool>* stop = nullptr;
@@ -32,7 +33,6 @@ struct RunOptions : Options {
   std::string cpu;          ///< LLVM's name for the CPU to compile for; empty for the host.
   std::int64_t shard = 0;   ///< Which share of the samples to run, from 0,
   std::int64_t shards = 1;  ///< and out of how many.
-  bool strict = false;      ///< Whether one failed run is a failure of the whole.
 };
 
 struct Report {
