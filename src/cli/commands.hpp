@@ -5,11 +5,19 @@
 
 namespace episweep::cli {
 
+Command run_command();
+Command simulate_command();
+Command submit_command();
+Command merge_command();
 Command models_command();
 
 /// In the order of `episweep --help`.
 inline std::vector<Command> all_commands() {
   return {
+      run_command(),
+      simulate_command(),
+      submit_command(),
+      merge_command(),
       models_command(),
   };
 }

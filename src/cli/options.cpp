@@ -1,0 +1,57 @@
+#include "cli/options.hpp"
+
+#include <fmt/core.h>
+
+#include "sweep/schedule.hpp"
+
+namespace episweep::cli {
+
+Option set_option() {
+  return {.name = "set",
+          .value = "KEY=VALUE",
+          .help =
+              "Override an entry of the study by its dotted key, such as design.samples=500. "
+              "May be repeated.",
+          .repeats = true};
+}
+
+Option json_option() { return {.name = "json", .help = "Print JSON instead of text."}; }
+
+Option threads_option() {
+  return {.name = "threads",
+          .value = "N",
+          .help =
+              "Use N threads. The default is all that the machine or the job allows. "
+              "Results do not depend on it."};
+}
+
+Option cpu_option() {
+  return {.name = "cpu",
+          .value = "NAME",
+          .help =
+              "Compile the model for this CPU, by its LLVM name such as x86-64-v3. "
+              "The default is this machine's."};
+}
+
+Option force_option() { return {.name = "force", .help = "Replace the output file if it exists."}; }
+
+Option output_option(const std::string& help, const std::string& value) {
+  return {.name = "output", .value = value, .help = help, .letter = 'o'};
+}
+
+Study load_study(const Arguments& arguments, std::size_t operand) {
+  Study study = Study::load(arguments.operands.at(operand), arguments.texts("set"));
+  for (const std::string& warning : study.warnings()) fmt::print(stderr, "{}\n", warning);
+  return study;
+}
+
+int threads_of(const Arguments& arguments) {
+  constexpr int most = 4096;
+  return arguments.integer("threads", 1, most).value_or(sweep::available_threads());
+}
+
+jit::Target target_of(const Arguments& arguments) {
+  return jit::find_target(arguments.text("cpu").value_or(""));
+}
+
+}  // namespace episweep::cli

@@ -1,0 +1,83 @@
+#include "cli/progress.hpp"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "sweep/wording.hpp"
+
+namespace episweep::cli {
+namespace {
+
+constexpr double redraw_seconds = 0.1, first_line_seconds = 5, longest_quiet_seconds = 600;
+
+bool is_terminal() {
+  const char* kind = std::getenv("TERM");
+  return ::isatty(STDERR_FILENO) && !(kind && std::string_view(kind) == "dumb");
+}
+
+int terminal_columns() {
+  winsize size = {};
+  return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+}  // namespace
+
+ProgressMeter::ProgressMeter(std::string heading)
+    : heading_(std::move(heading)), terminal_(is_terminal()) {}
+
+double ProgressMeter::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+void ProgressMeter::begin(const Progress& progress) {
+  first_ = progress;
+  begun_at_ = seconds();
+  due_ = terminal_ ? 0 : begun_at_ + first_line_seconds;
+  fmt::print(stderr, "{}\n", heading_);
+  if (progress.done == 0) return;
+  fmt::print(stderr, "Resuming: {} of {} are already there\n", sweep::format_count(progress.done),
+             sweep::format_count(progress.total, "run"));
+}
+
+void ProgressMeter::update(const Progress& progress) {
+  if (!first_) return begin(progress);
+  const double now = seconds();
+  if (progress.stage == Progress::Stage::analysing) {
+    if (terminal_) draw("Computing indices and bands");
+    if (!terminal_ && now > first_line_seconds) fmt::print(stderr, "Computing indices and bands\n");
+    return;
+  }
+  if (now < due_) return;
+  if (!terminal_) {
+    due_ = now + std::min(now, longest_quiet_seconds);
+    return fmt::print(stderr, "{}\n", figures(progress, now));
+  }
+  due_ = now + redraw_seconds;
+  constexpr int width = 20;
+  const int filled = width * progress.done / progress.total;
+  draw(fmt::format("[{:#<{}}{:.<{}}] {}", "", filled, "", width - filled, figures(progress, now)));
+}
+
+std::string ProgressMeter::figures(const Progress& progress, double now) const {
+  const double rate = (progress.done - first_->done) / std::max(now - begun_at_, 1e-6);
+  return fmt::format(
+      "{:3}%  {} runs/s  {} left", 100 * progress.done / progress.total,
+      rate < 10 ? fmt::format("{:.2g}", rate) : sweep::format_count(std::llround(rate)),
+      sweep::format_duration((progress.total - progress.done) / rate));
+}
+
+void ProgressMeter::draw(const std::string& line) {
+  fmt::print(stderr, "\r{}\033[K", line.substr(0, terminal_columns() - 1));
+  drawn_ = true;
+}
+
+void ProgressMeter::clear() {
+  if (std::exchange(drawn_, false)) std::fputs("\r\033[K", stderr);
+}
+
+}  // namespace episweep::cli

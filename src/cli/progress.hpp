@@ -1,0 +1,40 @@
+// Shows on standard error how a sweep or a merge is getting on.
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "episweep/run.hpp"
+
+namespace episweep::cli {
+
+/// A bar with the rate and the time left on a terminal. In a log, plain lines that grow rarer.
+class ProgressMeter {
+ public:
+  /// `heading` is printed when the work begins, which it may never do.
+  explicit ProgressMeter(std::string heading);
+  ProgressMeter(const ProgressMeter&) = delete;
+  ~ProgressMeter() { clear(); }
+
+  void update(const Progress& progress);
+  /// Takes the bar away, before anything else is printed.
+  void clear();
+
+  bool begun() const { return first_.has_value(); }
+  double seconds() const;
+
+ private:
+  void begin(const Progress& progress);
+  void draw(const std::string& line);
+  std::string figures(const Progress& progress, double now) const;
+
+  const std::string heading_;
+  const bool terminal_;
+  const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::optional<Progress> first_;
+  double begun_at_ = 0;
+  double due_ = 0;
+  bool drawn_ = false;
+};
+
+}  // namespace episweep::cli

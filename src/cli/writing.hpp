@@ -1,0 +1,23 @@
+// What the commands that write a result file have in common.
+#pragma once
+
+#include "cli/command.hpp"
+#include "cli/progress.hpp"
+
+namespace episweep::cli {
+
+Option resume_option();
+Option strict_option();
+
+/// `-o`, or else the study's name with `.h5`, in the working folder.
+std::filesystem::path output_path(const Arguments& arguments, const std::string& study_name);
+
+/// The options that were given, with progress and warnings going to `meter`. From this call on
+/// SIGINT, SIGTERM and SIGUSR1 ask the work to stop.
+Options writing_options(const Arguments& arguments, ProgressMeter& meter);
+
+/// Says how the work ended, with the summary or the way to go on. Returns the exit status.
+int conclude(const std::string& command, const Arguments& arguments, const Report& report,
+             ProgressMeter& meter);
+
+}  // namespace episweep::cli
