@@ -14,6 +14,7 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 include(cmake/dependencies.cmake)
 
@@ -21,7 +22,8 @@ include(cmake/dependencies.cmake)
 add_library(episweep_options INTERFACE)
 target_include_directories(episweep_options INTERFACE include src)
 target_compile_options(episweep_options INTERFACE -Wall -Wextra -Wno-missing-field-initializers
-                       -ffp-contract=off $<$<BOOL:${EPISWEEP_WERROR}>:-Werror>)
+                       -ffp-contract=off -fno-semantic-interposition
+                       $<$<BOOL:${EPISWEEP_WERROR}>:-Werror>)
 target_compile_definitions(episweep_options INTERFACE EIGEN_DONT_PARALLELIZE)
 target_link_libraries(episweep_options INTERFACE fmt::fmt Eigen3::Eigen OpenMP::OpenMP_CXX)
 
@@ -42,6 +44,13 @@ foreach(floor IN LISTS floors)
   cmake_path(GET floor PARENT_PATH folder)
   add_subdirectory(${folder})
 endforeach()
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  include(cmake/install.cmake)
+else()
+  # A project that fetches this one wants the library, and the program only if it asks for it.
+  set_target_properties(episweep episweep_cli PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
 
 if(EPISWEEP_TESTS)
   enable_testing()

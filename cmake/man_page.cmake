@@ -1,0 +1,41 @@
+# Writes episweep.1 from the help of PROGRAM, so that the two cannot disagree.
+
+function(help_of result)
+  execute_process(COMMAND ${PROGRAM} ${ARGN} --help OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  set(${result} "${text}" PARENT_SCOPE)
+endfunction()
+
+function(to_roff result text)
+  string(REPLACE "\\" "\\e" text "${text}")
+  string(REPLACE "-" "\\-" text "${text}")
+  string(REPLACE "'" "\\(aq" text "${text}")
+  string(REPLACE "\n." "\n\\&." text "${text}")
+  string(REGEX REPLACE "^Usage: ([^\n]*)" "\\\\fB\\1\\\\fR" text "${text}")
+  # An option starts a tagged paragraph, and its help follows after two spaces or on the next line.
+  string(REGEX REPLACE "\n  (\\\\-[a-z], |    )(\\\\-\\\\-[^ \n]+( [^ \n]+)?)[ \n]+"
+         "\n.TP\n.B \\1\\2\n" text "${text}")
+  string(REGEX REPLACE "\n  episweep " "\n.br\nepisweep " text "${text}")
+  string(REGEX REPLACE "\n +" "\n" text "${text}")
+  string(REPLACE "\n\nOptions:" "" text "${text}")
+  string(REPLACE "\n\n" "\n.PP\n" text "${text}")
+  set(${result} "${text}" PARENT_SCOPE)
+endfunction()
+
+help_of(overview)
+string(REGEX MATCH "Commands:(\n  [^\n]+)+" table "${overview}")
+string(REGEX MATCHALL "\n  [a-z0-9]+" names "${table}")
+if(NOT names)
+  message(FATAL_ERROR "'${PROGRAM} --help' lists no commands")
+endif()
+
+set(COMMANDS "")
+foreach(name IN LISTS names)
+  string(STRIP ${name} name)
+  help_of(help ${name})
+  to_roff(section "${help}")
+  string(APPEND COMMANDS ".SS ${name}\n${section}")
+endforeach()
+string(STRIP "${COMMANDS}" COMMANDS)
+file(READ ${CMAKE_CURRENT_LIST_DIR}/episweep.1.in page)
+string(CONFIGURE "${page}" page @ONLY)
+file(WRITE episweep.1 "${page}")
