@@ -42,7 +42,8 @@ const RunFunction& find_run_function(std::string_view name, expr::Span span) {
 /// Parses one output, and adds its probes to the model.
 class OutputParser {
  public:
-  OutputParser(Reading& reading, const Value& value) : reading_(reading), value_(value) {}
+  OutputParser(Reading& reading, const Value& value, bool is_mean)
+      : reading_(reading), value_(value), is_mean_(is_mean) {}
 
   Expr parse() {
     const Expr e = expression_of(value_, {.name = std::bind_front(&OutputParser::name, this),
@@ -65,6 +66,7 @@ class OutputParser {
   }
 
   Expr call(std::string_view word, expr::Span span, const std::vector<expr::Argument>& arguments) {
+    if (word == "probability") return probability(span, arguments);
     const RunFunction& function = find_run_function(word, span);
     const bool takes_two = !function.second_argument.empty();
     if (arguments.size() != (takes_two ? 2 : 1)) {
@@ -85,6 +87,17 @@ class OutputParser {
     if (takes_two) check_second(function, arguments.back());
     return model::add_probe(reading_.study.model, function.kind, x.value,
                             takes_two ? arguments.back().value : Expr());
+  }
+
+  Expr probability(expr::Span span, const std::vector<expr::Argument>& arguments) const {
+    if (!is_mean_) {
+      throw ParseError(span, "an output is of one run, so it cannot hold a probability",
+                       "use probability(...) in [objective]");
+    }
+    if (arguments.size() != 1 || !is_logical(arguments.front().value.op())) {
+      throw ParseError(span, "probability takes one condition", "write probability(R0 < 1)");
+    }
+    return arguments.front().value;
   }
 
   void check_critical(expr::Span span, const expr::Argument& x) {
@@ -125,6 +138,7 @@ class OutputParser {
 
   Reading& reading_;
   const Value& value_;
+  bool is_mean_;
   /// The names that change with the states, and that no function of a run has taken in yet.
   std::vector<std::pair<std::string, expr::Span>> loose_;
 };
@@ -144,6 +158,12 @@ void declare_r0(Reading& reading) {
 
 }  // namespace
 
+Expr output_expression(Reading& reading, const Value& value, bool is_mean) {
+  // Outside a function of a run, t is the start time, also where a later one uses this output.
+  return expr::substitute(OutputParser(reading, value, is_mean).parse(),
+                          {{expr::time(), start_time(reading.study)}});
+}
+
 void read_outputs(Reading& reading) {
   std::vector<model::Named>& outputs = reading.study.model.outputs;
   if (reading.study.model.infection) declare_r0(reading);
@@ -158,10 +178,7 @@ void read_outputs(Reading& reading) {
   for (const int i : dependency_order(table, reading.diagnostics)) {
     reading.diagnostics.attempt([&] {
       Meaning& meaning = *reading.names.find(table[i].key);
-      // Outside a function of a run, t is the start time, also where a later one uses this output.
-      const Expr value = expr::substitute(OutputParser(reading, table[i].value).parse(),
-                                          {{expr::time(), start_time(reading.study)}});
-      outputs[meaning.index].value = meaning.value = value;
+      outputs[meaning.index].value = meaning.value = output_expression(reading, table[i].value);
     });
   }
 }

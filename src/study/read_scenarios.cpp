@@ -70,7 +70,7 @@ Scenario make_scenario(Reading& reading, const std::string& name, const Changes&
     scenario.fixed.push_back(parameter);
   }
   for (const auto& [state, value] : changes.initial_values) model.states[state].initial = value;
-  expr::Substitution expressions;
+  expr::Substitution& expressions = scenario.changes;
   for (const auto& [parameter, e] : changes.parameters)
     expressions[model.parameters[parameter].symbol] = e;
   if (!expressions.empty()) model = model::rewritten(model, expressions, start_time(study));

@@ -40,7 +40,13 @@ void read_design(Reading& reading);
 void read_outputs(Reading& reading);
 /// [store] and [analysis].
 void read_results(Reading& reading);
+/// [controls] and [objective].
+void read_control(Reading& reading);
 /// [scenarios].
 void read_scenarios(Reading& reading);
+
+/// Parses what may be an output, and adds its probes to the model. In a mean over the samples,
+/// `probability(condition)` stands for the condition.
+expr::Expr output_expression(Reading& reading, const Value& value, bool is_mean = false);
 
 }  // namespace episweep::study

@@ -14,9 +14,9 @@ namespace {
 
 void check_top_level(Reading& reading) {
   static const std::vector<std::string> known = {
-      "name",        "description", "doi",       "time_unit", "model",   "states", "parameters",
-      "definitions", "flows",       "equations", "r0",        "inputs",  "design", "time",
-      "solver",      "outputs",     "scenarios", "store",     "analysis"};
+      "name",        "description", "doi",       "time_unit", "model",    "states",   "parameters",
+      "definitions", "flows",       "equations", "r0",        "inputs",   "design",   "time",
+      "solver",      "outputs",     "scenarios", "store",     "analysis", "controls", "objective"};
   bool has_stray_table = false;
   for (const Entry& entry : table_of(reading.document)) {
     if (std::ranges::count(known, entry.key) > 0) continue;
@@ -81,12 +81,14 @@ void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
   read_design(reading);
   read_outputs(reading);
   read_results(reading);
+  read_control(reading);
   read_scenarios(reading);
   if (!reading.diagnostics.clean()) return;
 
   check_additions(reading, "parameters");
   check_additions(reading, "definitions");
-  if (reading.study.model.states.empty() && reading.study.model.outputs.empty()) {
+  if (reading.study.model.states.empty() && reading.study.model.outputs.empty() &&
+      !reading.study.objective) {
     throw Mistake({source}, "there is nothing to compute",
                   "add [states] and their equations, or [outputs], or model = \"...\"");
   }

@@ -6,6 +6,7 @@
 #include "model/model.hpp"
 #include "model/settings.hpp"
 #include "sample/design.hpp"
+#include "study/control.hpp"
 
 namespace episweep::study {
 
@@ -20,6 +21,8 @@ struct Scenario {
   /// The first scenario that differs from this one in parameter values alone, so that one engine
   /// serves both. It may be this one.
   int same_equations_as = 0;
+  /// The parameters that the scenario gives an expression, which `model` has in their place.
+  expr::Substitution changes;
 };
 
 struct Analysis {
@@ -46,6 +49,9 @@ struct Study {
   model::SolverSettings solver;
   std::vector<std::string> trajectories;  ///< The states and definitions to store.
   Analysis analysis;
+
+  std::vector<Control> controls;
+  std::optional<Objective> objective;
 
   /// One TOML text that needs no other file, and loads to this very study.
   std::string text;
