@@ -7,6 +7,9 @@ namespace episweep::cli {
 
 Command run_command();
 Command simulate_command();
+Command r0_command();
+Command check_command();
+Command compare_command();
 Command submit_command();
 Command merge_command();
 Command models_command();
@@ -16,6 +19,9 @@ inline std::vector<Command> all_commands() {
   return {
       run_command(),
       simulate_command(),
+      r0_command(),
+      check_command(),
+      compare_command(),
       submit_command(),
       merge_command(),
       models_command(),

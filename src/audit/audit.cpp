@@ -1,0 +1,120 @@
+#include "audit/audit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "audit/checks.hpp"
+#include "sweep/step_trial.hpp"
+
+namespace episweep::audit {
+namespace {
+
+/// Everything that a scenario computes.
+expr::Vector formulas_of(const study::Scenario& scenario) {
+  const model::Model& model = scenario.model;
+  expr::Vector all =
+      join(join(right_hand_side(model), initial_values(model)), scenario.trajectories);
+  for (const model::Named& output : model.outputs) all.push_back(output.value);
+  for (const model::Probe& probe : model.probes) all.insert(all.end(), {probe.x, probe.argument});
+  if (!model.infection) return all;
+  for (std::size_t i = 0; i < model.states.size(); ++i) {
+    all.push_back(model.infection->new_infections[i].value_or(0));
+    all.push_back(model.infection->disease_free[i].value_or(0));
+  }
+  return all;
+}
+
+Findings check_parameters(const study::Study& study) {
+  expr::Set used;
+  for (const study::Scenario& scenario : study.scenarios) {
+    for (const expr::Expr symbol : expr::symbols_of(formulas_of(scenario))) used.insert(symbol);
+  }
+  Findings findings;
+  for (const model::Parameter& parameter : study.model.parameters) {
+    if (used.contains(parameter.symbol)) continue;
+    findings.push_back({"parameters", Verdict::warning,
+                        fmt::format("{} is unused: no result depends on it.", parameter.name)});
+  }
+  if (findings.empty()) findings.push_back({"parameters", Verdict::ok, "Every parameter is used."});
+  return findings;
+}
+
+/// The next lower of ..., 0.5, 0.2, 0.1, 0.05, ...
+double next_round_step(double dt) {
+  for (double scale = std::pow(10, -std::ceil(std::log10(dt)));; scale *= 10) {
+    for (const double digit : {5, 2, 1}) {
+      if (digit / scale < dt * (1 - 1e-9)) return digit / scale;
+    }
+  }
+}
+
+bool has_controlled_run(study::Study study, const solve::Table& inputs, const jit::Target& target) {
+  study.solver = {.max_steps = 100'000};
+  return std::ranges::any_of(
+      sweep::Runner(study, target, inputs.rows()).run(inputs), [](const solve::Results& results) {
+        return std::ranges::count(results.outcomes, solve::Status::ok, &solve::Outcome::status) > 0;
+      });
+}
+
+Finding check_fixed_step(study::Study study, const jit::Target& target) {
+  study.analysis = {};
+  study.trajectories.clear();
+  for (const model::State& state : study.model.states) study.trajectories.push_back(state.name);
+  for (study::Scenario& scenario : study.scenarios)
+    scenario.trajectories = state_symbols(study.model);
+  const solve::Table inputs = sweep::trial_inputs(study, {0, sample::row_count(study.design)});
+  const sweep::StepTrial trial(study, target, inputs);
+  const auto complaint = [&] { return trial.verdict(sweep::Runner(study, target, inputs.rows())); };
+
+  double& dt = *study.solver.dt;
+  const std::optional<std::string> first = complaint();
+  if (!first && !has_controlled_run(study, inputs, target)) {
+    return {"step", Verdict::undecided,
+            "No run succeeds with error control, so there is none to hold the fixed step against."};
+  }
+  if (!first) {
+    return {"step", Verdict::ok,
+            fmt::format("With dt = {}, trial runs agree with error control to 0.1%.", dt)};
+  }
+  const double smallest = (study.time->end - study.time->start) / 1e7;
+  for (dt = next_round_step(dt); dt >= smallest; dt = next_round_step(dt)) {
+    if (!complaint())
+      return {"step", Verdict::warning, fmt::format("{}. dt = {} works.", *first, dt)};
+  }
+  return {"step", Verdict::warning,
+          fmt::format("{}. No step down to {:.2g} works.", *first, smallest)};
+}
+
+/// A finding that scenarios share is listed once.
+void merge_findings(Findings& all, const Findings& more, const std::string& scenario) {
+  for (const Finding& finding : more) {
+    auto same = std::ranges::find(all, finding.message, &Finding::message);
+    if (same == all.end()) same = all.insert(all.end(), finding);
+    same->scenarios.push_back(scenario);
+  }
+}
+
+}  // namespace
+
+Findings check_study(const study::Study& study, const jit::Target& target) {
+  Findings all;
+  for (const study::Scenario& scenario : study.scenarios) {
+    if (study.model.states.empty()) break;
+    merge_findings(all, check_structure(study, scenario), scenario.name);
+    merge_findings(all, check_threshold(study, scenario, target), scenario.name);
+  }
+  for (Finding& finding : all) {
+    if (finding.scenarios.size() == study.scenarios.size()) finding.scenarios.clear();
+  }
+  std::ranges::stable_sort(all, {}, [](const Finding& finding) {
+    constexpr std::array order = {"positivity", "balance", "region", "start", "next_generation"};
+    return std::ranges::find(order, finding.check) - order.begin();
+  });
+  std::ranges::copy(check_parameters(study), std::back_inserter(all));
+  if (study.solver.dt && study.time) all.push_back(check_fixed_step(study, target));
+  return all;
+}
+
+}  // namespace episweep::audit

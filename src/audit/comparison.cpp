@@ -1,0 +1,211 @@
+#include "audit/comparison.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "audit/derivation.hpp"
+#include "episweep/error.hpp"
+#include "sweep/runner.hpp"
+
+namespace episweep::audit {
+namespace {
+
+using MeasureKind = Measure::Kind;
+/// A value for each sample.
+using Samples = Eigen::ArrayXd;
+
+/// All the runs are held in memory.
+constexpr std::int64_t most_compared_runs = 10'000'000;
+
+struct Series {
+  MeasureKind kind;
+  std::string state;
+  Samples values;
+  double unfinished = 0;
+};
+
+/// The study with these outputs alone: R0, the integral of the infected, and then the peak and the
+/// last time above `level` of each infected state.
+study::Study with_measures(study::Study study, double level) {
+  using Probe = model::Probe::Kind;
+  const auto ask = [&](model::Model& model) {
+    const expr::Vector infected = pick(state_symbols(model), model.infection->infected);
+    model.probes.clear();
+    model.outputs.resize(1);
+    model.outputs.push_back(
+        {{}, add_probe(model, Probe::integral, dot(infected, expr::Vector(infected.size(), 1)))});
+    for (const expr::Expr state : infected) {
+      model.outputs.push_back({{}, add_probe(model, Probe::peak, state)});
+      model.outputs.push_back({{}, add_probe(model, Probe::last_above, state, level)});
+    }
+  };
+  ask(study.model);
+  for (study::Scenario& scenario : study.scenarios) {
+    ask(scenario.model);
+    scenario.trajectories.clear();
+  }
+  study.trajectories.clear();
+  study.analysis = {};
+  return study;
+}
+
+std::vector<Series> series_of(const study::Study& study, const solve::Table& outputs) {
+  std::vector<Series> all{{MeasureKind::r0, {}, outputs.col(0)}};
+  Samples recovered = Samples::Constant(outputs.rows(), NAN);
+  int column = 2;
+  for (const int state : study.model.infection->infected) {
+    const Samples peak = outputs.col(column++);
+    const Samples last = outputs.col(column++);
+    const Samples time = last - study.time->start;
+    const std::string& name = study.model.states[state].name;
+    all.push_back({MeasureKind::peak, name, peak});
+    // A state that is never above the level is under control at once, and adds no recoveries.
+    all.push_back({MeasureKind::time_to_control, name,
+                   (peak.isFinite() && time.isNaN()).select(0, time),
+                   (last >= study.time->end).cast<double>().mean()});
+    recovered = (time > 0).select(recovered.isNaN().select(0, recovered) + peak / time, recovered);
+  }
+  all.push_back({MeasureKind::recovered_per_time, {}, recovered});
+  all.push_back({MeasureKind::person_time, {}, outputs.col(1)});
+  return all;
+}
+
+Case case_of(const study::Study& study, const study::Scenario& scenario,
+             const solve::Results& results) {
+  Case result{study.name, scenario.name, std::ssize(results.outcomes)};
+  for (const solve::Outcome& outcome : results.outcomes) {
+    if (outcome.status() == solve::Status::ok) continue;
+    if (result.failed++ == 0) result.failure = explain(outcome, scenario.model);
+  }
+  return result;
+}
+
+Spread spread_of(const Samples& samples) {
+  std::vector<double> sorted;
+  std::ranges::copy_if(samples, std::back_inserter(sorted),
+                       [](double x) { return std::isfinite(x); });
+  if (sorted.empty()) return {};
+  std::ranges::sort(sorted);
+  const auto quantile = [&](double p) {
+    const double place = p * static_cast<double>(sorted.size() - 1);
+    return std::lerp(sorted[std::floor(place)], sorted[std::ceil(place)],
+                     place - std::floor(place));
+  };
+  return {std::ssize(sorted), quantile(0.5), quantile(0.025), quantile(0.975)};
+}
+
+/// For each column, the share of the rows in which it is lowest. Rows with a gap are left out.
+Eigen::ArrayXd shares_lowest(const Eigen::ArrayXXd& table) {
+  Eigen::ArrayXd wins = Eigen::ArrayXd::Zero(table.cols());
+  for (const auto& row : table.rowwise()) {
+    if (!row.allFinite()) continue;
+    const double lowest = row.minCoeff();
+    const Eigen::ArrayXd tied =
+        (row.transpose() <= lowest + 1e-12 * std::abs(lowest)).cast<double>();
+    wins += tied / tied.sum();
+  }
+  return wins / wins.sum();
+}
+
+/// `series` has a place for each case.
+void add_pairings(Measure& measure, const std::vector<const Series*>& series, Eigen::Index rows) {
+  std::vector<std::size_t> present;
+  for (std::size_t i = 0; i < series.size(); ++i) {
+    if (series[i] != nullptr) present.push_back(i);
+  }
+  if (present.size() < 2) return;
+  Eigen::ArrayXXd table(rows, present.size());
+  for (int j = 0; j < table.cols(); ++j) {
+    const Samples& values = series[present[j]]->values;
+    table.col(j) = values.replicate(rows / values.size(), 1);
+  }
+  const Eigen::ArrayXd best =
+      shares_lowest(table * (measure.kind == MeasureKind::recovered_per_time ? -1 : 1));
+  for (int j = 0; j < table.cols(); ++j) {
+    Outcome& outcome = *measure.outcomes[present[j]];
+    outcome.best = best[j];
+    if (j > 0 && present[0] == 0) outcome.difference = spread_of(table.col(j) - table.col(0));
+  }
+}
+
+/// Each measure that any case has, once, with its kind's others.
+std::vector<Measure> measures_among(const std::vector<std::vector<Series>>& cases) {
+  std::vector<Measure> measures;
+  for (const std::vector<Series>& all : cases) {
+    for (const Series& series : all) {
+      const auto is_it = [&](const Measure& m) {
+        return m.kind == series.kind && m.state == series.state;
+      };
+      if (std::ranges::none_of(measures, is_it)) measures.push_back({series.kind, series.state});
+    }
+  }
+  std::ranges::stable_sort(measures, {}, &Measure::kind);
+  return measures;
+}
+
+void require_comparable(const study::Study& study) {
+  require_infection(study);
+  if (!study.time) {
+    throw InputError(
+        fmt::format("'{}' has no run to compare: add a [time] table with an end", study.name));
+  }
+  if (sample::row_count(study.design) > most_compared_runs / std::ssize(study.scenarios)) {
+    throw InputError(
+        fmt::format("'{}' has more than the limit of {} runs to compare: lower design.samples",
+                    study.name, most_compared_runs));
+  }
+}
+
+/// The inputs' columns by name, so that their order does not matter.
+using NamedInputs = std::map<std::string, std::vector<double>>;
+
+NamedInputs named_inputs(const study::Study& study, const solve::Table& rows) {
+  NamedInputs inputs;
+  for (int i = 0; i < rows.cols(); ++i)
+    inputs[study.design.inputs[i].name].assign(rows.col(i).begin(), rows.col(i).end());
+  return inputs;
+}
+
+}  // namespace
+
+Comparison compare(const std::vector<study::Study>& studies, double level,
+                   const jit::Target& target, int threads) {
+  std::ranges::for_each(studies, require_comparable);
+  Comparison comparison;
+  std::vector<std::vector<Series>> cases;
+  NamedInputs first_inputs;
+  for (const study::Study& study : studies) {
+    const sweep::Block block = sweep::run_in_memory(with_measures(study, level), target, threads);
+    for (std::size_t s = 0; s < study.scenarios.size(); ++s) {
+      comparison.cases.push_back(case_of(study, study.scenarios[s], block.scenarios[s]));
+      cases.push_back(series_of(study, block.scenarios[s].outputs));
+    }
+    if (study.design.inputs.empty()) continue;
+    if (comparison.is_sampled) {
+      comparison.is_paired &= named_inputs(study, block.inputs) == first_inputs;
+    } else {
+      first_inputs = named_inputs(study, block.inputs);
+      comparison.is_sampled = comparison.is_paired = true;
+    }
+  }
+
+  comparison.measures = measures_among(cases);
+  for (Measure& measure : comparison.measures) {
+    std::vector<const Series*> series;
+    for (const std::vector<Series>& all : cases) {
+      const auto found = std::ranges::find_if(
+          all, [&](const Series& s) { return s.kind == measure.kind && s.state == measure.state; });
+      series.push_back(found != all.end() ? &*found : nullptr);
+      auto& outcome = measure.outcomes.emplace_back();
+      if (found != all.end())
+        outcome = Outcome{.value = spread_of(found->values), .unfinished = found->unfinished};
+    }
+    if (comparison.is_paired)
+      add_pairings(measure, series, std::ssize(first_inputs.begin()->second));
+  }
+  return comparison;
+}
+
+}  // namespace episweep::audit

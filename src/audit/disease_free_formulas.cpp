@@ -1,0 +1,89 @@
+#include <algorithm>
+#include <cmath>
+
+#include "audit/formulas.hpp"
+#include "expr/simplify.hpp"
+#include "expr/terms.hpp"
+#include "solve/conservation.hpp"
+
+namespace episweep::audit {
+namespace {
+
+using expr::Expr;
+using expr::Vector;
+
+bool is_zero_at(Expr e, const expr::Values& point) {
+  double size = 0;
+  for (const expr::Term& term : terms_of(e, expr::symbols_of({e})))
+    size += std::abs(evaluate(term.value, point));
+  return std::abs(evaluate(e, point)) <= 1e-7 * size;
+}
+
+/// An unknown and its value, from a factor of `equation` that is zero at `point` and is linear in
+/// it. So of the roots of r * S * (1 - S / K), this is the one that the engine settled to.
+std::optional<std::pair<Expr, Expr>> solve_for_one(Expr equation, const Vector& unknowns,
+                                                   const expr::Values& point) {
+  for (const Expr factor : factors_of(equation)) {
+    if (!is_zero_at(factor, point)) continue;
+    for (const Expr x : expr::symbols_of({factor})) {
+      if (std::ranges::count(unknowns, x) == 0) continue;
+      const Expr slope = simplify(derivative(factor, x));
+      if (depends_on(slope, {x}) || is_zero_at(slope, point)) continue;
+      return std::pair(x, simplify(-substitute(factor, {{x, 0}}) / slope));
+    }
+  }
+  return std::nullopt;
+}
+
+expr::Substitution eliminate(Vector equations, const Vector& unknowns, const expr::Values& point) {
+  expr::Substitution solved;
+  // Short equations first, since their answers shorten the others.
+  const auto by_length = [&] { std::ranges::stable_sort(equations, {}, expr::length_of); };
+  by_length();
+  for (auto equation = equations.begin(); equation != equations.end() && is_readable(*equation);) {
+    const auto step = solve_for_one(*equation, unknowns, point);
+    if (!step) {
+      ++equation;
+      continue;
+    }
+    equations.erase(equation);
+    const auto put_in = [&](Expr& e) {
+      const Expr changed = substitute(e, {*step});
+      e = changed != e && is_readable(changed) ? simplify(changed) : changed;
+    };
+    for (Expr& other : equations) put_in(other);
+    for (auto& [state, value] : solved) put_in(value);
+    solved.insert(*step);
+    by_length();
+    equation = equations.begin();
+  }
+  return solved;
+}
+
+}  // namespace
+
+expr::Substitution disease_free_formulas(const model::Model& model, const DiseaseFree& found) {
+  constexpr std::size_t most_unknowns = 200;
+  const Vector unknowns = pick(state_symbols(model), found.parts.uninfected);
+  if (unknowns.size() > most_unknowns) return {};
+
+  // A state that has died out is left with round-off.
+  expr::Values point = found.point;
+  double largest = 0;
+  for (const Expr state : unknowns) largest = std::max(largest, point[state]);
+  for (const Expr state : unknowns)
+    point[state] = point[state] < 1e-13 * largest ? 0 : point[state];
+
+  const Vector& rates = found.parts.disease_free_rates;
+  const Vector equations = equilibrium_equations(solve::conserved_totals(rates), unknowns,
+                                                 found.parts.disease_free_start, rates);
+  expr::Substitution solved = eliminate(equations, unknowns, point);
+  std::erase_if(solved, [&](const auto& entry) {
+    const auto& [state, value] = entry;
+    return depends_on(value, unknowns) || !is_readable(value) ||
+           !(std::abs(evaluate(value, point) - point[state]) <= 1e-7 * point[state]);
+  });
+  return solved;
+}
+
+}  // namespace episweep::audit

@@ -1,0 +1,231 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "audit/checks.hpp"
+#include "expr/simplify.hpp"
+#include "model/invariant_region.hpp"
+#include "model/positivity.hpp"
+
+namespace episweep::audit {
+namespace {
+
+using expr::Expr;
+
+/// `ranges` with each input anywhere in its own, but for the far tails of one that has no end.
+expr::Ranges with_inputs(expr::Ranges ranges, const study::Study& study,
+                         const study::Scenario& scenario) {
+  for (std::size_t i = 0; i < study.input_parameters.size(); ++i) {
+    const int parameter = study.input_parameters[i];
+    if (std::ranges::count(scenario.fixed, parameter) > 0) continue;
+    const sample::Distribution& distribution = study.design.inputs[i].distribution;
+    ranges[study.model.parameters[parameter].symbol] = {quantile(distribution, 1e-6),
+                                                        quantile(distribution, 1 - 1e-6)};
+  }
+  return ranges;
+}
+
+class StructureCheck {
+ public:
+  StructureCheck(const study::Study& study, const study::Scenario& scenario)
+      : study_(study),
+        scenario_(scenario),
+        model_(scenario.model),
+        ranges_(stated_ranges(model_, study.time ? expr::Range{study.time->start, study.time->end}
+                                                 : expr::Range{.low = 0})),
+        start_(evaluate(initial_values(model_), stated_values(model_))),
+        balance_(find_balance(model_, start_time(study))) {}
+
+  Findings run() {
+    if (!check_signs_at_start()) return findings_;
+    check_boundaries();
+    if (!balance_) {
+      add("balance", Verdict::undecided, "The equations are too large to multiply out.");
+      return findings_;
+    }
+    check_balance();
+    for (const model::Population& population : balance_->populations) check_region(population);
+    return findings_;
+  }
+
+ private:
+  void add(const std::string& check, Verdict verdict, const std::string& message) {
+    findings_.push_back({check, verdict, message});
+  }
+
+  /// Returns whether the states are amounts at all.
+  bool check_signs_at_start() {
+    for (std::size_t i = 0; i < start_.size(); ++i) {
+      if (start_[i] >= 0) continue;
+      const std::string start =
+          fmt::format("{} starts at {:.4g}", model_.states[i].name, start_[i]);
+      if (!states_are_counts(model_)) {
+        add("positivity", Verdict::note,
+            start + ", so the states are not counts, and positivity and balance do not apply.");
+        return false;
+      }
+      add("positivity", Verdict::error, start + ", which is no count.");
+    }
+    return true;
+  }
+
+  std::vector<std::vector<int>> populations() const {
+    std::vector<std::vector<int>> groups;
+    if (balance_) {
+      for (const model::Population& population : balance_->populations)
+        groups.push_back(population.states);
+    } else {
+      groups.emplace_back(start_.size());
+      std::iota(groups[0].begin(), groups[0].end(), 0);
+    }
+    return groups;
+  }
+
+  std::string describe(const model::Unproved& gap) const {
+    const model::Counterexample& example = *gap.counterexample;
+    const std::string& name = model_.states[gap.state].name;
+    std::vector<std::string> terms(example.terms.size());
+    std::ranges::transform(example.terms, terms.begin(), expr::readable);
+    std::vector<std::string> values;
+    for (const Expr symbol : expr::symbols_of(example.terms)) {
+      values.push_back(fmt::format(", {} = {:.4g}", symbol.name(), example.point.at(symbol)));
+    }
+    values.resize(std::min<std::size_t>(values.size(), 10));
+    return fmt::format("through {0}. {1}' can be {2:.4g} where {1} = 0{3}",
+                       fmt::join(terms, " and "), name, example.slope, fmt::join(values, ""));
+  }
+
+  /// What fails at the stated values is an error, and elsewhere among the inputs a warning.
+  void report(const model::Unproved& gap, bool among_inputs) {
+    const std::string& name = model_.states[gap.state].name;
+    const std::string_view where = among_inputs ? " within the ranges of the inputs" : "";
+    if (!gap.counterexample) {
+      add("positivity", Verdict::undecided,
+          fmt::format("There is no proof that {} stays at or above zero{}, and no point was found "
+                      "where it does not.",
+                      name, where));
+    } else if (gap.counterexample->within_start) {
+      add("positivity", among_inputs ? Verdict::warning : Verdict::error,
+          fmt::format("{} can be driven below zero{}, {}.", name, where, describe(gap)));
+    } else {
+      add("positivity", Verdict::undecided,
+          fmt::format("{} could be driven below zero{}, {}; but that takes more people than the "
+                      "start has, and runs may never get there.",
+                      name, where, describe(gap)));
+    }
+  }
+
+  void check_boundaries() {
+    const auto gaps = check_positivity(model_, ranges_, populations());
+    for (const model::Unproved& gap : gaps) report(gap, false);
+    is_positive_ = gaps.empty() && findings_.empty();
+    if (!is_positive_) return;
+    std::string_view extent = "at the stated values";
+    if (!study_.design.inputs.empty()) {
+      const auto further =
+          check_positivity(model_, with_inputs(ranges_, study_, scenario_), populations());
+      for (const model::Unproved& gap : further) report(gap, true);
+      if (further.empty()) extent = "at the stated values or within the ranges of the inputs";
+    }
+    add("positivity", Verdict::ok, fmt::format("No state can be driven below zero {}.", extent));
+  }
+
+  void check_balance() {
+    using Kind = model::Leftover::Kind;
+    const auto& leftovers = balance_->leftovers;
+    const bool is_sound =
+        std::ranges::count(leftovers, Kind::birth, &model::Leftover::kind) == std::ssize(leftovers);
+    add("balance", Verdict::note, fmt::format("total' = {}", readable(balance_->change)));
+    for (const model::Leftover& leftover : leftovers) {
+      const std::string fact =
+          fmt::format("{} enters {} without leaving another state", readable(leftover.term),
+                      list_states(model_, leftover.enters, " and "));
+      if (leftover.kind == Kind::birth) {
+        add("balance", Verdict::note, fact + ": births or arrivals.");
+      } else if (leftover.kind == Kind::infection) {
+        add("balance", Verdict::error,
+            fmt::format("New infections create people: {}. The uninfected should lose what the "
+                        "infected gain; look for a wrong sign.",
+                        fact));
+      } else {
+        add("balance", Verdict::warning,
+            fact +
+                ". If it is a transfer, the state that it comes from does not lose the same term.");
+      }
+    }
+    if (is_sound)
+      add("balance", Verdict::ok,
+          leftovers.empty() ? "Whatever enters a state leaves another."
+                            : "Whatever else enters a state leaves another.");
+  }
+
+  void check_region(const model::Population& population) {
+    using Kind = model::InvariantRegion::Kind;
+    const bool is_all = balance_->populations.size() == 1;
+    const std::string total = is_all ? "total" : list_states(model_, population.states, " + ");
+    const std::string change =
+        is_all ? "" : fmt::format("({})' = {}. ", total, readable(population.change));
+    const std::string_view proviso = is_positive_ ? "" : ", as long as no state is negative";
+    double start = 0;
+    for (const int state : population.states) start += start_[state];
+
+    const model::InvariantRegion region = invariant_region(model_, population, ranges_);
+    const auto conclude = [&](Verdict verdict, const std::string& text) {
+      add("region", verdict, change + text);
+    };
+    switch (region.kind) {
+      case Kind::unknown:
+        return conclude(Verdict::undecided,
+                        fmt::format("No bound on {}{} was found.", is_all ? "the " : "", total));
+      case Kind::constant:
+        return conclude(Verdict::ok,
+                        fmt::format("Conserved: {} = {:.6g} at all times.", total, start));
+      case Kind::never_rises:
+        return conclude(Verdict::ok,
+                        fmt::format("Invariant: {} <= {:.6g}, its value at the start{}.", total,
+                                    start, proviso));
+      default: break;
+    }
+    const double bound = evaluate(region.bound, stated_values(model_));
+    const std::string limit = region.bound.is_constant()
+                                  ? fmt::format("{:.6g}", bound)
+                                  : fmt::format("{} = {:.6g}", readable(region.bound), bound);
+    conclude(Verdict::ok,
+             region.kind == Kind::attracted
+                 ? fmt::format("Invariant: {0} <= {1}, and {0} tends to that bound.", total, limit)
+                 : fmt::format("Invariant: {} <= {}{}.", total, limit, proviso));
+    if (start <= 2 * bound) return;
+    add("start", Verdict::warning,
+        fmt::format(
+            "The start is far outside the invariant region: {} = {:.6g}, against at most {:.4g}. "
+            "Curves will fall because the whole population shrinks, whatever the infection does.",
+            total, start, bound));
+  }
+
+  const study::Study& study_;
+  const study::Scenario& scenario_;
+  const model::Model& model_;
+  expr::Ranges ranges_;
+  std::vector<double> start_;
+  std::optional<model::Balance> balance_;
+  bool is_positive_ = false;
+  Findings findings_;
+};
+
+}  // namespace
+
+std::string list_states(const model::Model& model, const std::vector<int>& states,
+                        std::string_view separator) {
+  std::vector<std::string> names(states.size());
+  std::ranges::transform(states, names.begin(),
+                         [&](int state) { return model.states[state].name; });
+  if (names.size() > 8) names = {names[0], names[1], "...", names.back()};
+  return fmt::format("{}", fmt::join(names, separator));
+}
+
+Findings check_structure(const study::Study& study, const study::Scenario& scenario) {
+  return StructureCheck(study, scenario).run();
+}
+
+}  // namespace episweep::audit

@@ -1,0 +1,73 @@
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "cli/options.hpp"
+#include "cli/r0_formats.hpp"
+#include "cli/table.hpp"
+
+namespace episweep::cli {
+namespace {
+
+void print_r0_heading(const study::Study& study, const study::Scenario& scenario) {
+  fmt::print("{}{}{}\n", study.name, study.description.empty() ? "" : ": ", study.description);
+  std::vector<std::string> others;
+  for (const study::Scenario& other : study.scenarios) {
+    if (&other != &scenario) others.push_back(other.name);
+  }
+  if (!others.empty()) {
+    fmt::print("{}", wrap(fmt::format("Scenario {}. For {}, use --scenario.", scenario.name,
+                                      fmt::join(others, " or "))));
+  }
+  if (!study.design.inputs.empty()) fmt::print("Inputs are at their stated values.\n");
+}
+
+int explain_r0(const Arguments& arguments) {
+  if (arguments.has("json") && arguments.has("latex"))
+    throw InputError("give --json or --latex, not both");
+  const Study loaded = load_study(arguments);
+  const study::Study& study = loaded.definition();
+  const study::Scenario& scenario =
+      find_scenario(study, arguments.text("scenario").value_or(study.scenarios[0].name));
+  const audit::Derivation derivation = audit::derive_r0(study, scenario, target_of(arguments));
+
+  if (arguments.has("json")) {
+    Json json = derivation_as_json(scenario.model, derivation);
+    json["study"] = study.name;
+    json["scenario"] = scenario.name;
+    print_json(json);
+  } else if (arguments.has("latex")) {
+    fmt::print("{}", derivation_as_latex(scenario.model, derivation));
+  } else {
+    print_r0_heading(study, scenario);
+    fmt::print("{}", derivation_as_text(scenario.model, derivation));
+  }
+  return 0;
+}
+
+}  // namespace
+
+Command r0_command() {
+  return {.name = "r0",
+          .operands = "STUDY",
+          .summary = "Derive R0, with its formula and its sensitivity indices",
+          .description =
+              "Applies the next-generation method at the stated values of the parameters. It "
+              "prints the disease-free state, the terms taken as new infections, F and V, and R0, "
+              "each with a formula where one is found.\n\n"
+              "A table ranks the parameters by their index: the relative change in R0 for a "
+              "relative change in the parameter. It gives the value of each at which R0 would be "
+              "1, and the indices of the other outputs that need no trajectory.",
+          .options = {{.name = "scenario",
+                       .value = "NAME",
+                       .help = "The scenario to derive it for. The default is the first."},
+                      set_option(),
+                      cpu_option(),
+                      json_option(),
+                      {.name = "latex", .help = "Print LaTeX for a paper. It needs amsmath."}},
+          .examples = {"r0 neraph",
+                       "r0 nera_modified --set parameters.mu=0.06 --set parameters.m1=0.25",
+                       "r0 study.toml --latex > r0.tex"},
+          .run = explain_r0};
+}
+
+}  // namespace episweep::cli

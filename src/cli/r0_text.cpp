@@ -1,0 +1,96 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "cli/r0_formats.hpp"
+#include "cli/table.hpp"
+#include "expr/simplify.hpp"
+
+namespace episweep::cli {
+namespace {
+
+/// "formula = value", or as much of that as says anything.
+std::string formula_and_value(const audit::Quantity& quantity) {
+  const std::string value = format_number(quantity.value, 6);
+  if (!quantity.formula || quantity.formula->is_constant()) return value;
+  return fmt::format("{} = {}", readable(*quantity.formula), value);
+}
+
+std::string entries_as_text(char letter, const expr::SparseMatrix& formulas,
+                            const Eigen::MatrixXd& values, const std::vector<std::string>& names) {
+  std::vector<Row> rows;
+  for (const auto& [i, j, formula] : formulas) {
+    rows.push_back({fmt::format("{}[{}, {}]", letter, names[i], names[j]),
+                    "= " + formula_and_value({formula, values(i, j)})});
+  }
+  return rows.empty() ? fmt::format("  {} = 0\n", letter) : format_table(rows, "l", 2);
+}
+
+/// Grows to the left of its axis for a negative share, and to the right for a positive one.
+std::string signed_bar(double share) {
+  constexpr int half = 10;
+  const int length =
+      std::isfinite(share) ? static_cast<int>(std::lround(half * std::abs(share))) : 0;
+  const std::string bar(length, '#');
+  return fmt::format("{:>{}}|{:<{}}", share < 0 ? bar : "", half, share > 0 ? bar : "", half);
+}
+
+std::string indices_as_text(const model::Model& model, const audit::Derivation& derivation) {
+  const std::vector<double>& indices = derivation.sensitivities.front().indices;
+  const auto others = std::span(derivation.sensitivities).subspan(1);
+  std::vector<Row> rows{{"parameter", "value", "R0", ""}};
+  for (const audit::Sensitivity& other : others) rows[0].push_back(other.output);
+  rows[0].emplace_back("R0 = 1 at");
+  for (const int p : derivation.ranking) {
+    Row row{model.parameters[p].name, format_number(model.parameters[p].value, 6),
+            format_index(indices[p]),
+            signed_bar(indices[p] / std::abs(indices[derivation.ranking.front()]))};
+    for (const audit::Sensitivity& other : others) row.push_back(format_index(other.indices[p]));
+    row.push_back(format_number(derivation.critical[p], 6));
+    rows.push_back(std::move(row));
+  }
+  return format_table(rows, "lr", 2);
+}
+
+}  // namespace
+
+std::string format_index(double index) {
+  if (!std::isfinite(index)) return "-";
+  return std::abs(index) < 1e-13 ? "0" : fmt::format("{:+.4f}", index);
+}
+
+std::string derivation_as_text(const model::Model& model, const audit::Derivation& derivation) {
+  std::vector<Row> states;
+  for (int i = 0; i < std::ssize(model.states); ++i) {
+    states.push_back({model.states[i].name, "= " + formula_and_value(derivation.disease_free[i])});
+  }
+  std::vector<std::string> names;
+  std::vector<Row> infections;
+  for (std::size_t k = 0; k < derivation.infected.size(); ++k) {
+    names.push_back(model.states[derivation.infected[k]].name);
+    const expr::Expr term = derivation.new_infections[k];
+    if (!term.is(0)) infections.push_back({"into " + names.back() + ":", readable(term)});
+  }
+  std::string text = "\nDisease-free state\n" + format_table(states, "l", 2);
+  text += "\nNew infections\n" + format_table(infections, "l", 2);
+  text += "\nF, of new infections, and V, of transitions (other entries are 0)\n";
+  text += entries_as_text('F', derivation.f, derivation.f_values, names) + "\n";
+  text += entries_as_text('V', derivation.v, derivation.v_values, names);
+
+  text += "\nThe spectral radius of F V^-1\n";
+  if (const auto& formula = derivation.r0.formula; formula && !formula->is_constant()) {
+    text += fmt::format("  R0 = {}\n", readable(*formula));
+  }
+  text += fmt::format("  R0 = {}{}\n", format_number(derivation.r0.value, 10),
+                      derivation.r0.formula ? "" : " (no short formula was found)");
+  if (derivation.sensitivities.size() > 1) text += "\nOther outputs\n";
+  for (const audit::Sensitivity& other : std::span(derivation.sensitivities).subspan(1)) {
+    text += fmt::format("  {} = {}\n", other.output, format_number(other.value, 10));
+  }
+  if (model.parameters.empty()) return text;
+  return text + "\nSensitivity indices, (dy/dp) (p/y)\n" + indices_as_text(model, derivation);
+}
+
+}  // namespace episweep::cli

@@ -1,0 +1,24 @@
+// What the derivative of a population's total implies, while no state is negative.
+#pragma once
+
+#include "model/balance.hpp"
+#include "model/signs.hpp"
+
+namespace episweep::model {
+
+struct InvariantRegion {
+  enum class Kind {
+    unknown,
+    constant,
+    never_rises,
+    bounded,    ///< total' <= m * (bound - total), for some m > 0.
+    attracted,  ///< The same, as an equation.
+  };
+  Kind kind = Kind::unknown;
+  Expr bound;  ///< Of parameters.
+};
+
+InvariantRegion invariant_region(const Model& model, const Population& population,
+                                 const expr::Ranges& ranges);
+
+}  // namespace episweep::model
