@@ -12,19 +12,17 @@ Command check_command();
 Command compare_command();
 Command submit_command();
 Command merge_command();
+Command summary_command();
+Command analyze_command();
+Command export_command();
 Command models_command();
 
 /// In the order of `episweep --help`.
 inline std::vector<Command> all_commands() {
   return {
-      run_command(),
-      simulate_command(),
-      r0_command(),
-      check_command(),
-      compare_command(),
-      submit_command(),
-      merge_command(),
-      models_command(),
+      run_command(),     simulate_command(), r0_command(),     check_command(),
+      compare_command(), submit_command(),   merge_command(),  summary_command(),
+      analyze_command(), export_command(),   models_command(),
   };
 }
 

@@ -39,6 +39,15 @@ double jackknife_margin(std::span<const double> replicates) {
   return student_limit(groups - 1) * std::sqrt(squares * (groups - 1) / groups);
 }
 
+Estimate proportion(std::int64_t successes, std::int64_t trials) {
+  const auto n = static_cast<double>(trials);
+  const double p = static_cast<double>(successes) / n;
+  const double k = normal_limit * normal_limit / n;
+  const double margin = std::sqrt(k * p * (1 - p) + k * k / 4);
+  return {p, std::clamp((p + k / 2 - margin) / (1 + k), 0.0, p),
+          std::clamp((p + k / 2 + margin) / (1 + k), p, 1.0)};
+}
+
 double median(std::vector<double> values) {
   if (values.empty()) return undefined;
   std::ranges::sort(values);

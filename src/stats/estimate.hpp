@@ -18,6 +18,8 @@ struct Estimate {
   double value = undefined;
   double low = undefined;
   double high = undefined;
+
+  bool may_be_zero() const { return low <= 0 && high >= 0; }
 };
 
 /// One for each input.
@@ -51,6 +53,9 @@ class Influences {
 
 /// Half the width of the interval, from the estimates that leave out each of some equal groups.
 double jackknife_margin(std::span<const double> replicates);
+
+/// A share of independent trials, with Wilson's interval.
+Estimate proportion(std::int64_t successes, std::int64_t trials);
 
 double median(std::vector<double> values);
 

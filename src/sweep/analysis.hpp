@@ -12,6 +12,10 @@ namespace episweep::sweep {
 
 inline constexpr std::array<double, 5> band_quantiles = {0.025, 0.25, 0.5, 0.75, 0.975};
 
+/// Whether a response has indices, and if not, why. The numbers are those of the result file.
+enum class Verdict : std::uint8_t { not_analysed = 0, ok = 1, constant = 2, too_few_runs = 3 };
+inline constexpr std::array verdict_names = {"not_analysed", "ok", "constant", "too_few_runs"};
+
 /// What `analyse` fills: the groups `global`, `analysis` and `bands`.
 std::vector<store::Dataset> analysis_datasets(const study::Study& study);
 

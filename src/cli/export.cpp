@@ -1,0 +1,143 @@
+#include <fmt/compile.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <fstream>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "cli/options.hpp"
+#include "cli/table.hpp"
+#include "store/descriptor.hpp"
+#include "store/lock.hpp"
+#include "sweep/contents.hpp"
+#include "sweep/destination.hpp"
+#include "sweep/wording.hpp"
+
+namespace episweep::cli {
+namespace {
+
+/// Spreadsheets run a cell that starts like a formula, and turn one such as `1-2` or `007` into a
+/// date or a number. A leading apostrophe keeps it text.
+std::string text_cell(std::string name) {
+  const std::size_t start = std::min(name.find_first_not_of(' '), name.size());
+  const bool formula = name.find_first_of("=+-@\t\r\n") == start;
+  const bool numeric = name.find_first_of("0123456789.($") == start &&
+                       name.find_first_not_of("0123456789.,:/+-%()$eE ") == std::string::npos;
+  if (formula || numeric) name.insert(0, "'");
+  if (name.find_first_of(",;\"\t\r\n") == std::string::npos) return name;
+  std::string quoted;
+  for (const char c : name) quoted.append(c == '"' ? 2 : 1, c);
+  return '"' + quoted + '"';
+}
+
+std::string csv_heading(const store::Names& inputs, const store::Names& outputs) {
+  store::Names users = inputs;
+  users.insert(users.end(), outputs.begin(), outputs.end());
+  store::Names cells = {"scenario", "sample", "status"};
+  for (std::string& own : cells) {
+    while (std::ranges::count(users, own) > 0) own.insert(0, "run_");
+  }
+  for (const std::string& name : users) cells.push_back(text_cell(name));
+  return fmt::format("{}\n", fmt::join(cells, ","));
+}
+
+/// Returns the number of runs written: those that are finished.
+std::int64_t write_rows(const store::File& file, int scenario, store::Range rows,
+                        std::ostream& out) {
+  const store::Layout& layout = file.layout();
+  const store::Box box = {{scenario, 1}, rows};
+  const std::vector<std::uint8_t> statuses = file.read<std::uint8_t>("status", box);
+  std::vector<std::vector<double>> columns;
+  for (const std::string& name : layout.names("input"))
+    columns.push_back(file.read("inputs/" + name, {rows}));
+  for (const std::string& name : layout.members("outputs"))
+    columns.push_back(file.read("outputs/" + name, box));
+
+  const std::string name = text_cell(layout.names("scenario")[scenario]);
+  const std::int64_t first = layout.samples().first + rows.first;
+  fmt::memory_buffer text;
+  for (std::int64_t row = 0; row < rows.count; ++row) {
+    if (statuses[row] == store::not_run) continue;
+    fmt::format_to(fmt::appender(text), "{},{},{}", name, first + row,
+                   sweep::status_names.at(statuses[row]));
+    for (const std::vector<double>& column : columns) {
+      if (std::isnan(column[row])) {
+        text.append(std::string_view(",NaN"));
+      } else {
+        fmt::format_to(fmt::appender(text), FMT_COMPILE(",{}"), column[row]);
+      }
+    }
+    text.push_back('\n');
+  }
+  out.write(text.data(), static_cast<std::streamsize>(text.size()));
+  return rows.count - std::ranges::count(statuses, store::not_run);
+}
+
+void write_csv(const store::File& file, std::ostream& out, const std::string& where) {
+  constexpr std::int64_t piece = 4096;
+  const store::Layout& layout = file.layout();
+  const std::int64_t samples = layout.samples().count;
+  const std::int64_t scenarios = std::ssize(layout.names("scenario"));
+  out << csv_heading(layout.names("input"), layout.members("outputs"));
+  std::int64_t written = 0;
+  for (int scenario = 0; scenario < scenarios; ++scenario) {
+    for (std::int64_t first = 0; first < samples && out; first += piece) {
+      written += write_rows(file, scenario, {first, std::min(piece, samples - first)}, out);
+    }
+  }
+  if (!out.flush()) throw Error(fmt::format("cannot write {}: {}", where, std::strerror(errno)));
+  if (written == samples * scenarios) return;
+  warn(fmt::format("'{}' is unfinished: only {} of {} are exported", file.path().string(),
+                   sweep::format_count(written), sweep::format_count(samples * scenarios, "run")));
+}
+
+/// The table appears under its name whole, or not at all.
+void save_csv(const store::File& file, const std::filesystem::path& given, bool force) {
+  const std::filesystem::path path = sweep::usable_path(given);
+  std::error_code ignored;
+  if (std::filesystem::equivalent(path, file.path(), ignored)) {
+    throw InputError(fmt::format("cannot export to '{}': it is the result file", given.string()));
+  }
+  const store::WriteLock lock(path);
+  if (std::filesystem::exists(path, ignored) && !force) {
+    throw InputError(fmt::format("'{}' exists; --force replaces it", given.string()));
+  }
+  const std::filesystem::path draft = store::hidden_sibling(path, "new");
+  try {
+    std::ofstream out(draft, std::ios::binary);
+    write_csv(file, out, fmt::format("'{}'", given.string()));
+    store::rename_durably(draft, path);
+  } catch (...) {
+    std::filesystem::remove(draft, ignored);
+    throw;
+  }
+}
+
+int export_runs(const Arguments& arguments) {
+  const store::File file = store::File::open(arguments.operands[0]);
+  const std::string path = arguments.text("output").value_or("-");
+  path == "-" ? write_csv(file, std::cout, "the output")
+              : save_csv(file, path, arguments.has("force"));
+  return 0;
+}
+
+}  // namespace
+
+Command export_command() {
+  return {.name = "export",
+          .operands = "FILE",
+          .summary = "Write a result file's runs as CSV, one row for each",
+          .description =
+              "Writes a row for each run: its scenario, sample and status, then the inputs and the "
+              "outputs, with every digit. A name that a spreadsheet would take for a formula, a "
+              "number or a date gets a leading apostrophe.",
+          .options = {output_option("The file to write. The default is standard output.", "CSV"),
+                      force_option()},
+          .examples = {"export study.h5 -o study.csv"},
+          .run = export_runs};
+}
+
+}  // namespace episweep::cli

@@ -1,0 +1,46 @@
+#include "cli/summary.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/commands.hpp"
+#include "cli/options.hpp"
+#include "cli/summary_facts.hpp"
+
+namespace episweep::cli {
+namespace {
+
+void print_facts(const Facts& facts, bool json, bool all) {
+  json ? print_json(summary_json(facts)) : fmt::print("{}", summary_text(facts, all));
+}
+
+int summarise(const Arguments& arguments) {
+  const store::File file = store::File::open(arguments.operands[0]);
+  print_facts(gather_facts(file, {threads_of(arguments)}), arguments.has("json"),
+              arguments.has("all"));
+  return 0;
+}
+
+}  // namespace
+
+void print_summary(const store::File& file, bool json, int threads) {
+  print_facts(gather_facts(file, {threads}), json, false);
+}
+
+Command summary_command() {
+  return {.name = "summary",
+          .operands = "FILE",
+          .summary = "Say what a result file shows, and how far to trust it",
+          .description =
+              "Prints the quantiles of each output, P(R0 > 1), the inputs ranked by their global "
+              "indices, the spread of the local indices, and the failed runs by cause. It warns "
+              "when the sample is too small to rank the inputs, or when an index misleads.\n\n"
+              "The file may be a shard, or unfinished, or still being written.",
+          .options = {{.name = "all",
+                       .help = "Show every input and parameter, not just the leading ones."},
+                      threads_option(),
+                      json_option()},
+          .examples = {"summary study.h5", "summary study.h5 --json"},
+          .run = summarise};
+}
+
+}  // namespace episweep::cli

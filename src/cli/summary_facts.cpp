@@ -1,0 +1,218 @@
+#include "cli/summary_facts.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "sweep/analysis_runs.hpp"
+
+namespace episweep::cli {
+namespace {
+
+/// For sorting: larger sizes first, and NaN last.
+double importance(double value) { return std::isnan(value) ? 1 : -std::abs(value); }
+
+void rank_inputs(GlobalIndices& indices) {
+  const auto has = [&](const char* name) {
+    return indices.values.contains(name) &&
+           std::ranges::any_of(indices.values[name], [](auto e) { return !std::isnan(e.value); });
+  };
+  for (const char* name : {"S1", "prcc", "mu_star", "ST"}) {
+    const bool better = has(name) && !(has("S1") && !indices.misleading().empty());
+    if (better || (indices.ranked_by.empty() && indices.values.contains(name)))
+      indices.ranked_by = name;
+  }
+  if (indices.ranked_by.empty()) return;
+  const bool has_sign = indices.ranked_by == "prcc";
+  indices.ranking.resize(indices.main().size());
+  std::iota(indices.ranking.begin(), indices.ranking.end(), 0);
+  std::ranges::stable_sort(indices.ranking, {}, [&](int input) {
+    const double value = indices.main()[input].value;
+    return importance(has_sign ? value : std::max(value, 0.0));
+  });
+}
+
+std::vector<Period> periods_of(const store::File& file, const std::string& name, int scenario) {
+  const std::vector<double> times = file.layout().values("time");
+  const std::int64_t step = std::ssize(times) / 2000 + 1;
+  std::vector<Period> periods;
+  for (std::int64_t k = 0; k < std::ssize(times); k += step) {
+    const GlobalIndices indices = read_indices(file, name, {{scenario, 1}, {k, 1}});
+    Period now{times[k], times[k], indices.verdict};
+    if (!indices.ranking.empty()) {
+      const stats::Estimate top = indices.main()[indices.ranking[0]];
+      if (!std::isnan(top.value) && !top.may_be_zero()) now.leader = indices.ranking[0];
+    }
+    // A leader stays until another is clearly ahead, or near-ties would swap to and fro.
+    if (now.leader && !periods.empty() && periods.back().leader) {
+      const stats::Estimate held = indices.main()[*periods.back().leader];
+      if (std::max(-held.low, held.high) >= std::abs(indices.main()[*now.leader].value)) {
+        now.leader = periods.back().leader;
+      }
+    }
+    if (!periods.empty() && periods.back().verdict == now.verdict &&
+        periods.back().leader == now.leader) {
+      periods.back().to = now.to;
+    } else {
+      periods.push_back(now);
+    }
+  }
+  return periods;
+}
+
+std::vector<stats::Quantiles> scattered_quantiles(const stats::RowSource& source,
+                                                  const stats::Workers& workers) {
+  const std::vector<store::Range> ranges = scattered_rows(source.rows);
+  const std::int64_t each = ranges[0].count;
+  const auto read = [&](stats::Patch patch, std::span<double> values) {
+    for (std::int64_t done = 0, rows = 0; done < patch.rows; done += rows) {
+      const auto [range, within] = std::div(patch.first_row + done, each);
+      rows = std::min(each - within, patch.rows - done);
+      source.read({ranges[range].first + within, rows, patch.first_column, patch.columns},
+                  values.subspan(done * patch.columns, rows * patch.columns));
+    }
+  };
+  return stats::quantiles({each * std::ssize(ranges), source.columns, read}, sweep::band_quantiles,
+                          workers);
+}
+
+std::vector<LocalIndex> local_indices(const store::File& file, const std::string& name,
+                                      int scenario, const stats::Workers& workers) {
+  const store::Layout& layout = file.layout();
+  const auto by_column = [&](const std::string& dataset) {
+    if (layout.find(dataset) == nullptr) return std::vector<stats::Quantiles>();
+    return scattered_quantiles(sweep::successful_runs(file, dataset, scenario), workers);
+  };
+  const std::vector<stats::Quantiles> spreads = by_column("local/" + name);
+  const std::vector<stats::Quantiles> shares = by_column("delsa/" + name);
+  const store::Names parameters = layout.names("parameter");
+  const store::Names inputs = layout.names("input");
+  std::vector<LocalIndex> indices;
+  for (std::size_t p = 0; p < spreads.size(); ++p) {
+    if (spreads[p].count == 0) continue;
+    indices.push_back({parameters[p], spreads[p].values});
+    const std::size_t input = std::ranges::find(inputs, parameters[p]) - inputs.begin();
+    if (input < shares.size()) indices.back().delsa = shares[input].values[2];
+  }
+  std::ranges::stable_sort(indices, {},
+                           [](const auto& index) { return importance(index.spread[2]); });
+  return indices;
+}
+
+OutputFacts output_facts(const store::File& file, const std::string& name, int scenario,
+                         const stats::Workers& workers) {
+  const stats::RowSource runs = sweep::successful_runs(file, "outputs/" + name, scenario);
+  const auto [count, spread] = stats::quantiles(runs, sweep::band_quantiles, workers).at(0);
+  OutputFacts facts{.name = name, .count = count, .spread = spread};
+  if (file.complete()) facts.global = read_indices(file, name, {{scenario, 1}});
+  if (count == 0) return facts;
+
+  constexpr std::int64_t piece = 1 << 14;
+  std::vector<double> values(piece);
+  const double weight = 1 / static_cast<double>(count);
+  double mean_from_median = 0;
+  std::int64_t above_one = 0;
+  for (std::int64_t first = 0; first < runs.rows; first += piece) {
+    const std::span part(values.data(), std::min(piece, runs.rows - first));
+    runs.read({first, std::ssize(part), 0, 1}, part);
+    for (const double value : part) {
+      if (!std::isfinite(value)) continue;
+      mean_from_median += (value - facts.spread[2]) * weight;
+      above_one += value > 1;
+    }
+  }
+  facts.mean = facts.spread[2] + mean_from_median;
+  if (name == "R0") facts.above_one = stats::proportion(above_one, count);
+  const std::string& design = file.layout().header.design;
+  if (facts.above_one && design != "lhs" && design != "random" && design != "qmc") {
+    facts.above_one = {facts.above_one->value};  // The rows are not independent draws.
+  }
+  facts.local = local_indices(file, name, scenario, workers);
+  return facts;
+}
+
+}  // namespace
+
+std::vector<int> GlobalIndices::misleading() const {
+  std::vector<int> inputs;
+  for (int input = 0; input < std::ssize(non_monotonic); ++input) {
+    if (non_monotonic[input] >= 0.01) inputs.push_back(input);
+  }
+  return inputs;
+}
+
+std::int64_t Facts::finished() const {
+  std::int64_t sum = 0;
+  for (const ScenarioFacts& scenario : scenarios) sum += scenario.finished;
+  return sum;
+}
+
+std::int64_t Facts::failed() const {
+  std::int64_t sum = 0;
+  for (const ScenarioFacts& scenario : scenarios) sum += scenario.failures.count;
+  return sum;
+}
+
+std::vector<store::Range> scattered_rows(std::int64_t samples) {
+  constexpr std::int64_t ranges = 256;
+  constexpr std::int64_t each = most_samples_shown / ranges;
+  if (samples <= most_samples_shown) return {{0, samples}};
+  std::vector<store::Range> rows;
+  for (std::int64_t k = 0; k < ranges; ++k) {
+    // Irregular, so as not to fall in step with a grid.
+    const double slack =
+        std::fmod(k * k * 0.618034, 1) * static_cast<double>(samples / ranges - each);
+    rows.push_back({samples * k / ranges + static_cast<std::int64_t>(slack), each});
+  }
+  return rows;
+}
+
+GlobalIndices read_indices(const store::File& file, const std::string& name,
+                           const store::Box& box) {
+  const store::Layout& layout = file.layout();
+  const std::string notes = "analysis/" + name + "/";
+  GlobalIndices indices;
+  if (layout.find(notes + "verdict") == nullptr) return indices;
+  indices.verdict =
+      static_cast<sweep::Verdict>(file.read<std::uint8_t>(notes + "verdict", box).at(0));
+  indices.runs = std::llround(file.read(notes + "runs", box).at(0));
+  if (indices.verdict != sweep::Verdict::ok) return indices;
+  const std::string group = "global/" + name + "/";
+  for (const std::string index :
+       {"prcc", "src", "pawn", "S1", "ST", "S2", "mu", "mu_star", "sigma"}) {
+    const std::string path = group + index;
+    if (layout.find(path) == nullptr) continue;
+    const std::vector<double> low = file.read(path + "_low", box);
+    const std::vector<double> high = file.read(path + "_high", box);
+    for (std::size_t i = 0; const double value : file.read(path, box)) {
+      indices.values[index].push_back({value, low.at(i), high.at(i)});
+      ++i;
+    }
+  }
+  if (indices.values.contains("prcc"))
+    indices.non_monotonic = file.read(notes + "non_monotonic", box);
+  rank_inputs(indices);
+  return indices;
+}
+
+Facts gather_facts(const store::File& file, const stats::Workers& workers) {
+  const store::Layout& layout = file.layout();
+  Facts facts{layout.header, file.complete(), layout.samples().count, layout.names("input")};
+  const store::Names outputs = layout.members("outputs");
+  for (int s = 0; const std::string& name : layout.names("scenario")) {
+    ScenarioFacts scenario{.name = name};
+    for (const std::string& output : outputs) {
+      scenario.outputs.push_back(output_facts(file, output, s, workers));
+    }
+    gather_failures(file, s, scenario);
+    for (const std::string& trajectory : layout.members("trajectories")) {
+      if (!file.complete() || layout.find("analysis/" + trajectory + "/verdict") == nullptr)
+        continue;
+      scenario.over_time.emplace_back(trajectory, periods_of(file, trajectory, s));
+    }
+    facts.scenarios.push_back(std::move(scenario));
+    ++s;
+  }
+  return facts;
+}
+
+}  // namespace episweep::cli

@@ -1,0 +1,241 @@
+// A summary for people to read.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cli/summary_facts.hpp"
+#include "cli/table.hpp"
+#include "sweep/mismatch.hpp"
+#include "sweep/wording.hpp"
+
+namespace episweep::cli {
+namespace {
+
+using stats::Estimate;
+using sweep::format_count;
+using sweep::Verdict;
+
+/// How much is shown.
+struct Detail {
+  std::size_t rows;  ///< Of a table of inputs or parameters.
+  bool tables;       ///< Without them, each ranking is one line.
+};
+
+std::string progress_line(const Facts& facts) {
+  const store::Header& header = facts.header;
+  std::string line = fmt::format("{}: {}", header.name, format_count(facts.runs(), "run"));
+  if (!facts.inputs.empty()) {
+    line += fmt::format(
+        " ({}, {}{})", header.design, format_count(std::ssize(facts.inputs), "input"),
+        facts.scenarios.size() > 1 ? ", " + format_count(std::ssize(facts.scenarios), "scenario")
+                                   : "");
+  }
+  line += facts.failed() == 0 ? ", none failed." : ", " + format_count(facts.failed()) + " failed.";
+  if (header.shard.count > 1) {
+    line += fmt::format(" This is {}; merging the shards gives the global indices.",
+                        sweep::describe(header.shard));
+  }
+  if (facts.complete) return line;
+  return line +
+         fmt::format("\nThe file is unfinished: {} of {} ({}%) are done{}. --resume goes on.",
+                     format_count(facts.finished()), format_count(facts.runs(), "run"),
+                     facts.runs() == 0 ? 100 : facts.finished() * 100 / facts.runs(),
+                     facts.finished() == facts.runs() ? ", but not their analysis"
+                                                      : ", and the figures are of those alone");
+}
+
+std::string outputs_table(const Facts& facts, const ScenarioFacts& scenario) {
+  const bool single = facts.samples == 1;
+  std::vector<Row> rows = {single ? Row{"output", "value"}
+                                  : Row{"output", "mean", "2.5%", "25%", "median", "75%", "97.5%"}};
+  std::string threshold;
+  for (const OutputFacts& output : scenario.outputs) {
+    rows.push_back({output.name, format_number(output.mean, single ? 6 : 4)});
+    if (single) continue;
+    for (const double value : output.spread) rows.back().push_back(format_number(value));
+    if (!output.above_one) continue;
+    const auto [share, low, high] = *output.above_one;
+    threshold = fmt::format("P(R0 > 1) = {}", format_number(share));
+    if (!std::isnan(low)) threshold += fmt::format(" (95% interval {:.4f} to {:.4f})", low, high);
+    threshold += facts.is_sampled() ? "\n" : ", as a share of the design's points\n";
+  }
+  return format_table(rows) + threshold;
+}
+
+std::string index_number(const std::string& index, double value) {
+  const bool has_units = index.starts_with("mu") || index == "sigma";
+  return has_units || std::isnan(value) ? format_number(value, 3) : fmt::format("{:.3f}", value);
+}
+
+std::string marked_number(const std::string& index, const Estimate& estimate) {
+  return index_number(index, estimate.value) + (estimate.may_be_zero() ? "*" : " ");
+}
+
+std::string interval_text(const std::string& index, const Estimate& estimate) {
+  if (std::isnan(estimate.low)) return "-";
+  return index_number(index, estimate.low) + " to " + index_number(index, estimate.high);
+}
+
+std::string label_of(const std::string& index) {
+  const std::map<std::string, std::string> labels = {
+      {"prcc", "PRCC"}, {"src", "SRC"}, {"pawn", "PAWN"}};
+  return labels.contains(index) ? labels.at(index) : index;
+}
+
+std::string ranking_table(const Facts& facts, const GlobalIndices& indices, std::size_t count) {
+  std::vector<std::string> columns = {indices.ranked_by};
+  for (const char* index : {"prcc", "src", "pawn", "S1", "mu", "sigma"}) {
+    if (index != indices.ranked_by && indices.values.contains(index)) columns.emplace_back(index);
+  }
+  std::vector<Row> rows(count + 1);
+  rows[0] = {"input"};
+  for (std::size_t r = 0; r < count; ++r) rows[r + 1] = {facts.inputs[indices.ranking[r]]};
+  for (const std::string& index : columns) {
+    const bool with_interval = index == columns[0] || columns.size() == 2;
+    rows[0].push_back(label_of(index) + " ");
+    if (with_interval) rows[0].emplace_back("95% interval");
+    for (std::size_t r = 0; r < count; ++r) {
+      const Estimate& estimate = indices.values.at(index)[indices.ranking[r]];
+      rows[r + 1].push_back(marked_number(index, estimate));
+      if (with_interval) rows[r + 1].push_back(interval_text(index, estimate));
+    }
+  }
+  return format_table(rows, "lr", 2);
+}
+
+/// The inputs from place `first` on, by name alone.
+std::string lesser_inputs(const Facts& facts, const GlobalIndices& indices, std::size_t first) {
+  std::string text;
+  for (const bool zero : {false, true}) {
+    std::vector<std::string> names;
+    for (const int input : std::span(indices.ranking).subspan(first)) {
+      const Estimate& estimate = indices.main()[input];
+      if (!std::isnan(estimate.value) && estimate.may_be_zero() == zero)
+        names.push_back(facts.inputs[input]);
+    }
+    if (names.empty()) continue;
+    text += wrap(fmt::format("{}: {}", zero ? "indistinguishable from zero" : "then",
+                             fmt::join(names, ", ")),
+                 2);
+  }
+  return text;
+}
+
+std::string pairs_text(const Facts& facts, const GlobalIndices& indices, std::size_t most) {
+  if (!indices.values.contains("S2") || facts.inputs.size() < 2) return "";
+  std::multimap<double, Row, std::greater<>> pairs;
+  for (std::size_t i = 0; const Estimate& estimate : indices.values.at("S2")) {
+    const std::size_t j = i / facts.inputs.size();
+    const std::size_t k = i++ % facts.inputs.size();
+    if (j >= k || !(estimate.low > 0)) continue;
+    pairs.emplace(estimate.value,
+                  Row{facts.inputs[j] + " with " + facts.inputs[k],
+                      index_number("S2", estimate.value), interval_text("S2", estimate)});
+  }
+  if (pairs.empty()) return "  every pair's S2 is indistinguishable from zero\n";
+  std::vector<Row> rows = {{"pair", "S2", "95% interval"}};
+  for (const auto& [value, row] : pairs) {
+    if (rows.size() <= most) rows.push_back(row);
+  }
+  return format_table(rows, "lr", 2);
+}
+
+std::string ranking_text(const Facts& facts, const OutputFacts& output, const Detail& detail) {
+  const GlobalIndices& indices = output.global;
+  if (indices.ranking.empty()) return "";
+  const std::size_t count = std::min(detail.rows, indices.ranking.size());
+  const std::string heading =
+      fmt::format("{} by {}{}", output.name, label_of(indices.ranked_by),
+                  indices.runs < output.count ? ", from " + format_count(indices.runs, "run") : "");
+  if (detail.tables) {
+    return fmt::format("\nInputs of {}\n{}{}{}", heading, ranking_table(facts, indices, count),
+                       lesser_inputs(facts, indices, count),
+                       pairs_text(facts, indices, detail.rows));
+  }
+  std::vector<std::string> leaders;
+  for (const int input : std::span(indices.ranking).first(count)) {
+    const Estimate& estimate = indices.main()[input];
+    leaders.push_back(fmt::format("{} {}{}", facts.inputs[input],
+                                  index_number(indices.ranked_by, estimate.value),
+                                  estimate.may_be_zero() ? "*" : ""));
+  }
+  return wrap(fmt::format("{}: {}", heading, fmt::join(leaders, ", ")));
+}
+
+std::string local_text(const Facts& facts, const OutputFacts& output, const Detail& detail) {
+  if (output.local.empty() || !detail.tables) return "";
+  const bool single = facts.samples == 1;
+  std::vector<Row> rows = {single ? Row{"parameter", "index"}
+                                  : Row{"parameter", "2.5%", "median", "97.5%", "DELSA share"}};
+  for (const auto& [parameter, spread, delsa] : output.local) {
+    if (rows.size() > detail.rows) break;
+    const auto text = [](double value) { return index_number("local", value); };
+    rows.push_back(
+        single ? Row{parameter, text(spread[2])}
+               : Row{parameter, text(spread[0]), text(spread[2]), text(spread[4]), text(delsa)});
+  }
+  return fmt::format("\n{} indices of {}{}\n{}",
+                     output.local.size() > detail.rows ? "Largest local" : "Local", output.name,
+                     single ? ""
+                     : facts.samples > most_samples_shown
+                         ? ", over " + format_count(most_samples_shown) + " of the samples"
+                         : ", over the samples",
+                     format_table(rows, "lr", 2));
+}
+
+std::string periods_text(const Facts& facts, const std::string& name,
+                         const std::vector<Period>& periods, const Detail& detail) {
+  std::vector<std::string> parts;
+  for (const auto& [from, to, verdict, leader] : periods) {
+    if (parts.size() == detail.rows) {
+      parts.emplace_back("and so on");
+      break;
+    }
+    const std::string what = leader                         ? facts.inputs[*leader] + " leads"
+                             : verdict == Verdict::constant ? "constant"
+                             : verdict == Verdict::ok       ? "no input stands out"
+                                                            : "too few runs";
+    parts.push_back(from == to ? fmt::format("{} at {:g}", what, from)
+                               : fmt::format("{} from {:g} to {:g}", what, from, to));
+  }
+  return wrap(fmt::format("{} over time: {}.", name, fmt::join(parts, "; ")));
+}
+
+std::string scenario_text(const Facts& facts, const ScenarioFacts& scenario, const Detail& detail) {
+  std::string text;
+  if (!scenario.outputs.empty() && scenario.finished > scenario.failures.count) {
+    text += "\n" + outputs_table(facts, scenario);
+  }
+  for (const OutputFacts& output : scenario.outputs) {
+    text += ranking_text(facts, output, detail) + local_text(facts, output, detail);
+  }
+  if (!scenario.over_time.empty()) text += "\n";
+  for (const auto& [name, periods] : scenario.over_time)
+    text += periods_text(facts, name, periods, detail);
+  for (const std::string& paragraph : advice_on(facts, scenario)) text += "\n" + wrap(paragraph);
+  return text;
+}
+
+}  // namespace
+
+std::string summary_text(const Facts& facts, bool all) {
+  const bool many = facts.scenarios.size() * facts.scenarios.at(0).outputs.size() > 8;
+  const Detail detail = all ? Detail{SIZE_MAX, true} : many ? Detail{4, false} : Detail{6, true};
+  std::string text = wrap(progress_line(facts));
+  bool marks = false;
+  for (const ScenarioFacts& scenario : facts.scenarios) {
+    if (facts.scenarios.size() > 1) text += fmt::format("\n== Scenario {} ==\n", scenario.name);
+    const std::string part = scenario_text(facts, scenario, detail);
+    marks = marks || part.find('*') != std::string::npos;
+    text += part;
+  }
+  if (marks) {
+    text += "\n" + wrap(
+                       "* Indistinguishable from zero: the 95% interval includes it. Such an "
+                       "estimate may have either sign by chance.");
+  }
+  if (!detail.tables) text += "\n`episweep summary FILE --all` gives every index and interval.\n";
+  return text;
+}
+
+}  // namespace episweep::cli

@@ -1,0 +1,81 @@
+#include "sweep/analysis.hpp"
+#include "sweep/analysis_estimator.hpp"
+
+namespace episweep::sweep {
+namespace {
+
+struct IndexKind {
+  std::string name, description;
+};
+
+std::vector<IndexKind> indices_for(const sample::Design& design) {
+  const IndexKind prcc{"prcc", "partial rank correlation coefficient"};
+  const IndexKind first{"S1", "first-order index: share of the variance due to the input alone"};
+  const IndexKind total{"ST", "total index: share of the variance that the input takes part in"};
+  switch (design.method) {
+    case sample::Method::grid: return {prcc};
+    case sample::Method::efast: return {first, total};
+    case sample::Method::sobol:
+      if (!design.second_order) return {first, total};
+      return {first, total, {"S2", "second-order index: share of the variance due to the pair"}};
+    case sample::Method::morris:
+      return {{"mu", "mean elementary effect"},
+              {"mu_star", "mean size of the elementary effects"},
+              {"sigma", "standard deviation of the elementary effects"}};
+    default:
+      return {prcc,
+              {"src", "standardised regression coefficient"},
+              {"pawn", "PAWN index: median Kolmogorov-Smirnov distance"},
+              first};
+  }
+}
+
+/// `axes` are those that come before `input`.
+void add_response(std::vector<store::Dataset>& datasets, const sample::Design& design,
+                  const std::string& name, const store::Names& axes) {
+  const auto add = [&](const std::string& path, const store::Names& more,
+                       const std::string& about) {
+    datasets.push_back({.path = path, .axes = axes, .description = about});
+    datasets.back().axes.insert(datasets.back().axes.end(), more.begin(), more.end());
+  };
+  const std::string global = "global/" + name + "/";
+  for (const auto& [index, about] : indices_for(design)) {
+    const store::Names inputs =
+        index == "S2" ? store::Names{"input", "input_2"} : store::Names{"input"};
+    const std::string path = global + index;
+    add(path, inputs, about);
+    add(path + "_low", inputs, "lower limit of the 95% interval of " + index);
+    add(path + "_high", inputs, "upper limit of the 95% interval of " + index);
+  }
+  const std::string notes = "analysis/" + name + "/";
+  if (uses_given_data(design)) {
+    add(global + "prcc_p", {"input"}, "two-sided p-value of prcc");
+    add(notes + "non_monotonic", {"input"},
+        "share of the ranks' variance that the input explains but no monotonic curve does");
+  }
+  add(notes + "runs", {}, "number of runs that the indices rest on");
+  add(notes + "verdict", {}, "whether there are indices, and if not, why");
+  datasets.back().type = store::Type::uint8;
+  datasets.back().flags = {verdict_names.begin(), verdict_names.end()};
+}
+
+}  // namespace
+
+std::vector<store::Dataset> analysis_datasets(const study::Study& study) {
+  std::vector<store::Dataset> datasets;
+  for (const std::string& name : study.trajectories) {
+    datasets.push_back({.path = "bands/" + name,
+                        .axes = {"scenario", "quantile", "time"},
+                        .description = "quantiles of " + name + " over the successful runs"});
+  }
+  if (study.design.inputs.empty()) return datasets;
+  for (const model::Named& output : study.model.outputs) {
+    add_response(datasets, study.design, output.name, {"scenario"});
+  }
+  for (const std::string& name : study.analysis.over_time) {
+    add_response(datasets, study.design, name, {"scenario", "time"});
+  }
+  return datasets;
+}
+
+}  // namespace episweep::sweep

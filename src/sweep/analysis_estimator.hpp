@@ -1,0 +1,51 @@
+// The indices that a study's design calls for, from columns of its runs.
+#pragma once
+
+#include <map>
+
+#include "sample/design.hpp"
+#include "stats/given_data.hpp"
+#include "sweep/analysis.hpp"
+
+namespace episweep::sweep {
+
+/// A value for each row of the design; NaN for a run that is left out.
+using Response = std::vector<double>;
+
+struct Finding {
+  Verdict verdict = Verdict::not_analysed;
+  std::int64_t runs = 0;  ///< That the indices rest on.
+  std::map<std::string, stats::Estimates> indices;
+  std::vector<double> prcc_p, non_monotonic;  ///< Empty without `prcc`.
+};
+
+class Estimator {
+ public:
+  /// The design and the file must outlive it.
+  Estimator(const sample::Design& design, const store::File& file, const stats::Workers& workers)
+      : design_(design), file_(file), workers_(workers) {}
+
+  /// A finding does not depend on which other responses come with it.
+  std::vector<Finding> operator()(std::vector<Response> responses);
+
+ private:
+  using Mask = std::vector<std::uint8_t>;  ///< For each block of rows, whether it is used.
+
+  Verdict verdict_on(const Response& kept) const;
+  void from_given_data(const Mask& mask, std::vector<Response> responses,
+                       const std::vector<Finding*>& findings);
+  void from_blocks(const Mask& mask, Response response, Finding& finding) const;
+
+  const sample::Design& design_;
+  const store::File& file_;
+  stats::Workers workers_;
+
+  // Ranking the inputs is most of the work, and serves while the same runs are left out.
+  Mask ranked_for_;
+  std::optional<stats::GivenData> ranked_;
+};
+
+/// Whether the design's indices are PRCC and its like, which treat the rows one by one.
+bool uses_given_data(const sample::Design& design);
+
+}  // namespace episweep::sweep
