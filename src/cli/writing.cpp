@@ -55,7 +55,13 @@ Option resume_option() {
 Option strict_option() { return {.name = "strict", .help = "Exit with 1 if any run fails."}; }
 
 std::filesystem::path output_path(const Arguments& arguments, const std::string& study_name) {
-  if (const auto given = arguments.text("output")) return *given;
+  if (const auto given = arguments.text("output")) {
+    if (std::error_code absent;
+        std::filesystem::equivalent(*given, arguments.operands[0], absent)) {
+      throw InputError(fmt::format("cannot write '{}': it is the study itself", *given));
+    }
+    return *given;
+  }
   std::string stem =
       study_name.substr(std::min(study_name.find_first_not_of(".-"), study_name.size()));
   std::ranges::replace_if(stem, [](unsigned char c) { return c <= ' ' || c == '/'; }, '_');

@@ -43,29 +43,37 @@ std::vector<Dataset> outcome_datasets() {
            .flags = {method_names.begin(), method_names.end()}}};
 }
 
-/// An output has a unit that is known for sure only if it is a bare time or a bare state.
-std::string output_unit(const study::Study& study, expr::Expr output) {
-  using enum model::Probe::Kind;
-  for (const model::Probe& probe : study.model.probes) {
-    if (probe.symbol != output) continue;
-    if (probe.kind == peak_time || probe.kind == first_above || probe.kind == last_above) {
-      return study.time_unit;
-    }
-    for (const model::State& state : study.model.states) {
-      if (state.symbol == probe.x && probe.kind != integral) return state.unit;
-    }
+/// Units are not computed with, so only a sum of states that share a unit has one.
+std::string unit_of_sum(const model::Model& model, expr::Expr sum) {
+  std::optional<std::string> unit;
+  for (const expr::Expr node : expr::nodes_of({sum})) {
+    if (node.op() == expr::Op::add || node.op() == expr::Op::sub) continue;
+    const auto state = std::ranges::find(model.states, node, &model::State::symbol);
+    if (state == model.states.end() || unit.value_or(state->unit) != state->unit) return {};
+    unit = state->unit;
   }
-  return {};
+  return unit.value_or("");
 }
 
-Dataset trajectory_dataset(const model::Model& model, const std::string& name) {
-  Dataset dataset{.path = "trajectories/" + name, .axes = {"scenario", "sample", "time"}};
-  const auto state = std::ranges::find(model.states, name, &model::State::name);
-  if (state != model.states.end()) {
-    dataset.unit = state->unit;
-    dataset.description = state->description;
+std::string output_unit(const study::Study& study, expr::Expr output) {
+  using enum model::Probe::Kind;
+  const auto probe = std::ranges::find(study.model.probes, output, &model::Probe::symbol);
+  if (probe == study.model.probes.end()) return {};
+  if (probe->kind == peak_time || probe->kind == first_above || probe->kind == last_above) {
+    return study.time_unit;
   }
-  return dataset;
+  std::string unit = unit_of_sum(study.model, probe->x);
+  if (probe->kind != integral) return unit;
+  return unit.empty() || study.time_unit.empty() ? "" : unit + " " + study.time_unit;
+}
+
+Dataset trajectory_dataset(const study::Study& study, std::size_t index) {
+  const std::string& name = study.trajectories[index];
+  const auto state = std::ranges::find(study.model.states, name, &model::State::name);
+  return {.path = "trajectories/" + name,
+          .axes = {"scenario", "sample", "time"},
+          .unit = unit_of_sum(study.model, study.scenarios[0].trajectories[index]),
+          .description = state == study.model.states.end() ? "" : state->description};
 }
 
 std::vector<Dataset> run_datasets(const study::Study& study) {
@@ -82,8 +90,8 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
     datasets.push_back(
         {"outputs/" + output.name, {"scenario", "sample"}, output_unit(study, output.value)});
   }
-  for (const std::string& name : study.trajectories) {
-    datasets.push_back(trajectory_dataset(model, name));
+  for (std::size_t i = 0; i < study.trajectories.size(); ++i) {
+    datasets.push_back(trajectory_dataset(study, i));
   }
   for (const int output : study.analysis.local) {
     const std::string& name = model.outputs[output].name;
@@ -136,7 +144,13 @@ store::Layout layout_of(const study::Study& study, const jit::Target& target, st
                                   .shard = shard},
                        .datasets = run_datasets(study)};
   if (shard.count == 1) {
-    std::ranges::copy(analysis_datasets(study), std::back_inserter(layout.datasets));
+    for (Dataset& dataset : analysis_datasets(study)) {
+      if (dataset.path.starts_with("bands/")) {
+        dataset.unit =
+            layout.find("trajectories" + dataset.path.substr(dataset.path.find('/')))->unit;
+      }
+      layout.datasets.push_back(std::move(dataset));
+    }
   }
   layout.axes = axes_of(study, layout.datasets, share_of(shard, total));
   return layout;
