@@ -19,7 +19,7 @@ declare -A debian=(
   [lint]="python3 python3-venv git clang-format-19 clang-tidy-19 libomp-19-dev shellcheck"
   [outside]="slurmctld slurmd slurm-client munge r-base-core r-bioc-rhdf5 octave octave-netcdf
     chromium"
-  [bench]="python3 python3-venv libsundials-dev time"
+  [bench]="python3 python3-venv libsundials-dev time eatmydata"
 )
 
 install_debian() {
