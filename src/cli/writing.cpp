@@ -98,7 +98,7 @@ int conclude(const std::string& command, const Arguments& arguments, const Repor
   } else {
     fmt::print(stderr, "'{}' is already complete\n", report.path.string());
   }
-  print_summary(store::File::open(report.path), arguments.has("json"));
+  print_summary(store::File::open(report.path), arguments.has("json"), threads_of(arguments));
   if (report.succeeded) return 0;
   std::fflush(stdout);
   explain_failure(arguments, report);

@@ -128,6 +128,7 @@ std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Da
 }  // namespace
 
 Range share_of(store::Shard shard, std::int64_t total) {
+  if (shard.index >= total) return {};
   const std::int64_t each = total / shard.count, larger = total % shard.count;
   return {shard.index * each + std::min(shard.index, larger), each + (shard.index < larger)};
 }

@@ -66,9 +66,11 @@ Report fill_and_analyse(const study::Study& study, Destination& destination, Pro
   return destination.publish();
 }
 
-void warn_of_analysis(const study::Study& study, const Options& options) {
-  const std::optional<std::string> obstacle = analysis_obstacle(study);
-  if (obstacle && options.on_warning) options.on_warning(*obstacle);
+void warn_of_analysis(const study::Study& study, const store::File& file, const Options& options) {
+  if (file.layout().header.shard.count > 1 || !options.on_warning) return;
+  if (const std::optional<std::string> obstacle = analysis_obstacle(study)) {
+    options.on_warning(*obstacle + "\nThe runs will be kept in '" + file.path().string() + "'.");
+  }
 }
 
 }  // namespace episweep::sweep

@@ -36,6 +36,6 @@ Report fill_and_analyse(const study::Study& study, Destination& destination, Pro
                         const Options& options, const std::function<void(Filling&)>& fill);
 
 /// Says early if the analysis that follows the runs cannot be done.
-void warn_of_analysis(const study::Study& study, const Options& options);
+void warn_of_analysis(const study::Study& study, const store::File& file, const Options& options);
 
 }  // namespace episweep::sweep

@@ -64,7 +64,7 @@ Report merge(const std::vector<std::filesystem::path>& shards, const std::filesy
     options.on_warning(fmt::format("the shards are from different versions of episweep: {}",
                                    fmt::join(set.versions, ", ")));
   }
-  warn_of_analysis(study, options);
+  warn_of_analysis(study, destination.file(), options);
 
   const std::int64_t count = std::ssize(set.paths);
   return fill_and_analyse(

@@ -81,8 +81,8 @@ void drain(BlockQueue& queue, std::int64_t largest, const std::function<void(Ran
     const auto start = std::chrono::steady_clock::now();
     work(block);
     const auto took = std::chrono::steady_clock::now() - start;
-    if (took < 50ms && block.count == size) size *= 2;
-    if (took > 500ms) size = std::max(size / 2, smallest_block);
+    if (took < 200ms && block.count == size) size *= 2;
+    if (took > 1s) size = std::max(size / 2, smallest_block);
   }
 }
 

@@ -43,12 +43,12 @@ Report run(const study::Study& study, const std::filesystem::path& path,
   const jit::Target target = jit::find_target(options.cpu);
   Destination destination(path, layout_of(study, target, shard), Staging::in_place, options);
   if (destination.complete()) return destination.publish();
-  if (shard.count == 1) warn_of_analysis(study, options);
 
   const Range samples = share_of(shard, sample::row_count(study.design));
   std::future<StepTrial> trial = start_step_trial(study, target, samples, options);
   const Runner runner(study, target, samples.count);
   const BlockWriter writer(study, destination.file());
+  warn_of_analysis(study, destination.file(), options);
   return fill_and_analyse(
       study, destination, Progress::Stage::running, options, [&](Filling& filling) {
         if (trial.valid()) {

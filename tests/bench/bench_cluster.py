@@ -1,7 +1,6 @@
 """What kill safety costs a sweep, and how a merge of 4 GB compares with cp."""
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,13 +14,13 @@ from solver_tools import BUILD, HERE, measure
 EPISWEEP = BUILD / "episweep"
 STUDY = HERE.parent.parent / "configs/studies/neraph_lhs.toml"
 SWEEPS = {
-    "RK4, 50,000 samples, all trajectories": ["design.samples=50000"],
-    "RK4, 100,000 samples, no trajectories": ["design.samples=100000", "store.trajectories=false"],
-    "auto, 500,000 samples, no trajectories": [
-        "design.samples=500000",
-        "store.trajectories=false",
+    "The quickstart: `rk4`, 10,000 samples": [],
+    "`auto`, 200,000 samples, no trajectories": [
         "solver.method=auto",
+        "design.samples=200000",
+        "store.trajectories=false",
     ],
+    "`auto`, 50,000 samples, all trajectories": ["solver.method=auto", "design.samples=50000"],
 }
 
 
@@ -41,14 +40,14 @@ def safety(name: str, settings: list[str]) -> None:
     """eatmydata turns every sync into nothing, which leaves the file in memory at the end."""
     command = [EPISWEEP, "run", STUDY, *(f"--set={setting}" for setting in settings)]
     safe, unsafe = [], []
-    for _ in range(3):
+    for _ in range(2):
         clear("safe.h5")
         safe.append(measure(*command, "-o", "safe.h5").seconds)
         clear("unsafe.h5")
         unsafe.append(measure("eatmydata", *command, "-o", "unsafe.h5").seconds)
     require_equal("safe.h5", "unsafe.h5", "outputs/peak_A")
     size = Path("safe.h5").stat().st_size / 1e6
-    with_sync, without = statistics.median(safe), statistics.median(unsafe)
+    with_sync, without = min(safe), min(unsafe)
     cost = with_sync / without - 1
     print(f"| {name} | {size:.0f} MB | {with_sync:.2f} s | {without:.2f} s | {cost:+.1%} |")
     clear("safe.h5", "unsafe.h5")

@@ -1,5 +1,6 @@
 """Stopping, resuming and replacing, and files that are not what they should be."""
 
+import ctypes
 import resource
 import shlex
 import signal
@@ -153,6 +154,18 @@ def test_a_file_that_cannot_be_made(episweep, tmp_path, arguments, options, stat
     [line] = done.stderr.splitlines()
     assert cause in line
     assert [path.name for path in tmp_path.iterdir()] == ["sir.toml"]
+
+
+def obey_permissions():
+    """Root does so only without CAP_DAC_OVERRIDE. For other users the call changes nothing."""
+    pr_capbset_drop, cap_dac_override = 24, 1
+    ctypes.CDLL(None).prctl(pr_capbset_drop, cap_dac_override, 0, 0, 0)
+
+
+def test_an_unwritable_folder(episweep, tmp_path):
+    (tmp_path / "shut").mkdir(mode=0o555)
+    done = episweep("run", "neraph", "-o", "shut/x.h5", status=1, preexec_fn=obey_permissions)
+    assert done.stderr == "error: cannot write 'shut/x.h5': Permission denied\n"
 
 
 def test_the_study_itself_is_never_replaced(episweep, tmp_path):
