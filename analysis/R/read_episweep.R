@@ -1,0 +1,111 @@
+# Reads an episweep result file into named arrays. Needs rhdf5, from Bioconductor.
+#
+#   source("read_episweep.R")
+#   result <- read_episweep("sir.h5")
+#   result$outputs$R0["baseline", ]                    # scenario, sample
+#   result$global$R0$prcc["baseline", "beta"]          # scenario, input
+#   read_episweep("sir.h5", only = "trajectories/I", samples = 0:99)
+#
+# The result is a list with the file's groups as lists, the labels of each axis, and `attributes`.
+# Every array has its axes in the documented order, with names and labels. A run that was not done
+# reads as NaN. `only` lists the groups or datasets to read, and `samples` the sample numbers, which
+# count from 0; by default all are read.
+read_episweep <- function(path, only = NULL, samples = NULL) {
+  if (!requireNamespace("rhdf5", quietly = TRUE)) {
+    stop('reading needs rhdf5: BiocManager::install("rhdf5")', call. = FALSE)
+  }
+  if (!file.exists(path)) stop(sprintf("'%s' does not exist", path), call. = FALSE)
+  if (!rhdf5::H5Fis_hdf5(path, showWarnings = FALSE)) {
+    stop(sprintf("'%s' is not a result file", path), call. = FALSE)
+  }
+  file <- rhdf5::H5Fopen(path, flags = "H5F_ACC_RDONLY")
+  on.exit(rhdf5::H5Fclose(file))
+
+  as_text <- function(x) {
+    x <- as.vector(x)
+    if (is.character(x)) Encoding(x) <- "UTF-8"
+    x
+  }
+
+  # One by one, since rhdf5 cannot read the attributes that link dimension scales.
+  attribute <- function(name, key) {
+    object <- rhdf5::H5Oopen(file, name)
+    on.exit(rhdf5::H5Oclose(object))
+    if (!rhdf5::H5Aexists(object, key)) return(NULL)
+    handle <- rhdf5::H5Aopen(object, key)
+    on.exit(rhdf5::H5Aclose(handle), add = TRUE, after = FALSE)
+    as_text(suppressWarnings(rhdf5::H5Aread(handle)))
+  }
+  words <- function(name, key, between) {
+    as.character(unlist(strsplit(c(attribute(name, key), "")[1], between, fixed = TRUE)))
+  }
+
+  if (!identical(attribute("/", "format"), "episweep")) {
+    stop(sprintf("'%s' is not a result file", path), call. = FALSE)
+  }
+  if (attribute("/", "format_version") > 1) {
+    stop(sprintf("'%s' has a newer format than this reader", path), call. = FALSE)
+  }
+  keys <- c("name", "design", "complete", "shard", "shards", "version", "cpu", "created", "study")
+  header <- sapply(keys, function(key) attribute("/", key), simplify = FALSE)
+
+  has <- function(name) rhdf5::H5Lexists(file, name)
+  named <- Filter(has, c("scenario", "input", "input_2", "parameter"))
+  numbered <- Filter(has, c("sample", "time", "quantile"))
+  axes <- c(
+    sapply(named, words, "names", "\n", simplify = FALSE),
+    sapply(numbered, function(axis) {
+      as.numeric(rhdf5::h5read(file, axis, bit64conversion = "double"))
+    }, simplify = FALSE)
+  )
+  rows <- if (!is.null(samples)) match(samples, axes$sample)
+  if (anyNA(rows)) {
+    stop(sprintf("'%s' has no sample %s", path, samples[is.na(rows)][1]), call. = FALSE)
+  }
+  if (!is.null(rows)) axes$sample <- axes$sample[rows]
+  labels <- lapply(axes, as.character)
+  labels$sample <- sprintf("%.0f", axes$sample)
+
+  # HDF5 varies the last axis fastest and R the first, so rhdf5 gives the axes in reverse.
+  read_array <- function(name) {
+    own <- words(name, "axes", " ")
+    index <- lapply(rev(own), function(axis) if (axis == "sample") rows)
+    shape <- unname(lengths(axes[own]))
+    values <- if (all(shape > 0)) as.numeric(rhdf5::h5read(file, name, index = index)) else numeric()
+    values <- aperm(array(values, rev(shape)))
+    dimnames(values) <- labels[own]
+    values
+  }
+
+  status <- read_array("status")
+  without_gaps <- function(values) {
+    own <- names(dimnames(values))
+    if (header$complete == 1 || !("sample" %in% own)) return(values)
+    not_run <- if (own[1] == "sample") status[1, ] == 0 else status == 0
+    values[rep_len(not_run, length(values))] <- NaN
+    values
+  }
+
+  entries <- rhdf5::h5ls(file, datasetinfo = FALSE)
+  paths <- as_text(sub("^/+", "", paste(entries$group, entries$name, sep = "/")))
+  groups <- paths[entries$otype == "H5I_GROUP"]
+  only <- gsub("^/|/$", "", only)
+  if (!all(only %in% paths)) {
+    stop(sprintf("'%s' has no '%s'", path, setdiff(only, paths)[1]), call. = FALSE)
+  }
+  is_wanted <- function(name) {
+    name <- paste0(name, "/")
+    length(only) == 0 || any(startsWith(name, paste0(only, "/")), startsWith(paste0(only, "/"), name))
+  }
+
+  read_all <- function(names, prefix) {
+    names <- Filter(function(name) is_wanted(paste0(prefix, name)), names)
+    sapply(names, function(name) {
+      name <- paste0(prefix, name)
+      if (!(name %in% groups)) return(without_gaps(read_array(name)))
+      read_all(words(name, "names", "\n"), paste0(name, "/"))
+    }, simplify = FALSE)
+  }
+  contents <- setdiff(entries$name[entries$group == "/"], c(names(axes), "status"))
+  c(list(attributes = header), axes, list(status = status), read_all(contents, ""))
+}
