@@ -51,7 +51,7 @@ install_python() {
   if [[ ! -f $list ]] || cmp -s "$list" "$stamp"; then return; fi
   echo "setup: installing the Python packages for '$1'" >&2
   [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
-  "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$list"
+  (cd "$root" && "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$list")
   cp "$list" "$stamp"
 }
 

@@ -1,0 +1,40 @@
+"""Figures of a result. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from episweep.plot.bifurcation import bifurcation
+from episweep.plot.curves import controls, trajectories
+from episweep.plot.diagram import flow_diagram
+from episweep.plot.global_indices import (
+    indices,
+    indices_over_time,
+    interactions,
+    morris,
+    prcc,
+    sobol,
+)
+from episweep.plot.grid import heatmap
+from episweep.plot.local_indices import delsa, local_indices, local_spread
+from episweep.plot.outputs import distribution, scenarios
+from episweep.plot.samples import failures, scatter
+from episweep.plot.style import panels
+
+__all__ = [
+    "bifurcation",
+    "controls",
+    "delsa",
+    "distribution",
+    "failures",
+    "flow_diagram",
+    "heatmap",
+    "indices",
+    "indices_over_time",
+    "interactions",
+    "local_indices",
+    "local_spread",
+    "morris",
+    "panels",
+    "prcc",
+    "scatter",
+    "scenarios",
+    "sobol",
+    "trajectories",
+]

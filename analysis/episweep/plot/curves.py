@@ -1,0 +1,157 @@
+"""Figures with time on the horizontal axis: trajectories and controls."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from episweep.errors import InputError, unknown
+from episweep.plot.series import Results, Series, series_of
+from episweep.plot.style import (
+    GREY,
+    add_legend,
+    is_large,
+    label,
+    line_style,
+    prepare,
+    say,
+    shared_label,
+)
+from episweep.result import Result
+from episweep.selection import (
+    Numbers,
+    as_list,
+    choose,
+    choose_scenario,
+    controls_in,
+    in_scenario,
+    some_rows,
+    succeeded,
+)
+
+_SINGLE_RUNS = 20
+_BAND_POINTS = 600
+
+
+def trajectories(
+    results: Results,
+    names: str | Sequence[str] | None = None,
+    *,
+    scenarios: str | Sequence[str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The median over time, in a band that holds 95% of the runs.
+
+    There is a curve for each result, scenario and name. Without `names` they are all the stored
+    ones, in the first scenario. A shard or an unfinished file has no bands, and shows some runs.
+    """
+    first = series_of(results, scenarios)[0]
+    if names is None:
+        choose(first.result, "trajectories", None)
+        names, scenarios = first.result.names("trajectories"), scenarios or first.scenario
+    names = as_list(names)
+    curves = [(one, name) for one in series_of(results, scenarios) for name in names]
+    for one, name in curves:
+        choose(one.result, "trajectories", name)
+
+    ax = prepare(ax)
+    entries: list[tuple[Any, str]] = []
+    for place, (one, name) in enumerate(curves):
+        _draw_curve(ax, one, name, line_style(place), inner_band=len(curves) == 1)
+        text = ": ".join(filter(None, [one.label, name * (len(names) > 1)]))
+        entries.append((Line2D([], [], **line_style(place)), text))
+    if len(curves) == 1:
+        entries = _band_key(ax)
+    add_legend(ax, entries)
+
+    arrays = [one.result[f"trajectories/{name}"] for one, name in curves]
+    quantity = label(arrays[0], 40 if is_large(ax) else 20, described=True)
+    if len(names) > 1:
+        quantity = shared_label("value", (array.attrs.get("units", "") for array in arrays), 36)
+    ax.set(xlabel=label(first.result["time"]), ylabel=quantity)
+    ax.margins(x=0.01)
+    if 0 < ax.dataLim.y0 < ax.dataLim.y1 / 2:
+        ax.set_ylim(bottom=0)
+    return ax if ax.lines else say(ax, "No run has succeeded.")
+
+
+def has_bands(result: Result) -> bool:
+    return result.complete and "bands" in result
+
+
+def _draw_curve(ax: Axes, one: Series, name: str, style: dict[str, Any], inner_band: bool) -> None:
+    time = one.result["time"].values
+    rows = some_rows(succeeded(one.result, one.scenario), _SINGLE_RUNS)
+    if len(rows) == 0:
+        return
+    if len(rows) == 1 or not has_bands(one.result):
+        runs = in_scenario(one.result[f"trajectories/{name}"], one.scenario).isel(sample=rows)
+        if len(rows) > 1:
+            style = style | {"linewidth": 0.6, "alpha": 0.5, "rasterized": True}
+        ax.plot(time, runs.values.T, **style)
+        return
+    bands = in_scenario(one.result[f"bands/{name}"], one.scenario).values
+    fill_band(ax, time, bands[0], bands[4], style["color"])
+    if inner_band:
+        fill_band(ax, time, bands[1], bands[3], style["color"])
+    ax.plot(time, bands[2], **style)
+
+
+def fill_band(ax: Axes, time: Numbers, low: Numbers, high: Numbers, colour: str) -> None:
+    if len(time) > _BAND_POINTS:
+        # The envelope of each stretch, so that no narrow peak is lost.
+        starts = np.linspace(0, len(time) - 1, _BAND_POINTS // 2 + 1).astype(int)
+        low = np.repeat(np.fmin.reduceat(low, starts[:-1]), 2)
+        high = np.repeat(np.fmax.reduceat(high, starts[:-1]), 2)
+        time = np.repeat(time[starts], 2)[1:-1]
+    ax.fill_between(time, low, high, color=colour, alpha=0.2, linewidth=0)
+
+
+def _band_key(ax: Axes) -> list[tuple[Any, str]]:
+    if not ax.collections:
+        return []
+    colour = line_style(0)["color"]
+    return [
+        (ax.lines[-1], "median"),
+        (Patch(color=colour, alpha=0.36, linewidth=0), "50% of runs"),
+        (Patch(color=colour, alpha=0.2, linewidth=0), "95% of runs"),
+    ]
+
+
+def controls(
+    result: Result,
+    names: str | Sequence[str] | None = None,
+    *,
+    scenario: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The strategy that `episweep optimize -o` stored, with each control's bounds dotted."""
+    known = controls_in(result)
+    if not known:
+        raise InputError(f"'{result.path}' has no controls over time; 'optimize -o' stores them")
+    names = known if names is None else as_list(names)
+    scenario = choose_scenario(result, scenario or result.scenarios[-1])
+    rows = some_rows(succeeded(result, scenario), _SINGLE_RUNS)
+    ax = prepare(ax)
+    entries: list[tuple[Any, str]] = []
+    for place, name in enumerate(names):
+        if name not in known:
+            raise unknown("control", name, known, result.path)
+        runs = in_scenario(result[f"trajectories/{name}_control"], scenario).isel(sample=rows)
+        ax.step(result["time"].values, runs.values.T, where="post", **line_style(place))
+        entries.append((Line2D([], [], **line_style(place)), name if names[1:] else scenario))
+    bounds = [
+        result.study.table("controls")[name].get(end) for name in names for end in ("min", "max")
+    ]
+    for bound in {bound for bound in bounds if isinstance(bound, int | float)}:
+        ax.axhline(bound, color=GREY, linewidth=0.9, linestyle=":", zorder=1)
+    entries.append((Line2D([], [], color=GREY, linewidth=0.9, linestyle=":"), "bounds"))
+    units = (result.study.parameters[name].unit for name in names)
+    ax.set_xlabel(label(result["time"]))
+    ax.set_ylabel(shared_label("value" if names[1:] else names[0], units, 36))
+    ax.margins(x=0)
+    add_legend(ax, entries)
+    return ax

@@ -1,0 +1,211 @@
+"""Global sensitivity indices, each with its 95% interval."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from episweep.errors import InputError, unknown
+from episweep.plot.curves import fill_band
+from episweep.plot.style import (
+    BLUE,
+    INK,
+    ORANGE,
+    RED,
+    SKY,
+    add_legend,
+    label,
+    line_style,
+    prepare,
+    prepare_rows,
+    say,
+    wrapped,
+)
+from episweep.result import Result
+from episweep.selection import choose, choose_scenario, estimates, in_scenario, main_index
+
+INDEX_NAMES = {
+    "prcc": "PRCC",
+    "src": "standardised regression coefficient",
+    "pawn": "PAWN index",
+    "S1": "first-order index",
+    "ST": "total index",
+    "S2": "second-order index",
+    "mu": "mean effect μ",
+    "mu_star": "mean size of effect μ*",
+    "sigma": "spread of effects σ",
+}
+_NO_INDICES = {
+    0: "The indices have not been computed.",
+    2: "The output is constant, so it has no indices.",
+    3: "There are too few successful runs for indices.",
+}
+_UNCLEAR = "#c4c4c4"
+
+
+def indices(
+    result: Result,
+    output: str | None = None,
+    index: str | None = None,
+    *,
+    scenario: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Bars of any one index, by default the design's own. Grey ones cannot be told from zero."""
+    output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
+    index = index or main_index(result, output)
+    table = estimates(result, output, index, scenario)
+    ax = prepare_rows(ax, list(table.index))
+    name = INDEX_NAMES[index]
+    ax.set_xlabel(wrapped(f"{name} {'with' if index == 'prcc' else 'for'} {output}", 44))
+    if table["value"].isna().all():
+        return _say_why(ax, result, output, scenario)
+    colours = np.where(table["clear"], np.where(table["value"] < 0, RED, BLUE), _UNCLEAR)
+    _draw_bars(ax, table, list(colours))
+    if index == "prcc":
+        ax.set(xlim=(-1.04, 1.04), xticks=[-1, -0.5, 0, 0.5, 1])
+    if not table["clear"].all():
+        add_legend(ax, [(Patch(color=_UNCLEAR), "cannot be told from zero")])
+    return ax
+
+
+def prcc(
+    result: Result,
+    output: str | None = None,
+    *,
+    scenario: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Partial rank correlation coefficients, the largest on top."""
+    return indices(result, output, "prcc", scenario=scenario, ax=ax)
+
+
+def sobol(
+    result: Result,
+    output: str | None = None,
+    *,
+    scenario: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """First-order indices, beside the total ones if the design has them."""
+    output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
+    if f"global/{output}/ST" not in result:
+        return indices(result, output, "S1", scenario=scenario, ax=ax)
+    total = estimates(result, output, "ST", scenario)
+    first = estimates(result, output, "S1", scenario).loc[total.index]
+    ax = prepare_rows(ax, list(total.index), row_height=0.27)
+    ax.set_xlabel(wrapped(f"share of the variance of {output}", 44))
+    if total["value"].isna().all():
+        return _say_why(ax, result, output, scenario)
+    _draw_bars(ax, first, SKY, shift=-0.19, height=0.38)
+    _draw_bars(ax, total, BLUE, shift=0.19, height=0.38)
+    add_legend(ax, [(Patch(color=SKY), "alone (S1)"), (Patch(color=BLUE), "in total (ST)")])
+    return ax
+
+
+def morris(
+    result: Result,
+    output: str | None = None,
+    *,
+    scenario: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each input's μ*, beside its σ, which tells of curvature or interaction."""
+    output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
+    size = estimates(result, output, "mu_star", scenario)
+    spread = estimates(result, output, "sigma", scenario).loc[size.index]
+    ax = prepare_rows(ax, list(size.index), row_height=0.27)
+    ax.set_xlabel("elementary effects on " + label(result[f"outputs/{output}"], 30))
+    if size["value"].isna().all():
+        return _say_why(ax, result, output, scenario)
+    _draw_bars(ax, size, BLUE, shift=-0.19, height=0.38)
+    _draw_bars(ax, spread, ORANGE, shift=0.19, height=0.38)
+    add_legend(ax, [(Patch(color=BLUE), "mean size (μ*)"), (Patch(color=ORANGE), "spread (σ)")])
+    return ax
+
+
+def interactions(
+    result: Result,
+    output: str | None = None,
+    *,
+    scenario: str | None = None,
+    most: int = 10,
+    ax: Axes | None = None,
+) -> Axes:
+    """The `most` largest second-order Sobol indices."""
+    output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
+    if f"global/{output}/S2" not in result:
+        raise InputError(f"'{result.path}' has no S2: it needs design.second_order = true")
+    table = result.indices(output)
+    table = table[(table["index"] == "S2") & (table["scenario"] == scenario)]
+    table = table.dropna(subset="value").nlargest(most, "value")
+    ax = prepare_rows(ax, list(table["input"] + " × " + table["input_2"]))
+    ax.set_xlabel(wrapped(f"second-order index for {output}", 40))
+    if table.empty:
+        return _say_why(ax, result, output, scenario)
+    _draw_bars(ax, table, list(np.where(table["low"] > 0, BLUE, _UNCLEAR)))
+    if not (table["low"] > 0).all():
+        add_legend(ax, [(Patch(color=_UNCLEAR), "cannot be told from zero")])
+    return ax
+
+
+def indices_over_time(
+    result: Result,
+    name: str | None = None,
+    index: str | None = None,
+    *,
+    scenario: str | None = None,
+    most: int = 6,
+    ax: Axes | None = None,
+) -> Axes:
+    """An index of a trajectory at every saved time. The `most` strongest inputs are in colour."""
+    available = [n for n in result.names("trajectories") if f"global/{n}" in result]
+    if not available:
+        raise InputError(f"'{result.path}' has no indices over time: they need analysis.over_time")
+    if (name := name or available[0]) not in available:
+        raise unknown("indices over time of", name, available, result.path)
+    scenario, index = choose_scenario(result, scenario), index or main_index(result, name)
+    value, low, high = (
+        in_scenario(result[f"global/{name}/{index}{end}"], scenario).values
+        for end in ("", "_low", "_high")
+    )
+    time, inputs = result["time"].values, result.names("inputs")
+    ax = prepare(ax)
+    ax.set(xlabel=label(result["time"]), ylabel=wrapped(f"{INDEX_NAMES[index]} for {name}", 36))
+    if np.isnan(value).all():
+        return say(ax, "There are no indices at any time.")
+    order = np.argsort(-np.nan_to_num(np.abs(value)).sum(axis=0), kind="stable")
+    entries: list[tuple[Any, str]] = []
+    for place, i in enumerate(order[:most]):
+        fill_band(ax, time, low[:, i], high[:, i], line_style(place)["color"])
+        entries.append((ax.plot(time, value[:, i], **line_style(place))[0], inputs[i]))
+    if len(order) > most:
+        rest = ax.plot(time, value[:, order[most:]], color=_UNCLEAR, linewidth=0.7, zorder=0.9)
+        entries.append((rest[0], "others"))
+    ax.axhline(0, color=INK, linewidth=0.8, zorder=1)
+    ax.set_xlim(time[0], time[-1])
+    add_legend(ax, entries)
+    return ax
+
+
+def _draw_bars(
+    ax: Axes,
+    table: pd.DataFrame,
+    colour: str | Sequence[str],
+    shift: float = 0,
+    height: float = 0.68,
+) -> None:
+    rows = np.arange(len(table)) + shift
+    ax.barh(rows, table["value"], height, color=colour)
+    ax.hlines(rows, table["low"], table["high"], color=INK, linewidth=1)
+    for limit in (table["low"], table["high"]):
+        ax.plot(limit, rows, "|", color=INK, markersize=3.5)
+    ax.axvline(0, color=INK, linewidth=0.8)
+
+
+def _say_why(ax: Axes, result: Result, output: str, scenario: str) -> Axes:
+    verdict = int(in_scenario(result[f"analysis/{output}/verdict"], scenario))
+    return say(ax, _NO_INDICES.get(verdict if result.complete else 0, "There are no indices."))

@@ -1,0 +1,5 @@
+import sys
+
+from episweep.report.command import main
+
+sys.exit(main())

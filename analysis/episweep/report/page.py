@@ -1,0 +1,190 @@
+"""Puts the report together as one page that needs nothing else."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from functools import partial
+from importlib import resources
+from pathlib import Path
+from urllib.parse import quote
+from xml.etree.ElementTree import Element, tostring
+
+import numpy as np
+
+from episweep import plot
+from episweep.export import Draw, render
+from episweep.plot.bifurcation import Branches
+from episweep.plot.series import names_of
+from episweep.report import tables
+from episweep.report.digest import Digest
+from episweep.report.figures import (
+    MOST_CURVES,
+    MOST_STATES,
+    Figure,
+    Gallery,
+    comparison_of,
+    galleries_of,
+)
+from episweep.report.findings import findings_of
+from episweep.report.markup import Content, tag
+from episweep.result import OK, Result
+from episweep.wording import count, listing
+
+#: Stands near the start of every report, by which one may be told from other files.
+SIGNATURE = '<meta name="generator" content="episweep-report">'
+
+_PIXELS_PER_INCH = 105
+_DESIGNS = {
+    "lhs": "a Latin hypercube",
+    "random": "random sampling",
+    "qmc": "scrambled Sobol points",
+    "file": "a given design",
+    "grid": "a grid",
+    "sobol": "Saltelli's design for Sobol indices",
+    "morris": "Morris's paths",
+    "efast": "eFAST's curves",
+}
+
+Section = tuple[str, list[Content]]
+
+
+def page_of(
+    results: Sequence[Result], branches: Sequence[Branches], title: str | None, folder: Path | None
+) -> str:
+    digests = [Digest(result) for result in results]
+    names = names_of(results)
+    title = title or listing(names or [one.path.stem for one in branches], 4)
+    page = _Page()
+    several = len(digests) > 1
+    head = [tag("h1", title)]
+    if len(digests) == 1:
+        head += _introduction(digests[0])
+
+    found: list[Content] = []
+    for name, digest in zip(names, digests, strict=True):
+        found += [tag("h3", name), *_introduction(digest)] if several else []
+        found.append(_findings(digest))
+    page.add(("Findings", found))
+    if several:
+        page.add(page.gallery(comparison_of(digests)))
+    for one in branches:
+        page.add(page.gallery(_equilibria(one)))
+    for name, digest in zip(names, digests, strict=True):
+        if several:
+            parts = _sections(page, digest, f"{name}-")
+            page.add(
+                (name, [item for head, body in parts if body for item in (tag("h3", head), *body)])
+            )
+        else:
+            for section in _sections(page, digest, ""):
+                page.add(section)
+    page.draw(folder)
+    return page.html(title, head)
+
+
+def _introduction(digest: Digest) -> list[Element]:
+    result, study = digest.result, digest.study
+    size = "One run at the stated values"
+    if inputs := result.names("inputs"):
+        design = _DESIGNS.get(result.design, result.design)
+        size = f"{count(result.samples, 'sample')} of {count(len(inputs), 'input')}, from {design}"
+    if len(result.scenarios) > 1:
+        size += f", in each of {len(result.scenarios):,} scenarios"
+    facts = tag("p", f"{size}. File: {result.path.name}.", class_="facts")
+    if study.doi:
+        link = tag("a", f"doi:{study.doi}", href="https://doi.org/" + quote(study.doi))
+        facts.append(tag("span", " Model: ", link))
+    return [tag("p", study.description, class_="lede"), facts][not study.description :]
+
+
+def _findings(digest: Digest) -> Element:
+    items = [
+        tag("li", tag("strong", f.headline), " " + f.detail, class_="caveat" * f.is_caveat)
+        for f in findings_of(digest)
+    ]
+    return tag("ul", *items, class_="findings")
+
+
+def _equilibria(branches: Branches) -> Gallery:
+    figures = [
+        Figure(f"bifurcation-{state}", state, partial(plot.bifurcation, branches.path, state))
+        for state in branches.states[:MOST_CURVES]
+    ]
+    guide = f"Where the model can rest, from {branches.path.name}. A dashed branch is unstable."
+    return Gallery(f"Equilibria as {branches.parameter} varies", guide, figures)
+
+
+def _sections(page: "_Page", digest: Digest, prefix: str) -> Iterator[Section]:
+    result = digest.result
+    if digest.finished > digest.failed:
+        yield "Outputs", tables.outputs(digest)
+    for gallery in galleries_of(digest):
+        yield page.gallery(gallery, prefix)
+    if digest.failed:
+        scenario = result.scenarios[int(np.argmax(digest.tally[:, OK + 1 :].sum(axis=1)))]
+        caption = "Where the failed runs lie" + f" in {scenario}" * (len(result.scenarios) > 1)
+        figure = Figure("failures", caption, partial(plot.failures, result, scenario=scenario))
+        picture = page.figures([figure], prefix) if digest.inputs else None
+        yield "Failed runs", [*tables.failed_runs(digest), picture]
+    diagram = None
+    if 0 < len(digest.study.states) <= MOST_STATES:
+        caption = "The flows between the states, with their rates"
+        caption += ". Infected states are orange" * bool(digest.study.infected)
+        figure = Figure("flow-diagram", caption, partial(plot.flow_diagram, result))
+        diagram = page.figures([figure], prefix, "diagram")
+    yield "The model", [diagram, *tables.model(digest)]
+    yield "Reproducing this", tables.reproduction(digest)
+
+
+class _Page:
+    def __init__(self) -> None:
+        self._sections: list[Section] = []
+        self._images: list[tuple[Element, str, Draw]] = []
+
+    def add(self, section: Section) -> None:
+        if section[1]:
+            self._sections.append(section)
+
+    def gallery(self, gallery: Gallery, prefix: str = "") -> Section:
+        guide = tag("p", gallery.guide.strip()) if gallery.guide else None
+        return gallery.title, [guide, self.figures(gallery.figures, prefix)] * bool(gallery.figures)
+
+    def figures(self, figures: list[Figure], prefix: str, kind: str = "gallery") -> Element:
+        return tag("div", *(self._figure(figure, prefix) for figure in figures), class_=kind)
+
+    def _figure(self, figure: Figure, prefix: str) -> Element:
+        """Its picture is filled in by `draw`, which does them all at once."""
+        image = tag("img", alt=figure.caption)
+        self._images.append((image, prefix + figure.name, figure.draw))
+        number = tag("b", f"Figure {len(self._images)}.")
+        return tag("figure", image, tag("figcaption", number, f" {figure.caption}."))
+
+    def draw(self, folder: Path | None) -> None:
+        pictures = render([(name, draw) for _, name, draw in self._images], folder)
+        for (image, _, _), picture in zip(self._images, pictures, strict=True):
+            if picture.png:
+                image.set("src", "data:image/png;base64," + base64.b64encode(picture.png).decode())
+                image.set("width", f"{_PIXELS_PER_INCH * picture.inches[0]:.0f}")
+                image.set("height", f"{_PIXELS_PER_INCH * picture.inches[1]:.0f}")
+            else:
+                image.tag, image.attrib, image.text = "p", {}, f"({picture.remarks[0]})"
+
+    def html(self, title: str, head: Sequence[Element]) -> str:
+        numbered = list(enumerate(self._sections, 1))
+        links = [tag("a", name, href=f"#part-{n}") for n, (name, _) in numbered[1:]]
+        parts = [
+            tag("section", tag("h2", name), *body, id=f"part-{n}") for n, (name, body) in numbered
+        ]
+        contents = tag("nav", *links, aria_label="Contents") if links else None
+        body = tag("body", tag("header", *head), tag("main", *parts[:1], contents, *parts[1:]))
+        style = resources.files("episweep.report").joinpath("style.css").read_text("utf-8")
+        return "\n".join(
+            [
+                '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+                SIGNATURE,
+                '<meta name="viewport" content="width=device-width, initial-scale=1">',
+                tostring(tag("title", title), "unicode", method="html"),
+                f"<style>\n{style}</style>\n</head>",
+                tostring(body, "unicode", method="html"),
+                "</html>\n",
+            ]
+        )

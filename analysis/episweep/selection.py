@@ -1,0 +1,151 @@
+"""What figures and findings take from a result: the successful runs, and indices in order."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from episweep.errors import InputError, unknown
+from episweep.result import OK, Result
+
+Numbers = NDArray[np.float64]
+Rows = NDArray[np.intp]
+
+#: A share of the ranks' variance. Above it an input's effect both rises and falls.
+NON_MONOTONIC = 0.01
+
+_KINDS = {
+    "outputs": ("output", "the study has no [outputs] and no [r0]"),
+    "inputs": ("input", "the study has no [inputs]"),
+    "trajectories": ("trajectory", "they need [time] and store.trajectories"),
+    "local": ("local indices of", "list outputs in analysis.local"),
+    "delsa": ("DELSA shares of", "they need [inputs], and outputs in analysis.local"),
+    "global": ("global indices of", "they need [inputs] and all of a study's runs in one file"),
+}
+
+
+def choose(result: Result, group: str, name: str | None) -> str:
+    """The name, if the group has it. None stands for the group's first."""
+    names = result.names(group)
+    kind, remedy = _KINDS[group]
+    if not names:
+        raise InputError(f"'{result.path}' has nothing in /{group}: {remedy}")
+    if name is not None and name not in names:
+        raise unknown(kind, name, names, result.path)
+    return names[0] if name is None else name
+
+
+def choose_scenario(result: Result, scenario: str | None) -> str:
+    if scenario is not None and scenario not in result.scenarios:
+        raise unknown("scenario", scenario, result.scenarios, result.path)
+    return result.scenarios[0] if scenario is None else scenario
+
+
+def choose_scenarios(result: Result, scenarios: str | Sequence[str] | None) -> list[str]:
+    if scenarios is None:
+        return result.scenarios
+    return [choose_scenario(result, scenario) for scenario in as_list(scenarios)]
+
+
+def as_list(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def in_scenario(array: xr.DataArray, scenario: str) -> xr.DataArray:
+    return array.sel(scenario=scenario, drop=True)
+
+
+def succeeded(result: Result, scenario: str) -> NDArray[np.bool_]:
+    return np.asarray(in_scenario(result.status, scenario).values == OK)
+
+
+def output_values(result: Result, output: str, scenario: str) -> Numbers:
+    """One for each sample, and NaN unless the run succeeded with a finite value."""
+    values = in_scenario(result[f"outputs/{output}"], scenario).values
+    return np.where(succeeded(result, scenario) & np.isfinite(values), values, np.nan)
+
+
+def finite(values: Numbers) -> Numbers:
+    return values[np.isfinite(values)]
+
+
+def varies(values: Numbers) -> bool:
+    """By more than round-off."""
+    values = finite(values)
+    return len(values) > 1 and bool(np.ptp(values) > 1e-10 * np.abs(values).max())
+
+
+def some_rows(mask: NDArray[np.bool_], most: int) -> Rows:
+    """A seeded random choice, since every n-th row would alias with a grid or with eFAST."""
+    rows = np.flatnonzero(mask)
+    if len(rows) <= most:
+        return rows
+    return np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
+
+
+def per_sample_table(result: Result, path: str, scenario: str, most: int) -> pd.DataFrame:
+    """Local indices or DELSA shares of some successful runs, a column for each name."""
+    array = in_scenario(result[path], scenario)
+    rows = some_rows(succeeded(result, scenario), most)
+    values = array.isel(sample=rows).values if len(rows) else np.empty((0, array.shape[1]))
+    values = np.where(np.isfinite(values), values, np.nan)
+    return pd.DataFrame(values, columns=array[array.dims[1]].values)
+
+
+def estimates(result: Result, output: str, index: str, scenario: str) -> pd.DataFrame:
+    """Columns `value`, `low`, `high` and `clear` (of zero), by input, the largest first."""
+    path = f"global/{output}/{index}"
+    if path not in result:
+        known = [name for name in result.names(f"global/{output}") if not is_limit(name)]
+        raise unknown("index", index, known, result.path)
+    if result[path].dims != ("scenario", "input"):
+        better = "indices_over_time" if "time" in result[path].dims else "interactions"
+        raise InputError(f"{index} of '{output}' has a further axis; plot.{better} draws it")
+    ends = {"value": "", "low": "_low", "high": "_high"}
+    columns = {key: in_scenario(result[path + end], scenario).values for key, end in ends.items()}
+    table = pd.DataFrame(columns, index=result["input"].values)
+    # Shares of a variance cannot be below zero, so an estimate that is has only noise in it.
+    signed = index in ("prcc", "src", "mu")
+    table["clear"] = (table["low"] > 0) | (signed & (table["high"] < 0))
+    return table.sort_values("value", key=abs if signed else None, ascending=False, kind="stable")
+
+
+def is_limit(name: str) -> bool:
+    return name.endswith(("_low", "_high", "_p"))
+
+
+def main_index(result: Result, output: str) -> str:
+    """The index by which the design ranks the inputs."""
+    available = result.names(f"global/{output}")
+    return next(index for index in ("ST", "mu_star", "prcc") if index in available)
+
+
+def non_monotonic(result: Result, output: str, scenario: str) -> list[str]:
+    """The inputs whose PRCC misleads."""
+    if (path := f"analysis/{output}/non_monotonic") not in result:
+        return []
+    shares = in_scenario(result[path], scenario)
+    return [str(name) for name in shares["input"].values[shares.values >= NON_MONOTONIC]]
+
+
+def ranking(result: Result, output: str, scenario: str) -> tuple[str, pd.DataFrame] | None:
+    """The index that ranks an output's inputs best, and its estimates, if there are any."""
+    if f"global/{output}" not in result:
+        return None
+    index = main_index(result, output)
+    if non_monotonic(result, output, scenario) and f"global/{output}/S1" in result:
+        index = "S1"
+    table = estimates(result, output, index, scenario)
+    return (index, table) if table["value"].notna().any() else None
+
+
+def controls_in(result: Result) -> list[str]:
+    """Those whose course `episweep optimize -o` has stored, each as a trajectory."""
+    names = result.study.table("controls")
+    return [name for name in names if f"trajectories/{name}_control" in result]
+
+
+def varied_inputs(result: Result) -> list[str]:
+    return [name for name in result.names("inputs") if varies(result[f"inputs/{name}"].values)]

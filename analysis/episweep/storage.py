@@ -1,0 +1,102 @@
+"""The HDF5 side of a result file: opening it, and reading a dataset only when it is used."""
+
+from pathlib import Path
+from typing import Any
+
+import h5py  # type: ignore[import-untyped]
+import numpy as np
+from numpy.typing import NDArray
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from episweep.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+def text_of(node: h5py.HLObject, attribute: str) -> str:
+    """A text attribute, which is empty if it is not there."""
+    value = node.attrs.get(attribute, "")
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value if isinstance(value, str) else ""
+
+
+def open_file(path: Path) -> h5py.File:
+    if not path.is_file():
+        raise InputError(f"'{path}' " + ("is a folder" if path.is_dir() else "does not exist"))
+    try:
+        file = _open_anywhere(path)
+    except PermissionError:
+        raise InputError(f"'{path}' may not be read: permission denied") from None
+    except OSError as error:
+        if h5py.is_hdf5(path):
+            raise InputError(f"'{path}' is damaged or cut short ({error})") from None
+        hint = f"; 'episweep run {path}' makes one" if path.suffix == ".toml" else ""
+        raise InputError(f"'{path}' is not a result file{hint}") from None
+    if flaw := _flaw_of(file):
+        file.close()
+        raise InputError(f"'{path}' {flaw}")
+    return file
+
+
+def _open_anywhere(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path)
+    except OSError:
+        # NFS and Lustre may have no locks. This is not the first try, because HDF5 refuses to open
+        # a file both with and without them in one process.
+        return h5py.File(path, locking=False)
+
+
+def _flaw_of(file: h5py.File) -> str | None:
+    if text_of(file, "format") != "episweep":
+        return "is an HDF5 file, but not one of episweep's results"
+    if file.attrs.get("format_version", 0) > FORMAT_VERSION:
+        return "has a newer format than this package reads; upgrade the package"
+    for name in ("scenario", "sample", "input", "parameter", "status", "inputs", "outputs"):
+        if name not in file:
+            return f"is damaged: it has no '{name}'"
+    return None
+
+
+class LazyArray(BackendArray):
+    """A dataset that is read in the pieces that are asked for.
+
+    The space of a run that was never done holds whatever was on the disk. `done` tells those runs
+    apart, along the dataset's leading axes, and they read as NaN.
+    """
+
+    def __init__(self, dataset: h5py.Dataset, done: NDArray[np.bool_] | None) -> None:
+        self.dataset = dataset
+        self.done = done
+        self.shape = dataset.shape
+        self.dtype = dataset.dtype
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        return indexing.explicit_indexing_adapter(
+            key, self.shape, indexing.IndexingSupport.OUTER_1VECTOR, self._read
+        )
+
+    def __deepcopy__(self, memo: object) -> "LazyArray":
+        # Nothing here can be changed, and h5py's handles cannot be copied.
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return indexing.NumpyIndexingAdapter, (self._read((slice(None),) * len(self.shape)),)
+
+    def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        if not self.dataset:
+            raise InputError("the result file is closed; use .load() on what should outlive it")
+        values = np.asarray(self.dataset[key])
+        if self.done is None:
+            return values
+        axes = self.done.shape + (1,) * (len(self.shape) - self.done.ndim)
+        return np.where(np.broadcast_to(self.done.reshape(axes), self.shape)[key], values, np.nan)
+
+
+def lazy(dataset: h5py.Dataset, done: NDArray[np.bool_] | None) -> Any:
+    """As xarray wraps its own backends: read once, and copied before anything is assigned."""
+    array: Any = indexing.LazilyIndexedArray(LazyArray(dataset, done))
+    copied = indexing.CopyOnWriteArray(array)
+    return indexing.MemoryCachedArray(copied)  # type: ignore[no-untyped-call]

@@ -1,0 +1,52 @@
+"""Numbers and lists as a person would write them."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "none" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    if rounded == 0 or 1e-4 <= abs(rounded) < 1e7:
+        text = f"{rounded:,.12g}"
+    else:
+        mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
+        text = f"{float(mantissa):.12g}e{int(exponent)}"
+    return text.replace("-", "−")
+
+
+def distinct(*values: float) -> list[str]:
+    """With three digits, or with as many more as it takes to tell the values apart."""
+    for digits in range(3, 11):
+        texts = [number(value, digits) for value in values]
+        if len(set(texts)) >= len(set(values)):
+            return texts
+    return [number(value) for value in values]
+
+
+def percent(part: int, whole: int) -> str:
+    """It is 0% only for none, and 100% only for all."""
+    share = 100 * part / whole
+    if 0 < share < 0.1:
+        return "under 0.1%"
+    if 99.9 < share < 100:
+        return "over 99.9%"
+    return f"{share:.0f}%" if 10 <= share <= 99 or share in (0, 100) else f"{share:.1f}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listing(words: Sequence[str], most: int = 8) -> str:
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} others"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def with_unit(text: str, unit: str) -> str:
+    """Such as `12 days`, for a unit that is given as `day`."""
+    if unit in ("second", "minute", "hour", "day", "week", "month", "year") and text != "1":
+        unit += "s"
+    return text if unit in ("", "1") else f"{text} {unit.replace('1/', 'per ', unit[:2] == '1/')}"

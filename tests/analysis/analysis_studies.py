@@ -1,0 +1,119 @@
+"""Small studies for the tests of the Python package and the readers."""
+
+import os
+import shutil
+
+import h5py
+from conftest import BINARY
+
+os.environ.setdefault("EPISWEEP_BINARY", str(BINARY))
+os.environ["MPLBACKEND"] = "agg"
+
+# R0 is β / gamma.
+SIR = """
+name = "sir"
+time_unit = "day"
+
+[states]
+S = { value = "N - 3", unit = "people", description = "susceptible" }
+I = { value = 3, unit = "people", description = "ill" }
+R = { value = 0, unit = "people", description = "recovered" }
+
+[parameters]
+"β" = { value = 1.5, unit = "1/day", description = "contact rate" }
+gamma = { value = 0.5, unit = "1/day", description = "recovery rate" }
+N = 763
+spare = 1
+
+[flows]
+"S -> I" = "β * S * I / N"
+"I -> R" = "gamma * I"
+
+[r0]
+infected = ["I"]
+
+[time]
+end = 30
+save_every = 5
+
+[store]
+trajectories = ["I"]
+"""
+
+# No two axes have the same length: 2 scenarios, 3 inputs, 4 parameters, 5 quantiles, 7 times.
+SAMPLED = (
+    SIR
+    + """
+[inputs]
+"β" = { dist = "uniform", min = 0.25, max = 1.5 }
+gamma = { dist = "uniform", spread = 0.2 }
+spare = { dist = "uniform", min = 0, max = 1 }
+
+[design]
+method = "lhs"
+samples = 200
+"""
+)
+
+FULL = (
+    SAMPLED
+    + """
+[outputs]
+peak_I = "peak(I)"
+
+[scenarios.baseline]
+[scenarios."more care"]
+gamma = "2 * gamma"
+
+[analysis]
+over_time = ["I"]
+"""
+)
+
+GRID = (
+    SIR
+    + """
+[inputs]
+"β" = { min = 0.1, max = 1.5, points = 15 }
+gamma = { min = 0.2, max = 1, points = 9 }
+
+[design]
+method = "grid"
+"""
+)
+
+# x is 1 / (1 - rate t), which has blown up by t = 1 if the rate is above 1.
+FAILING = """
+[states]
+x = 1
+[parameters]
+rate = 0.5
+spare = 1
+[equations]
+x = "rate * x^2"
+[inputs]
+spare = { dist = "uniform", min = 0, max = 1 }
+rate = { dist = "uniform", min = 0, max = 1.25 }
+[design]
+method = "lhs"
+samples = 100
+[time]
+end = 1
+[outputs]
+last = "final(x)"
+"""
+
+
+def unfinished_copy(source, path, done):
+    """The file as a kill leaves it: after `done` samples, leftovers lie under the status 0."""
+    shutil.copy(source, path)
+    with h5py.File(path, "r+") as file:
+        file.attrs.modify("complete", 0)
+        file["status"][:, done:] = 0
+
+        def blank(name, item):
+            if isinstance(item, h5py.Dataset) and name.startswith(("global/", "bands/")):
+                item[...] = float("nan")
+
+        file.visititems(blank)
+    return path
