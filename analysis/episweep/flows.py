@@ -1,7 +1,10 @@
 """A model as flows between its states, and as differential equations."""
 
+import functools
+import operator
 import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from episweep.study import Study
@@ -88,27 +91,32 @@ def _implied_flows(study: Study) -> list[Flow]:
             else:
                 losses[carrier(term)][state].terms.append(Term(-1) * term)
 
-    flows = []
+    found: dict[tuple[str | None, str | None], list[Term]] = defaultdict(list)
     for state, gain in gains:
         donors = losses[carrier(gain)]
         source = next((s for s, loss in donors.items() if s != state and loss.feeds(gain)), None)
         if source is not None:
             donors[source].passed_on.append(gain)
-        flows.append(Flow(source, state, str(gain)))
-    for common, donors in losses.items():
+        found[source, state].append(gain)
+    for donors in losses.values():
         for state, loss in donors.items():
-            if rest := loss.rest():
-                flows.append(_leftover(state, rest, common))
-    return flows
+            rest = loss.rest()
+            if all(term.number < 0 for term in rest):
+                found[None, state] += [Term(-1) * term for term in rest]
+            else:
+                found[state, None] += rest
+    return [Flow(*ends, _factored(terms, moves)) for ends, terms in found.items() if terms]
 
 
-def _leftover(state: str, terms: list[Term], common: Monomial) -> Flow:
-    is_gain = all(term.number < 0 for term in terms)
-    sign = -1 if is_gain else 1
-    shares = [Term(sign * t.number, tuple(f for f in t.factors if f not in common)) for t in terms]
-    share = shares[0] if len(shares) == 1 else Term(1, (tokenize(f"({written_sum(shares)})"),))
-    rate = str(share * Term(1, common))
-    return Flow(None, state, rate) if is_gain else Flow(state, None, rate)
+def _factored(terms: list[Term], moves: Callable[[Tokens], bool]) -> str:
+    """The sum with its common factors taken out, and the states among them last."""
+    common = functools.reduce(operator.and_, (Counter(term.factors) for term in terms))
+    if len(terms) == 1 or not common:
+        return written_sum([Term(t.number, tuple(sorted(t.factors, key=moves))) for t in terms])
+    rest = [Term(t.number, tuple((Counter(t.factors) - common).elements())) for t in terms]
+    before = (factor for factor in common.elements() if not moves(factor))
+    after = (factor for factor in common.elements() if moves(factor))
+    return str(Term(1, (*before, tokenize(f"({written_sum(rest)})"), *after)))
 
 
 def _moving_names(study: Study) -> set[str]:

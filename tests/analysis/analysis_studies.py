@@ -103,6 +103,38 @@ end = 1
 last = "final(x)"
 """
 
+CAMPAIGN = """
+[states]
+x = 1
+[parameters]
+u = 0
+[equations]
+x = "x + u"
+[time]
+end = 1
+save_every = 0.05
+[outputs]
+cost = "integral(u^2) / 2 + 5 * final(x)^2"
+[controls]
+u = { min = -5, max = 5, pieces = 10 }
+[objective]
+minimize = "cost"
+"""
+
+# The share that stays ill is 1 - 1 / beta.
+SIS = """
+[states]
+S = 0.99
+I = 0.01
+[parameters]
+beta = 2
+[flows]
+"S -> I" = "beta * S * I"
+"I -> S" = "I"
+[r0]
+infected = ["I"]
+"""
+
 
 def unfinished_copy(source, path, done):
     """The file as a kill leaves it: after `done` samples, leftovers lie under the status 0."""

@@ -142,8 +142,7 @@ def test_terms_that_one_state_loses_and_another_gains_are_flows():
     found = {(flow.source, flow.target, flow.rate) for flow in flows_of(study)}
     assert found == {
         (None, "S", "b"),
-        ("S", "E", "k * I * S / n"),
-        ("S", "E", "k * q * A * S / n"),
+        ("S", "E", "k * (I + q * A) * S / n"),
         ("E", "I", "p * s * E"),
         ("E", "A", "(1 - p) * s * E"),
         (None, "V", "c * I"),

@@ -6,28 +6,11 @@ import episweep
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from analysis_studies import FAILING, FULL, GRID, SAMPLED, SIR
+from analysis_studies import CAMPAIGN, FAILING, FULL, GRID, SAMPLED, SIR, SIS
 from episweep import papers, plot
+from episweep.engine import call
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.transforms import Bbox
-
-CAMPAIGN = """
-[states]
-x = 1
-[parameters]
-u = 0
-[equations]
-x = "x + u"
-[time]
-end = 1
-save_every = 0.05
-[outputs]
-cost = "integral(u^2) / 2 + 5 * final(x)^2"
-[controls]
-u = { min = -5, max = 5, pieces = 10 }
-[objective]
-minimize = "cost"
-"""
 
 
 @pytest.fixture(scope="module")
@@ -135,6 +118,29 @@ def test_failed_runs_are_left_out_and_shown_apart():
     np.testing.assert_allclose(last, 1 / (1 - rate), rtol=1e-2)
     failed = plot.failures(result).lines[1].get_xdata()
     assert len(failed) == 20 and failed.min() > 1
+
+
+def test_the_control_is_drawn_as_it_was_chosen(tmp_path):
+    (tmp_path / "campaign.toml").write_text(CAMPAIGN)
+    path = tmp_path / "campaign.h5"
+    call(["optimize", str(tmp_path / "campaign.toml"), f"--output={path}"])
+    time, control = plot.controls(episweep.open(path)).lines[0].get_data()
+    # By Pontryagin's principle the best control is a multiple of exp(-t).
+    middles = np.isclose(time % 0.1, 0.05)
+    assert middles.sum() == 10 and control[0] < -2
+    np.testing.assert_allclose(control[middles], control[1] * np.exp(0.05 - time[middles]), 1e-2)
+
+
+def test_the_stable_branch_changes_at_the_threshold(tmp_path):
+    (tmp_path / "sis.toml").write_text(SIS)
+    path = tmp_path / "branches.csv"
+    call(["equilibria", str(tmp_path / "sis.toml"), "--vary=beta=0.2:3", f"--output={path}"])
+    ax = plot.bifurcation(path)
+    assert ax.get_ylabel() == "I at equilibrium"
+    assert legend(ax) == ["stable", "unstable", "R0 = 1, forward"]
+    beta, ill = np.hstack([line.get_data() for line in ax.lines if line.get_linestyle() == "-"])
+    np.testing.assert_allclose(ill, np.maximum(0, 1 - 1 / beta), atol=1e-6)
+    assert (beta.min(), beta.max()) == pytest.approx((0.2, 3))
 
 
 def test_names_are_never_markup():

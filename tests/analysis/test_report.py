@@ -7,7 +7,7 @@ import subprocess
 
 import episweep
 import pytest
-from analysis_studies import FAILING, FULL, GRID, SAMPLED, SIR, unfinished_copy
+from analysis_studies import CAMPAIGN, FAILING, FULL, GRID, SAMPLED, SIR, SIS, unfinished_copy
 from conftest import need
 from episweep.engine import call
 from episweep.report.command import main
@@ -117,6 +117,17 @@ def test_several_files_and_a_shard(report, tmp_path):
     call(["run", str(tmp_path / "sir.toml"), "--shard=1/3", f"--output={shard}"])
     words = report(episweep.run(SIR, set={"name": "single"}), shard)
     assert "The studies compared" in words and "one shard of 3" in words
+
+
+def test_a_strategy_and_branches_of_equilibria(report, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "campaign.toml").write_text(CAMPAIGN)
+    (tmp_path / "sis.toml").write_text(SIS)
+    call(["optimize", "campaign.toml", "--output=campaign.h5"])
+    call(["equilibria", "sis.toml", "--vary=beta=0.2:3", "--output=branches.csv"])
+    words = report("campaign.h5", "branches.csv")
+    assert "The optimal strategy varies u. Its aim is to minimize cost" in words
+    assert "The strategy" in words and "Equilibria as beta varies" in words
 
 
 def test_only_an_earlier_report_is_replaced(tmp_path, capsys):

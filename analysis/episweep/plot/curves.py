@@ -143,15 +143,19 @@ def controls(
         runs = in_scenario(result[f"trajectories/{name}_control"], scenario).isel(sample=rows)
         ax.step(result["time"].values, runs.values.T, where="post", **line_style(place))
         entries.append((Line2D([], [], **line_style(place)), name if names[1:] else scenario))
-    bounds = [
-        result.study.table("controls")[name].get(end) for name in names for end in ("min", "max")
-    ]
-    for bound in {bound for bound in bounds if isinstance(bound, int | float)}:
-        ax.axhline(bound, color=GREY, linewidth=0.9, linestyle=":", zorder=1)
-    entries.append((Line2D([], [], color=GREY, linewidth=0.9, linestyle=":"), "bounds"))
+    entries += _draw_bounds(ax, [result.study.table("controls")[name] for name in names])
     units = (result.study.parameters[name].unit for name in names)
     ax.set_xlabel(label(result["time"]))
     ax.set_ylabel(shared_label("value" if names[1:] else names[0], units, 36))
     ax.margins(x=0)
     add_legend(ax, entries)
     return ax
+
+
+def _draw_bounds(ax: Axes, controls: list[dict[str, Any]]) -> list[tuple[Any, str]]:
+    """But not one so far away that it would flatten the curves."""
+    given = (control.get(end) for control in controls for end in ("min", "max"))
+    reach = 4 * max(abs(ax.dataLim.y0), abs(ax.dataLim.y1)) or np.inf
+    near = {bound for bound in given if isinstance(bound, int | float) and abs(bound) <= reach}
+    lines = [ax.axhline(bound, color=GREY, linewidth=0.9, linestyle=":") for bound in near]
+    return [(line, "bounds") for line in lines[:1]]

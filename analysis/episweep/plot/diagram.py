@@ -60,7 +60,7 @@ def _rates_by_ends(study: Study) -> dict[Ends, str]:
     for flow in flows_of(study):
         rates[flow.source, flow.target].append(flow.rate)
     as_printed = {ends: " + ".join(parts).replace(" * ", " ") for ends, parts in rates.items()}
-    return {ends: _fold(rate.replace("-", "−"), 18, 3) for ends, rate in as_printed.items()}
+    return {ends: _fold(rate.replace("-", "−"), 20, 4) for ends, rate in as_printed.items()}
 
 
 def _boxes(notes: dict[str, str], rates: dict[Ends, str]) -> dict[str, Box]:

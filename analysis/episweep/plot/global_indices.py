@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from episweep.errors import InputError, unknown
 from episweep.plot.curves import fill_band
+from episweep.plot.rows import MOST_ROWS
 from episweep.plot.style import (
     BLUE,
     INK,
@@ -57,7 +58,7 @@ def indices(
     """Bars of any one index, by default the design's own. Grey ones cannot be told from zero."""
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
     index = index or main_index(result, output)
-    table = estimates(result, output, index, scenario)
+    table = estimates(result, output, index, scenario)[:MOST_ROWS]
     ax = prepare_rows(ax, list(table.index))
     name = INDEX_NAMES[index]
     ax.set_xlabel(wrapped(f"{name} {'with' if index == 'prcc' else 'for'} {output}", 44))
@@ -67,7 +68,7 @@ def indices(
     _draw_bars(ax, table, list(colours))
     if index == "prcc":
         ax.set(xlim=(-1.04, 1.04), xticks=[-1, -0.5, 0, 0.5, 1])
-    if not table["clear"].all():
+    if not table.dropna(subset="value")["clear"].all():
         add_legend(ax, [(Patch(color=_UNCLEAR), "cannot be told from zero")])
     return ax
 
@@ -94,7 +95,7 @@ def sobol(
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
     if f"global/{output}/ST" not in result:
         return indices(result, output, "S1", scenario=scenario, ax=ax)
-    total = estimates(result, output, "ST", scenario)
+    total = estimates(result, output, "ST", scenario)[:MOST_ROWS]
     first = estimates(result, output, "S1", scenario).loc[total.index]
     ax = prepare_rows(ax, list(total.index), row_height=0.27)
     ax.set_xlabel(wrapped(f"share of the variance of {output}", 44))
@@ -115,7 +116,7 @@ def morris(
 ) -> Axes:
     """Each input's μ*, beside its σ, which tells of curvature or interaction."""
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
-    size = estimates(result, output, "mu_star", scenario)
+    size = estimates(result, output, "mu_star", scenario)[:MOST_ROWS]
     spread = estimates(result, output, "sigma", scenario).loc[size.index]
     ax = prepare_rows(ax, list(size.index), row_height=0.27)
     ax.set_xlabel("elementary effects on " + label(result[f"outputs/{output}"], 30))

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize, TwoSlopeNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from episweep.errors import InputError
 from episweep.plot.style import (
@@ -74,9 +75,13 @@ def heatmap(
     add_legend(ax, entries)
 
     bar = ax.figure.colorbar(mesh, ax=ax, label=label(result[f"outputs/{output}"], 40), aspect=25)
-    if not isinstance(norm, LogNorm):
-        bar.ax.set_yscale("linear")
     set_scale(bar.ax, "y", isinstance(norm, LogNorm))
+    if isinstance(norm, TwoSlopeNorm):
+        # Each side of 1 has half of the bar, and so needs ticks of its own.
+        low, high = np.nanmin(values), np.nanmax(values)
+        below, above = (MaxNLocator(3).tick_values(*side) for side in ((low, 1), (1, high)))
+        apart = [t for t in (*below, *above) if low <= t <= high and abs(norm(t) - 0.5) > 0.08]
+        bar.set_ticks(sorted([1, *apart]))
     bar.ax.tick_params(labelsize="small")
     return ax
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from episweep.errors import InputError
-from episweep.plot.rows import QUANTILES, draw_ranges, write_values
+from episweep.plot.rows import MOST_ROWS, QUANTILES, draw_ranges, write_values
 from episweep.plot.style import BLUE, INK, RED, prepare_rows, say, wrapped
 from episweep.result import Result
 from episweep.selection import choose, choose_scenario, in_scenario, per_sample_table
@@ -22,7 +22,6 @@ def local_indices(
     *,
     scenario: str | None = None,
     sample: int | None = None,
-    most: int = 40,
     ax: Axes | None = None,
 ) -> Axes:
     """Bars of (∂y/∂p)(p/y) at one sample, or of its median over the samples."""
@@ -33,7 +32,9 @@ def local_indices(
         values = in_scenario(result[f"local/{output}"], scenario).sel(sample=sample).to_series()
     else:
         raise InputError(f"'{result.path}' has no sample {sample}")
-    values = values[np.isfinite(values)].sort_values(key=abs, ascending=False, kind="stable")[:most]
+    values = values[np.isfinite(values)].sort_values(key=abs, ascending=False, kind="stable")[
+        :MOST_ROWS
+    ]
     ax = prepare_rows(ax, list(values.index))
     kind = "median " if sample is None and result.samples > 1 else ""
     ax.set_xlabel(wrapped(f"{kind}sensitivity index of {output}", 44))
@@ -52,13 +53,12 @@ def local_spread(
     output: str | None = None,
     *,
     scenario: str | None = None,
-    most: int = 40,
     ax: Axes | None = None,
 ) -> Axes:
     """How each parameter's local index varies over the samples."""
     output, scenario = choose(result, "local", output), choose_scenario(result, scenario)
     table = per_sample_table(result, f"local/{output}", scenario, MOST_RUNS)
-    return _draw_spread(ax, table, most, f"sensitivity index of {output}")
+    return _draw_spread(ax, table, f"sensitivity index of {output}")
 
 
 def delsa(
@@ -66,18 +66,17 @@ def delsa(
     output: str | None = None,
     *,
     scenario: str | None = None,
-    most: int = 40,
     ax: Axes | None = None,
 ) -> Axes:
     """How each input's local share of the variance varies over the samples."""
     output, scenario = choose(result, "delsa", output), choose_scenario(result, scenario)
     table = per_sample_table(result, f"delsa/{output}", scenario, MOST_RUNS)
-    return _draw_spread(ax, table, most, f"local share of the variance of {output}")
+    return _draw_spread(ax, table, f"local share of the variance of {output}")
 
 
-def _draw_spread(ax: Axes | None, table: pd.DataFrame, most: int, quantity: str) -> Axes:
+def _draw_spread(ax: Axes | None, table: pd.DataFrame, quantity: str) -> Axes:
     table = table.dropna(axis="columns", how="all")
-    names = list(table.abs().median().sort_values(ascending=False, kind="stable").index[:most])
+    names = list(table.abs().median().sort_values(ascending=False, kind="stable").index[:MOST_ROWS])
     ax = prepare_rows(ax, names)
     ax.set_xlabel(wrapped(quantity, 44))
     if not names:

@@ -50,7 +50,8 @@ def distribution(
     entries: list[tuple[Any, str]] = []
     for place, (one, values) in enumerate(zip(series, samples, strict=True)):
         shares = 100 * np.histogram(values, edges)[0] / max(len(values), 1)
-        ax.stairs(shares, edges, fill=True, color=line_style(place)["color"], alpha=0.2, lw=0)
+        if len(series) <= 3:
+            ax.stairs(shares, edges, fill=True, color=line_style(place)["color"], alpha=0.2, lw=0)
         outline = ax.stairs(shares, edges, linewidth=1.3, **line_style(place))
         notes = [one.label]
         if threshold is not None and len(values):
@@ -107,7 +108,7 @@ def _set_bins(ax: Axes, samples: list[Numbers]) -> Numbers:
         margin = abs(low) or 1
         ax.update_datalim([(low - margin / 2, 0), (low + margin / 2, 0)])
         return np.array([low - margin / 100, low + margin / 100])
-    bins = int(np.clip(2.5 * max(map(len, samples)) ** (1 / 3), 6, 60) * min(len(samples), 2))
+    bins = int(np.clip(2.5 * max(map(len, samples)) ** (1 / 3), 6, 60) * min(len(samples), 1.5))
     log = spans_decades(pooled)
     set_scale(ax, "x", log)
     return np.geomspace(low, high, bins + 1) if log else np.linspace(low, high, bins + 1)

@@ -39,7 +39,10 @@ def place(count: int, links: list[tuple[int, int]]) -> Points:
         cost = trial
         if cost < least - 1e-9:
             best, least = cells[:count].copy(), cost
-    return best
+    # Annealing seldom finds the plain rows that suit a model of several like groups.
+    rasters = [np.arange(count) % n - 1j * (np.arange(count) // n) for n in range(2, columns + 1)]
+    mirrors = [best, -best, best.conj(), -best.conj()]
+    return min(mirrors + rasters, key=lambda points: _cost(points, pairs))
 
 
 def _cost(points: Points, pairs: NDArray[np.int_]) -> float:

@@ -10,6 +10,8 @@ from matplotlib.patches import Patch
 from episweep.plot.style import BLUE, INK, SKY, add_legend
 from episweep.selection import Numbers
 
+#: A chart of indices has the largest so many.
+MOST_ROWS = 50
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 

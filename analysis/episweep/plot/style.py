@@ -13,7 +13,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
 
 from episweep.selection import Numbers, finite
 from episweep.wording import number
@@ -64,8 +64,10 @@ def prepare(ax: Axes | None, height: float = HEIGHT) -> Axes:
 
 def prepare_rows(ax: Axes | None, names: Sequence[str], row_height: float = 0.21) -> Axes:
     """Axes with a row for each name, the first on top."""
-    ax = prepare(ax, height=0.75 + row_height * max(len(names), 3))
-    ax.set_yticks(range(len(names)), [plain(name, 24) for name in names])
+    texts = [wrapped(name, 24, 3) for name in names]
+    lines = max((text.count("\n") + 1 for text in texts), default=1)
+    ax = prepare(ax, height=0.75 + max(row_height, 0.05 + 0.15 * lines) * max(len(names), 3))
+    ax.set_yticks(range(len(names)), texts)
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
@@ -108,6 +110,7 @@ def set_scale(ax: Axes, which: str, log: bool) -> None:
     axis = ax.xaxis if which == "x" else ax.yaxis
     if log:
         ax.set(**{f"{which}scale": "log"})
+        axis.set_major_locator(LogLocator(numticks=6))
         axis.set_minor_formatter(NullFormatter())
     elif axis.get_scale() == "linear":
         axis.set_major_locator(_Roomy(which))
@@ -185,9 +188,9 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
         return
     texts = [plain(text, 48) for _, text in entries]
     figure = ax.figure
-    characters = 14 * _inches_across(ax)
-    most_columns = max(1, int(characters // (max(map(len, texts)) + 6)))
-    rows = math.ceil(len(texts) / most_columns)
+    # In characters, of which a key and its gaps take six.
+    room, widths = 15 * _inches_across(ax), [len(text) + 6 for text in texts]
+    rows = 1 if sum(widths) <= room else math.ceil(len(texts) / max(1, room // max(widths)))
     ax.legend(
         [handle for handle, _ in entries],
         texts,

@@ -80,8 +80,11 @@ def _outputs(digest: Digest) -> Gallery:
         title = digest.titled(output)
         has_histogram = digest.varies(output) and result.design != "grid"
         if has_histogram and (len(scenarios) == 1 or output == "R0"):
-            draw = partial(plot.distribution, result, output, scenarios=scenarios[:MOST_LINES])
-            figures.append(Figure(f"distribution-{output}", f"The distribution of {title}", draw))
+            shown = scenarios if len(scenarios) <= 4 else scenarios[:1]
+            draw = partial(plot.distribution, result, output, scenarios=shown)
+            where = f" in {shown[0]}" * (shown != scenarios)
+            caption = f"The distribution of {title}{where}"
+            figures.append(Figure(f"distribution-{output}", caption, draw))
         if len(scenarios) > 1 and any(digest.spreads[output, s].runs for s in scenarios):
             draw = partial(plot.scenarios, result, output, scenarios=scenarios)
             figures.append(Figure(f"scenarios-{output}", f"{title} by scenario", draw))

@@ -187,10 +187,11 @@ def _local(digest: Digest, output: str, scenario: str) -> str:
     if values.empty:
         return ""
     name, index = str(values.index[0]), values.iloc[0]
+    in_size = " in size" if digest.spreads[output, scenario].median < 0 else ""
     return (
         f"It is most sensitive to {digest.titled(name)}: 1% more of that "
         f"{'typically ' * (len(table) > 1)}makes it {number(abs(index))}% "
-        f"{'larger' if index > 0 else 'smaller'}."
+        f"{'larger' if index > 0 else 'smaller'}{in_size}."
         + _ties([str(n) for n in values.index[1:][np.isclose(values.abs()[1:], abs(index))]])
     )
 

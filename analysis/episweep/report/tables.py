@@ -15,6 +15,7 @@ from episweep.study import Quantity
 from episweep.wording import count, distinct, number, percent
 
 _MOST_ROWS = 200
+_LONGEST = 200
 _MOST_CHARACTERS = 300_000
 _FAILURES = {
     2: ("diverged", "A state grew without bound, or a rate was not a number."),
@@ -131,7 +132,9 @@ def _formulas(sides: dict[str, Any]) -> list[Content]:
 
 
 def _value(value: object) -> str:
-    return number(value, 10) if isinstance(value, int | float) else str(value)
+    if isinstance(value, int | float):
+        return number(value, 10)
+    return str(value) if len(str(value)) <= _LONGEST else str(value)[:_LONGEST] + " …"
 
 
 def _variation(entry: dict[str, Any] | None) -> str:
