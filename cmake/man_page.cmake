@@ -9,7 +9,7 @@ function(to_roff result text)
   string(REPLACE "\\" "\\e" text "${text}")
   string(REPLACE "-" "\\-" text "${text}")
   string(REPLACE "'" "\\(aq" text "${text}")
-  string(REPLACE "\n." "\n\\&." text "${text}")
+  string(REGEX REPLACE "([ \n])\\." "\\1\\\\&." text "${text}")
   string(REGEX REPLACE "^Usage: ([^\n]*)" "\\\\fB\\1\\\\fR" text "${text}")
   # An option starts a tagged paragraph, and its help follows after two spaces or on the next line.
   string(REGEX REPLACE "\n  (\\\\-[a-z], |    )(\\\\-\\\\-[^ \n]+( [^ \n]+)?)[ \n]+"

@@ -72,6 +72,11 @@ def test_the_man_page_has_every_command_and_option(prefix):
     for command in (line.split()[0] for line in table.splitlines()):
         assert f".SS {command}\n" in page
     assert ".TP\n.B -o, --output FILE\nThe result file." in page
+    # Text that starts a line with a dot would be taken for a request, and be lost.
+    requests = {
+        line.split()[0] for line in page.split(".SH COMMANDS")[1].splitlines() if line[:1] == "."
+    }
+    assert requests <= {".SS", ".SH", ".PP", ".TP", ".B", ".BR", ".I", ".br"}
 
 
 def check_consumer(*definitions):
