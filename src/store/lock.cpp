@@ -90,8 +90,11 @@ WriteLock::WriteLock(const std::filesystem::path& path) : marker_(hidden_sibling
   try {
     write_holder(*descriptor_);
   } catch (const Error&) {
-    ::unlink(marker_.c_str());
-    throw;
+    // A run has its space set aside, so with a real lock it may be resumed on a full disk.
+    if (!locked) {
+      ::unlink(marker_.c_str());
+      throw;
+    }
   }
   // On NFS other nodes see the holder only once it has reached the server.
   if (!locked) descriptor_->sync();
