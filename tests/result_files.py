@@ -5,7 +5,6 @@ import time
 
 import h5py
 import numpy as np
-
 from conftest import BINARY
 
 SIR = """

@@ -9,7 +9,6 @@ import subprocess
 
 import numpy as np
 import pytest
-
 from conftest import BINARY, ROOT
 from result_files import SLOW, datasets, write_sir
 

@@ -4,7 +4,6 @@ import h5py
 import numpy as np
 import pytest
 import xarray
-
 from result_files import SAMPLED_SIR, datasets, write_sir
 
 AXES = {

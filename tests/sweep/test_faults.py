@@ -11,7 +11,6 @@ from pathlib import Path
 
 import h5py
 import pytest
-
 from conftest import BINARY
 from result_files import (
     SLOW,

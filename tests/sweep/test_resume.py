@@ -8,7 +8,6 @@ import signal
 import h5py
 import numpy as np
 import pytest
-
 from result_files import (
     SLOW,
     assert_finished_rows_right,

@@ -6,7 +6,6 @@ import subprocess
 
 import h5py
 import pytest
-
 from conftest import BINARY, ROOT
 from result_files import SAMPLED_SIR, SIR, assert_same_bits, datasets, write_sir
 
@@ -46,7 +45,7 @@ def test_threads_and_the_stored_study_give_the_same_bits(episweep, tmp_path):
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_merged_shards_have_the_bits_of_one_run(episweep, tmp_path, design):
-    """Five shards are more than the smaller designs have blocks, and more than `single` has rows."""
+    """Five shards are more than the small designs have blocks, and more than `single` has rows."""
     (tmp_path / "study.toml").write_text(DESIGNS[design])
     rows = "".join(f"{1 + i / 10},{0.3 + i % 4 / 10}\n" for i in range(9))
     (tmp_path / "rows.csv").write_text("beta,gamma\n" + rows)

@@ -4,10 +4,9 @@ import re
 import subprocess
 
 import pytest
-from slurm_cluster import running_cluster
-
 from conftest import ROOT
 from result_files import assert_same_bits, finished_runs, is_complete, wait_until, write_sir
+from slurm_cluster import running_cluster
 
 
 @pytest.fixture(scope="module")
