@@ -126,8 +126,14 @@ def test_a_strategy_and_branches_of_equilibria(report, tmp_path, monkeypatch):
     call(["optimize", "campaign.toml", "--output=campaign.h5"])
     call(["equilibria", "sis.toml", "--vary=beta=0.2:3", "--output=branches.csv"])
     words = report("campaign.h5", "branches.csv")
-    assert "The optimal strategy varies u. Its aim is to minimize cost" in words
+    assert "The optimal strategy varies u over time. Its aim is to minimize cost" in words
     assert "The strategy" in words and "Equilibria as beta varies" in words
+
+
+def test_the_best_and_the_worst_scenario_are_named(report):
+    scenarios = "".join(f"[scenarios.g{rate}]\ngamma = {rate}\n" for rate in (1, 3, 2))
+    words = report(episweep.run(SIR + scenarios, set=NO_CURVES))
+    assert "lowest in g3 (0.5) and highest in g1 (1.5)" in words
 
 
 def test_only_an_earlier_report_is_replaced(tmp_path, capsys):
@@ -171,7 +177,7 @@ def test_the_page_fits_a_phone_and_a_desktop_with_names_as_text(report, tmp_path
     name = "<script>alert(1)</script> & $x$"
     odd = {"name": name, "parameters.gamma.description": "</td><img src=x> " + "long" * 40}
     words = report(episweep.run(FULL.replace("more care", "<b>care</b> $5"), set=odd))
-    assert "highest in baseline" in words and "lowest in <b>care</b> $5" in words
+    assert "In <b>care</b> $5 it is typically" in words
     (tmp_path / "probe.html").write_text(_PROBE)
     browser = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]
     browser += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]

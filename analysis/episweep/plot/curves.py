@@ -74,7 +74,7 @@ def trajectories(
     ax.set(xlabel=label(first.result["time"]), ylabel=quantity)
     ax.margins(x=0.01)
     if 0 < ax.dataLim.y0 < ax.dataLim.y1 / 2:
-        ax.set_ylim(bottom=0)
+        ax.update_datalim([(0, 0)], updatex=False)
     return ax if ax.lines else say(ax, "No run has succeeded.")
 
 

@@ -76,10 +76,10 @@ def _about_strategy(digest: Digest) -> Iterator[Finding]:
     aim = f"{verb} {objective[verb]}" + f", subject to {listing(limits)}" * bool(limits)
     chosen = study.table("scenarios")[scenarios[1]]
     values = {name: chosen.get(name) for name in study.table("controls")}
-    settings = [
-        f"sets {name} to {number(value)}" if isinstance(value, int | float) else f"varies {name}"
-        for name, value in values.items()
-    ]
+    fixed = [f"{n} to {number(v)}" for n, v in values.items() if isinstance(v, int | float)]
+    varied = [name for name, value in values.items() if not isinstance(value, int | float)]
+    settings = [f"sets {listing(fixed)}"] * bool(fixed)
+    settings += [f"varies {listing(varied)} over time"] * bool(varied)
     if scenarios[1] == "optimal":
         yield Finding(f"The optimal strategy {listing(settings)}.", f"Its aim is to {aim}.")
     else:
@@ -203,10 +203,9 @@ def _ties(names: list[str]) -> str:
 def _contrast(digest: Digest, output: str) -> str:
     spreads = {s: digest.spreads[output, s] for s in digest.scenarios}
     medians = {s: spread.median for s, spread in spreads.items() if spread.runs}
-    if len(medians) < 2:
-        return "".join(
-            f"In {s} it is {number(m)}." for s, m in medians.items() if s != digest.scenarios[0]
-        )
+    if len(medians) <= 2:
+        others = (s for s in medians if s != digest.scenarios[0])
+        return " ".join(_in_scenario(digest, output, scenario) for scenario in others)
     lowest, highest = sorted(medians, key=medians.__getitem__)[:: len(medians) - 1]
     what = "its median" if digest.varies(output) else "it"
     which = (
@@ -218,6 +217,17 @@ def _contrast(digest: Digest, output: str) -> str:
     if np.isclose(medians[lowest], medians[highest], rtol=1e-9, atol=0):
         return f"Among {which}, {what} does not differ."
     return f"Among {which}, {what} is lowest in {lowest} ({low}) and highest in {highest} ({high})."
+
+
+def _in_scenario(digest: Digest, output: str, scenario: str) -> str:
+    spread, first = digest.spreads[output, scenario], digest.spreads[output, digest.scenarios[0]]
+    if spread == first:
+        return f"It is the same in {scenario}."
+    value = with_unit(distinct(spread.median, first.median)[0], digest.unit(output))
+    text = f"In {scenario} it is {'typically ' * spread.varies}{value}"
+    if output == "R0" and spread.varies:
+        text += f", and above 1 in {percent(spread.above_one, spread.runs)} of {_cases(digest)}"
+    return text + "."
 
 
 def _about_curves(digest: Digest) -> Iterator[Finding]:

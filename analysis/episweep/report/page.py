@@ -66,8 +66,6 @@ def page_of(
     page.add(("Findings", found))
     if several:
         page.add(page.gallery(comparison_of(digests)))
-    for one in branches:
-        page.add(page.gallery(_equilibria(one)))
     for name, digest in zip(names, digests, strict=True):
         if several:
             parts = _sections(page, digest, f"{name}-")
@@ -77,6 +75,8 @@ def page_of(
         else:
             for section in _sections(page, digest, ""):
                 page.add(section)
+    for one in branches:
+        page.add(page.gallery(_equilibria(one)))
     page.draw(folder)
     return page.html(title, head)
 
@@ -106,7 +106,11 @@ def _findings(digest: Digest) -> Element:
 
 def _equilibria(branches: Branches) -> Gallery:
     figures = [
-        Figure(f"bifurcation-{state}", state, partial(plot.bifurcation, branches.path, state))
+        Figure(
+            f"bifurcation-{state}",
+            f"The equilibria of {state}",
+            partial(plot.bifurcation, branches.path, state),
+        )
         for state in branches.states[:MOST_CURVES]
     ]
     guide = f"Where the model can rest, from {branches.path.name}. A dashed branch is unstable."
