@@ -60,9 +60,10 @@ def test_the_debian_package_runs_a_study_and_names_its_libraries(tmp_path):
     depends = sh("dpkg-deb", "--field", package, "Depends")
     named = {item.split()[0] for item in depends.split(",")}
     headers = sh("objdump", "-p", program).splitlines()
-    for library in (line.split()[1] for line in headers if "NEEDED" in line):
-        owners = {line.split(":")[0] for line in sh("dpkg", "-S", f"*/{library}").splitlines()}
-        assert owners & named, library
+    libraries = [line.split()[1] for line in headers if "NEEDED" in line]
+    owned = sh("dpkg", "-S", *(f"*/{library}" for library in libraries)).splitlines()
+    for library in libraries:
+        assert named & {line.split(":")[0] for line in owned if line.endswith(library)}, library
     assert not any(name.endswith("-dev") for name in named)
 
 
