@@ -92,7 +92,7 @@ void merge_findings(Findings& all, const Findings& more, const std::string& scen
   for (const Finding& finding : more) {
     auto same = std::ranges::find(all, finding.message, &Finding::message);
     if (same == all.end()) same = all.insert(all.end(), finding);
-    same->scenarios.push_back(scenario);
+    if (std::ranges::count(same->scenarios, scenario) == 0) same->scenarios.push_back(scenario);
   }
 }
 

@@ -14,29 +14,30 @@ namespace {
 
 using expr::Expr;
 
-expr::SparseMatrix simplified(expr::SparseMatrix matrix, const expr::Substitution& known,
-                              const expr::Vector& states) {
-  for (expr::Entry& entry : matrix) entry.value = simplify(substitute(entry.value, known), states);
-  std::erase_if(matrix, [](const expr::Entry& entry) { return entry.value.is(0); });
-  return matrix;
-}
-
 void add_formulas(Derivation& derivation, const model::Model& model, const DiseaseFree& found) {
   const expr::Vector states = state_symbols(model);
+  const expr::Vector order = join(parameter_symbols(model), states);
+  const auto tidied = [&](Expr e) { return is_readable(e) ? simplify(e, states, order) : e; };
   expr::Substitution known = disease_free_formulas(model, found);
   for (const int state : found.parts.infected) known[states[state]] = 0;
   for (const Expr state : states) {
-    const auto formula = known.contains(state) ? std::optional(known[state]) : std::nullopt;
+    const auto formula = known.contains(state) ? std::optional(tidied(known[state])) : std::nullopt;
     derivation.disease_free.push_back({formula, formula == Expr(0) ? 0 : found.point.at(state)});
   }
   for (const expr::Vector& terms : found.parts.new_infections) {
-    derivation.new_infections.push_back(std::accumulate(terms.begin(), terms.end(), Expr()));
+    const Expr sum = std::accumulate(terms.begin(), terms.end(), Expr());
+    derivation.new_infections.push_back(terms.size() > 1 ? tidied(sum) : sum);
   }
   // A long formula is better left to its name.
   std::erase_if(known, [](const auto& entry) { return length_of(entry.second) > 24; });
-  derivation.f = simplified(found.parts.f, known, states);
-  derivation.v = simplified(found.parts.v, known, states);
-  derivation.r0.formula = r0_formula(derivation.f, derivation.v, found);
+  const auto formulas_of = [&](expr::SparseMatrix matrix) {
+    for (expr::Entry& entry : matrix) entry.value = tidied(substitute(entry.value, known));
+    std::erase_if(matrix, [](const expr::Entry& entry) { return entry.value.is(0); });
+    return matrix;
+  };
+  derivation.f = formulas_of(found.parts.f);
+  derivation.v = formulas_of(found.parts.v);
+  derivation.r0.formula = r0_formula(derivation.f, derivation.v, found, order);
 }
 
 void add_sensitivities(Derivation& derivation, const study::Study& study, model::Model model,

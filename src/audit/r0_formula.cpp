@@ -17,7 +17,7 @@ constexpr std::size_t most_infected = 100;
 
 /// Gives up as soon as a formula is too long to be of use.
 Expr tidy(Expr e) {
-  e = simplify(e);
+  e = factorize(e);
   if (!is_readable(e)) throw expr::Intractable();
   return e;
 }
@@ -123,10 +123,21 @@ std::optional<Expr> root_of_quadratic(const Rows& k) {
   return (k[0][0] + k[1][1] + sqrt(pow(gap, 2) + tidy(4 * k[0][1] * k[1][0]))) / 2;
 }
 
+/// Sorts the symbols within each fraction, and keeps the sums and roots that join the fractions.
+Expr in_order(Expr e, const Vector& order) {
+  using expr::Op;
+  if (e.op() == Op::sqrt) return sqrt(in_order(e.operand(0), order));
+  if (e.op() == Op::add || e.op() == Op::max) {
+    return make(e.op(), in_order(e.operand(0), order), in_order(e.operand(1), order));
+  }
+  const bool is_halved_sum = e.op() == Op::div && e.operand(1).is(2);
+  return is_halved_sum ? in_order(e.operand(0), order) / 2 : simplify(e, {}, order);
+}
+
 }  // namespace
 
 std::optional<Expr> r0_formula(const expr::SparseMatrix& f, const expr::SparseMatrix& v,
-                               const DiseaseFree& found) {
+                               const DiseaseFree& found, const Vector& order) {
   const std::size_t n = found.parts.infected.size();
   if (n > most_infected) return std::nullopt;
   try {
@@ -135,7 +146,8 @@ std::optional<Expr> r0_formula(const expr::SparseMatrix& f, const expr::SparseMa
          {trace_of_rank_one, largest_of_triangular, root_of_round_trips, root_of_quadratic}) {
       const std::optional<Expr> formula = method(k);
       if (!formula || !is_readable(*formula)) continue;
-      if (std::abs(evaluate(*formula, found.point) - found.r0) <= 1e-6 * found.r0) return formula;
+      if (std::abs(evaluate(*formula, found.point) - found.r0) <= 1e-6 * found.r0)
+        return in_order(*formula, order);
     }
   } catch (const expr::Intractable&) {
     return std::nullopt;

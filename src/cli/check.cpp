@@ -50,7 +50,7 @@ void print_findings(const study::Study& study, const std::vector<Finding>& findi
   }
   fmt::print("\n{} {}{}{}.\n", study.name,
              count_verdicts(findings, Verdict::error) > 0 ? "fails" : "passes",
-             counts.empty() ? "" : ", with ", fmt::join(counts, " and "));
+             counts.empty() ? "" : ": ", fmt::join(counts, ", "));
 }
 
 Json findings_as_json(const study::Study& study, const std::vector<Finding>& findings) {

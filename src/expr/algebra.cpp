@@ -32,7 +32,10 @@ bool could_divide(const Polynomial& divisor, const Polynomial& dividend) {
 
 }  // namespace
 
-Algebra::Algebra(const Vector& variables) : variables_(variables.begin(), variables.end()) {}
+Algebra::Algebra(const Vector& variables, const Vector& order)
+    : variables_(variables.begin(), variables.end()) {
+  for (const Expr symbol : order) ranks_.emplace(symbol, static_cast<int>(ranks_.size()) + 1);
+}
 
 void Algebra::spend(std::size_t work) {
   work_ += work;
@@ -118,6 +121,7 @@ Monomial Algebra::add_atom(Atom atom) {
   const Vector symbols = symbols_of({atom.formula});
   spend(symbols.size());
   atom.varies = std::ranges::any_of(symbols, [&](Expr s) { return variables_.contains(s); });
+  if (!symbols.empty() && ranks_.contains(symbols.front())) atom.rank = ranks_[symbols.front()];
   atoms_.push_back(std::move(atom));
   return {1, {{static_cast<int>(atoms_.size()) - 1, 1}}};
 }

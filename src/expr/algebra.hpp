@@ -13,8 +13,9 @@ struct Intractable : std::exception {};
 /// in factored form is one monomial. Every function here may throw `Intractable`.
 class Algebra {
  public:
-  /// Products show `variables` after their other factors.
-  explicit Algebra(const Vector& variables = {});
+  /// Formulas show `variables` after their other factors. Symbols come in the given `order`, or
+  /// else as they were written.
+  explicit Algebra(const Vector& variables = {}, const Vector& order = {});
 
   /// The terms of `e` as it is written, each of them factored.
   Polynomial terms(Expr e);
@@ -39,6 +40,7 @@ class Algebra {
     Polynomial sum;                   ///< If it is one: multiplied out, and with no denominator.
     std::vector<Monomial> arguments;  ///< If it is a function's value.
     bool varies = false;
+    int rank = 0;  ///< The place of its first symbol in the order.
   };
 
   Monomial factored(const Polynomial& sum);
@@ -48,9 +50,13 @@ class Algebra {
   /// Divides `sum` by every known sum that goes into it, and returns their product.
   Monomial take_known_factors(Polynomial& sum);
   Expr product(const Monomial& term, Expr bracket) const;
+  /// The factor that most terms have, as its first power or its reciprocal, if two or more do.
+  std::optional<Monomial> most_shared(const Polynomial& sum) const;
+  int rank_of(const Monomial& term) const;
   void spend(std::size_t work);
 
   Set variables_;
+  std::unordered_map<Expr, int> ranks_;
   std::vector<Atom> atoms_;
   std::vector<int> sums_;
   std::vector<int> functions_;

@@ -5,6 +5,8 @@
 #include <charconv>
 #include <cmath>
 #include <map>
+#include <numeric>
+#include <utility>
 
 #include "expr/algebra.hpp"
 #include "expr/simplify.hpp"
@@ -28,18 +30,6 @@ std::pair<Expr, Expr> as_fraction(double c) {
     if (const auto round = as_round_number(c * denominator)) return {*round, denominator};
   }
   return {c, 1};
-}
-
-/// The factor that most terms have, as its first power or its reciprocal, if two or more do.
-std::optional<Monomial> most_shared(const Polynomial& sum) {
-  std::map<std::pair<int, int>, int> counts;
-  for (const Monomial& term : sum) {
-    for (const auto [atom, exponent] : term.powers) ++counts[{atom, exponent > 0 ? 1 : -1}];
-  }
-  const auto most =
-      std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; });
-  if (most == counts.end() || most->second < 2) return std::nullopt;
-  return Monomial{1, {{most->first.first, most->first.second}}};
 }
 
 /// Unlike `common_factor`, this leaves denominators that only some terms have.
@@ -69,15 +59,48 @@ Expr add_up(Vector parts) {
 
 }  // namespace
 
+std::optional<Monomial> Algebra::most_shared(const Polynomial& sum) const {
+  std::map<std::pair<int, int>, Polynomial> groups;
+  for (const Monomial& term : sum) {
+    const Monomial varying = split(term).second;
+    for (const auto [atom, exponent] : term.powers)
+      groups[{atom, exponent > 0 ? 1 : -1}].push_back(varying);
+  }
+  std::optional<Monomial> best;
+  std::size_t most = 0;
+  for (const auto& [factor, shapes] : groups) {
+    // (a + b) * X is one term to a reader, but X * (a + b * Y) hides one.
+    const auto is_like_first = [&first = shapes.front()](const Monomial& shape) {
+      return are_alike(shape, first);
+    };
+    const bool hides_terms = atoms_[factor.first].varies && factor.second > 0 &&
+                             !std::ranges::all_of(shapes, is_like_first);
+    const std::size_t saved =
+        (shapes.size() - 1) * std::max<std::size_t>(atoms_[factor.first].sum.size(), 1);
+    if (saved <= most || hides_terms) continue;
+    most = saved;
+    best = Monomial{1, {{factor.first, factor.second}}};
+  }
+  return best;
+}
+
+int Algebra::rank_of(const Monomial& term) const {
+  const auto rank = [&](Power power) { return atoms_[power.atom].rank; };
+  return term.powers.empty() ? 0 : rank(std::ranges::min(term.powers, {}, rank));
+}
+
 Expr Algebra::product(const Monomial& term, Expr bracket) const {
   if (term.coefficient == 0) return 0;
   std::vector<Power> powers = term.powers;
   std::ranges::stable_sort(powers, {}, [&](Power power) {
     const Atom& atom = atoms_[power.atom];
-    return std::tuple(atom.varies, !atom.sum.empty(), !atom.arguments.empty());
+    return std::tuple(atom.varies, !atom.sum.empty(), !atom.arguments.empty(), atom.rank);
   });
+  const bool bracket_varies =
+      std::ranges::any_of(symbols_of({bracket}), [&](Expr s) { return variables_.contains(s); });
   auto [above, below] = as_fraction(std::abs(term.coefficient));
   for (const auto [atom, exponent] : powers) {
+    if (atoms_[atom].varies && !bracket_varies) above *= std::exchange(bracket, 1);
     (exponent > 0 ? above : below) *= pow(formula(atom), std::abs(exponent));
   }
   const Expr size = above * bracket / below;
@@ -86,10 +109,11 @@ Expr Algebra::product(const Monomial& term, Expr bracket) const {
 
 Expr Algebra::formula(const Polynomial& sum) {
   Polynomial rest = sum;
-  // Each part, with the place in `sum` of its first term.
+  std::ranges::stable_sort(rest, {}, [&](const Monomial& term) { return rank_of(term); });
+  // Each part goes where its first term was.
   std::vector<std::size_t> places(sum.size());
-  for (std::size_t i = 0; i < sum.size(); ++i) places[i] = i;
-  std::map<std::size_t, Expr> parts;
+  std::iota(places.begin(), places.end(), 0);
+  Vector parts(sum.size());
   while (const auto factor = most_shared(rest)) {
     spend(rest.size());
     Polynomial group;
@@ -109,9 +133,8 @@ Expr Algebra::formula(const Polynomial& sum) {
     parts[first] = product(shared, formula(group / shared));
   }
   for (std::size_t i = 0; i < rest.size(); ++i) parts[places[i]] = formula(rest[i]);
-  Vector ordered;
-  for (const auto& [place, part] : parts) ordered.push_back(part);
-  return add_up(ordered);
+  std::erase(parts, Expr(0));
+  return add_up(parts);
 }
 
 Expr Algebra::simplest(Expr e) {

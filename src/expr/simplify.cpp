@@ -5,9 +5,18 @@
 
 namespace episweep::expr {
 
-Expr simplify(Expr e, const Vector& variables) {
+Expr simplify(Expr e, const Vector& variables, const Vector& order) {
   try {
-    return Algebra(variables).simplest(e);
+    return Algebra(variables, order).simplest(e);
+  } catch (const Intractable&) {
+    return e;
+  }
+}
+
+Expr factorize(Expr e, const Vector& order) {
+  try {
+    Algebra algebra({}, order);
+    return algebra.formula(algebra.factored(e));
   } catch (const Intractable&) {
     return e;
   }

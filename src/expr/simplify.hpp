@@ -6,8 +6,11 @@
 namespace episweep::expr {
 
 /// The same function wherever both are defined, as short as it can be made: `e` itself if that
-/// would take too long. Products show `variables` last.
-Expr simplify(Expr e, const Vector& variables = {});
+/// would take too long. Products show `variables` last, and symbols come in the given `order`.
+Expr simplify(Expr e, const Vector& variables = {}, const Vector& order = {});
+
+/// The same, but always as one fraction of factors.
+Expr factorize(Expr e, const Vector& order = {});
 
 /// True only if the rules of fractions show `e` to be zero.
 bool vanishes(Expr e);

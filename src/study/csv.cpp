@@ -74,6 +74,9 @@ std::vector<std::string> meanings_of(std::string_view cell, const std::vector<st
   return found;
 }
 
+/// It takes a space, or a row that begins with a spreadsheet's #N/A would vanish.
+bool is_comment(std::string_view line) { return trim(line).starts_with("# "); }
+
 bool is_number(std::string_view cell) {
   const Readings readings = readings_of(cell);
   return readings.with_point || readings.with_comma;
@@ -91,7 +94,7 @@ std::optional<Header> find_header(const std::vector<std::string_view>& lines,
   constexpr std::size_t longest_title = 100;
   std::optional<Header> header;
   for (std::size_t i = 0; i < std::min(lines.size(), longest_title); ++i) {
-    if (header && trim(lines[i]).starts_with('#')) continue;
+    if (header && is_comment(lines[i])) continue;
     std::ptrdiff_t most = 0;
     for (const char separator : {';', '\t', ',', '|', ' '}) {
       const Cells cells = split(lines[i], separator);
@@ -122,7 +125,7 @@ class CsvReader {
     }
     read_header(lines[header->line], header->separator, needs_all);
     for (const std::string_view line : std::span(lines).subspan(header->line + 1)) {
-      if (!trim(line).starts_with('#')) read_row(line, split(line, header->separator));
+      if (!is_comment(line)) read_row(line, split(line, header->separator));
     }
     if (rows_ == 0)
       throw Mistake(place_of(lines[header->line]), "there are no rows below the header");

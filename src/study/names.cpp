@@ -89,6 +89,14 @@ Meaning& Names::declare(const Entry& entry, Kind kind, int index) {
   return found->second;
 }
 
+void Names::declare_r0(Expr value, const Place& place) {
+  if (find("R0") != nullptr) {
+    hidden_r0_ = {Kind::output, 0, value, place};
+  } else {
+    declare({"R0", place}, Kind::output, 0).value = value;
+  }
+}
+
 Meaning* Names::find(std::string_view name) {
   const auto found = meanings_.find(std::string(name));
   return found == meanings_.end() ? nullptr : &found->second;
@@ -103,9 +111,11 @@ std::vector<std::string> Names::of_kinds(const std::vector<Kind>& kinds) const {
 }
 
 Meaning& Names::lookup(std::string_view name, const Place& place, const std::vector<Kind>& kinds) {
+  if (hidden_r0_ && name == "R0" && kinds == std::vector{Kind::output}) return *hidden_r0_;
   Meaning* meaning = find(name);
   if (meaning != nullptr && std::ranges::count(kinds, meaning->kind) > 0) return *meaning;
-  const std::string hint = suggest(name, of_kinds(kinds), "choices");
+  const std::vector<std::string> choices = of_kinds(kinds);
+  const std::string hint = choices.empty() ? "declare it first" : suggest(name, choices, "choices");
   if (meaning == nullptr) {
     throw Mistake(place, fmt::format("unknown name '{}': expected {}", name, either_of(kinds)),
                   hint);
@@ -130,6 +140,11 @@ Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vecto
         span,
         fmt::format("'{}' is {}, which cannot be used here", name, with_article(meaning->kind)),
         fmt::format("use {}", either_of(kinds)));
+  }
+  if (hidden_r0_ && name == "R0" && std::ranges::count(kinds, Kind::output) > 0) {
+    throw expr::ParseError(
+        span, fmt::format("'R0' is both {} and the output of [r0]", with_article(meaning->kind)),
+        fmt::format("rename the {}", kind_names[static_cast<int>(meaning->kind)]));
   }
   meaning->used = true;
   return *meaning;

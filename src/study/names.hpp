@@ -24,6 +24,10 @@ class Names {
   /// Throws a `Mistake` for a name that is taken, reserved or not spelled like a name.
   Meaning& declare(const Entry& entry, Kind kind, int index);
 
+  /// The output of `[r0]`. A state, parameter or definition may be called R0 too, as the first of
+  /// R0, R1, ... or as R's initial value; then only outputs cannot tell which is meant.
+  void declare_r0(expr::Expr value, const Place& place);
+
   /// Null if the name is not declared.
   Meaning* find(std::string_view name);
   /// Throws a `Mistake` unless the name is of one of these kinds.
@@ -46,6 +50,7 @@ class Names {
   std::unordered_map<std::string, Meaning> meanings_;
   std::vector<std::string> order_;
   expr::Set states_;
+  std::optional<Meaning> hidden_r0_;  ///< The output, if something else has its name.
 };
 
 /// The indices of a table's entries, each after those that its expression names. Entries on a

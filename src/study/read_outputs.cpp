@@ -144,15 +144,14 @@ class OutputParser {
 };
 
 void declare_r0(Reading& reading) {
-  const Table& outputs = reading.entries("outputs");
-  const auto rival = std::ranges::find(outputs, "R0", &Entry::key);
-  const Meaning* other = reading.names.find("R0");
-  if (other != nullptr || rival != outputs.end()) {
-    throw Mistake(other != nullptr ? other->place : rival->place,
-                  "'R0' is the output that [r0] computes", "choose another name, such as R0_given");
+  for (const std::string_view section : {"inputs", "outputs"}) {
+    const Table& table = reading.entries(section);
+    const auto rival = std::ranges::find(table, "R0", &Entry::key);
+    if (rival == table.end()) continue;
+    throw Mistake(rival->place, "'R0' is the output that [r0] computes",
+                  "choose another name, such as R0_given");
   }
-  const Entry entry{"R0", reading.document.find("r0")->place};
-  reading.names.declare(entry, Kind::output, 0).value = model::r0_symbol();
+  reading.names.declare_r0(model::r0_symbol(), reading.document.find("r0")->place);
   reading.study.model.outputs.push_back({"R0", model::r0_symbol()});
 }
 

@@ -136,8 +136,8 @@ std::vector<int> read_local(Reading& reading, const Value* value) {
 
 std::vector<std::string> read_over_time(Reading& reading, const Value& value) {
   const std::vector<std::string>& stored = reading.study.trajectories;
-  if (value.as<bool>()) return truth_of(value) ? stored : std::vector<std::string>();
   std::vector<std::string> chosen;
+  if (value.as<bool>()) return truth_of(value) ? stored : chosen;
   for (const Value* word : words_of(value)) {
     const std::string& name = chosen.emplace_back(text_of(*word));
     reading.names.lookup(name, word->place, {Kind::state, Kind::definition});
@@ -147,7 +147,6 @@ std::vector<std::string> read_over_time(Reading& reading, const Value& value) {
           fmt::format("indices over time need the trajectory of '{}', which is not stored", name),
           reading.study.time ? "list it in store.trajectories" : "add [time], with end = ...");
     }
-    check_dataset_name(name, word->place, {"input"});
   }
   return chosen;
 }
@@ -170,8 +169,15 @@ void read_results(Reading& reading) {
   const Value* table = reading.section("analysis", {"local", "over_time", "samples"});
   reading.diagnostics.attempt(
       [&] { study.analysis.local = read_local(reading, table ? table->find("local") : nullptr); });
-  reading.optional(table, "over_time",
-                   [&](const Value& v) { study.analysis.over_time = read_over_time(reading, v); });
+  reading.optional(table, "over_time", [&](const Value& v) {
+    study.analysis.over_time = read_over_time(reading, v);
+    for (const std::string& name : study.analysis.over_time) {
+      check_dataset_name(name, v.place, {"input"});
+      if (name != "R0" || !study.model.infection) continue;
+      throw Mistake(v.place, "the indices of this 'R0' would take the place of those of the output",
+                    "rename it, or leave it out");
+    }
+  });
   reading.optional(table, "samples", [&](const Value& v) {
     study.analysis.samples = integer_of(v, 2, sample::max_rows);
     const sample::Method method = study.design.method;

@@ -146,6 +146,11 @@ Mistake explain_syntax_error(const Place& place, std::string_view description) {
     }
   }
   if (auto slip = find_slip(place)) return *slip;
+  const bool is_at_end = place.column > count_characters(line_of(place));
+  if (is_at_end && description.starts_with("Error while parsing string")) {
+    return {place, "this text has no closing quote",
+            R"(add one; text over several lines goes between """ and """)"};
+  }
   return {place, replace_all(description, "Error while parsing", "bad TOML in this"),
           "a line is [table] or name = value, with text and expressions in straight quotes"};
 }

@@ -59,6 +59,7 @@ def test_formulas_are_written_as_a_person_would(ask):
 def test_r0_as_text_and_as_latex(episweep):
     text = episweep("r0", "neraph").stdout
     assert re.search(r"N += Lambda / mu = 0.264583", text)
+    assert "((s7 + s9 + e + mu) * (s10 + mu) - s9 * s10 * alpha1)" in text
     assert re.search(r"mu +0.006 +-1.1907 +#{10}\| +-0.5953 .*\n +Lambda .* \|#{8} ", text)
     latex = episweep("r0", "neraph", "--latex").stdout
     assert r"N & = \frac{\Lambda}{\mu}" in latex and r"s_{10}\,\alpha_{1}" in latex
@@ -152,7 +153,9 @@ def test_compare_pairs_the_samples(ask):
         scenarios = { base = {}, fixed = { beta = 1.5 }, half = { beta = "beta / 2 + 1" } }"""
     )
     base, fixed, half = (column["R0"] for column in ask("compare", text)["scenarios"])
-    assert [base["low"], base["value"], base["high"]] == approx([2.2 * x for x in (0.55, 1.5, 2.45)])
+    assert [base["low"], base["value"], base["high"]] == approx(
+        [2.2 * x for x in (0.55, 1.5, 2.45)]
+    )
     assert [fixed["difference"][key] for key in ("low", "high")] == approx([-2.09, 2.09])
     assert half["difference"]["value"] == approx(2.2 * 0.25)
     assert [base["best"], fixed["best"], half["best"]] == approx([0.5, 0.5, 0])

@@ -85,6 +85,14 @@ TEST(Study, LocalIndicesDefaultToOutputsThatNeedNoRun) {
   EXPECT_THAT(load_text(text, {"analysis.local=[a, R0]"}).analysis.local, ElementsAre(1, 0));
 }
 
+TEST(Study, ParameterMayBeCalledR0UntilAnOutputUsesTheName) {
+  const std::string text = sir + "[r0]\ninfected = ['I']\n[parameters.R0]\nvalue = 5";
+  const Study study = load_text(text, {"states.R=R0", "analysis.local=R0"});
+  EXPECT_EQ(study.model.states[2].initial, symbol("R0"));
+  EXPECT_THAT(study.analysis.local, ElementsAre(0));
+  EXPECT_THAT(refusal(text, {"outputs.y=1/R0"}), HasSubstr("both a parameter and the output"));
+}
+
 TEST(Study, LongChainOfDefinitionsDoesNotOverflowTheStack) {
   std::string text = "[outputs]\ny = 'd0'\n[definitions]\nd20000 = 0\n";
   for (int i = 0; i < 20000; ++i) text += fmt::format("d{} = 'd{} + 1'\n", i, i + 1);
@@ -300,6 +308,7 @@ TEST_F(CsvDesign, MistakesNameRowAndColumn) {
       {"beta,N\n1,2\n,3", "row 3, column 1 (beta): the cell is empty"},
       {"beta,N\n1", "row 2, column 2 (N): the cell is empty"},
       {"beta,N\n0,5,3", "row 2, column 3: this cell has no name"},
+      {"beta,N\n1,2\n#N/A,3", "row 3, column 1 (beta): '#N/A' is not a finite number"},
       {"beta,N\n1,nan", "'nan' is not a finite number"},
       {"beta,gama\n1,2", "row 1, column 2: unknown column 'gama'"},
       {"beta,Beta\n1,2", "'beta' has a column already"},
