@@ -6,9 +6,8 @@ import tomllib
 import h5py
 import numpy as np
 import pytest
-from pytest import approx
-
 from conftest import ROOT
+from pytest import approx
 
 REFERENCE = json.loads((ROOT / "tests/data/published.json").read_text())
 STUDIES = ROOT / "configs/studies"
