@@ -95,15 +95,9 @@ def sobol(
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
     if f"global/{output}/ST" not in result:
         return indices(result, output, "S1", scenario=scenario, ax=ax)
-    total = estimates(result, output, "ST", scenario)[:MOST_ROWS]
-    first = estimates(result, output, "S1", scenario).loc[total.index]
-    ax = prepare_rows(ax, list(total.index), row_height=0.27)
+    pair = [("S1", SKY, "alone (S1)"), ("ST", BLUE, "in total (ST)")]
+    ax = _paired_bars(result, output, scenario, pair, ax)
     ax.set_xlabel(wrapped(f"share of the variance of {output}", 44))
-    if total["value"].isna().all():
-        return _say_why(ax, result, output, scenario)
-    _draw_bars(ax, first, SKY, shift=-0.19, height=0.38)
-    _draw_bars(ax, total, BLUE, shift=0.19, height=0.38)
-    add_legend(ax, [(Patch(color=SKY), "alone (S1)"), (Patch(color=BLUE), "in total (ST)")])
     return ax
 
 
@@ -116,15 +110,9 @@ def morris(
 ) -> Axes:
     """Each input's μ*, beside its σ, which tells of curvature or interaction."""
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
-    size = estimates(result, output, "mu_star", scenario)[:MOST_ROWS]
-    spread = estimates(result, output, "sigma", scenario).loc[size.index]
-    ax = prepare_rows(ax, list(size.index), row_height=0.27)
+    pair = [("mu_star", BLUE, "mean size (μ*)"), ("sigma", ORANGE, "spread (σ)")]
+    ax = _paired_bars(result, output, scenario, pair, ax)
     ax.set_xlabel("elementary effects on " + label(result[f"outputs/{output}"], 30))
-    if size["value"].isna().all():
-        return _say_why(ax, result, output, scenario)
-    _draw_bars(ax, size, BLUE, shift=-0.19, height=0.38)
-    _draw_bars(ax, spread, ORANGE, shift=0.19, height=0.38)
-    add_legend(ax, [(Patch(color=BLUE), "mean size (μ*)"), (Patch(color=ORANGE), "spread (σ)")])
     return ax
 
 
@@ -189,6 +177,21 @@ def indices_over_time(
     ax.axhline(0, color=INK, linewidth=0.8, zorder=1)
     ax.set_xlim(time[0], time[-1])
     add_legend(ax, entries)
+    return ax
+
+
+def _paired_bars(
+    result: Result, output: str, scenario: str, pair: list[tuple[str, str, str]], ax: Axes | None
+) -> Axes:
+    """Two indices, each with its colour and its words, in the order of the design's own."""
+    tables = [estimates(result, output, index, scenario) for index, _, _ in pair]
+    order = estimates(result, output, main_index(result, output), scenario)[:MOST_ROWS]
+    ax = prepare_rows(ax, list(order.index), row_height=0.27)
+    if order["value"].isna().all():
+        return _say_why(ax, result, output, scenario)
+    for table, (_, colour, _), shift in zip(tables, pair, (-0.19, 0.19), strict=True):
+        _draw_bars(ax, table.loc[order.index], colour, shift, height=0.38)
+    add_legend(ax, [(Patch(color=colour), words) for _, colour, words in pair])
     return ax
 
 
