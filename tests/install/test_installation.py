@@ -81,7 +81,8 @@ def test_the_man_page_has_every_command_and_option(prefix):
 
 
 def check_consumer(*definitions):
-    sh("cmake", "-S", ROOT / "tests/install/consumer", "-B", "build", *definitions)
+    generator = ("-G", "Ninja") if shutil.which("ninja") else ()
+    sh("cmake", "-S", ROOT / "tests/install/consumer", "-B", "build", *generator, *definitions)
     sh("cmake", "--build", "build", "--parallel", min(4, len(os.sched_getaffinity(0))))
     r0, refusal = sh("build/consumer").splitlines()
     assert float(r0) == pytest.approx(NERAPH_R0, abs=1e-4)
