@@ -49,7 +49,9 @@ if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   include(cmake/install.cmake)
 else()
   # A project that fetches this one wants the library, and the program only if it asks for it.
-  set_target_properties(episweep episweep_cli PROPERTIES EXCLUDE_FROM_ALL ON)
+  list(FILTER floors EXCLUDE REGEX "/api/CMakeLists.txt$")
+  list(TRANSFORM floors REPLACE ".*/(.*)/CMakeLists.txt" "episweep_\\1")
+  set_target_properties(episweep ${floors} PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 
 if(EPISWEEP_TESTS)
