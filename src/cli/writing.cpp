@@ -9,6 +9,7 @@
 #include "cli/shell.hpp"
 #include "cli/summary.hpp"
 #include "cli/table.hpp"
+#include "sweep/destination.hpp"
 #include "sweep/wording.hpp"
 
 namespace episweep::cli {
@@ -66,6 +67,16 @@ std::filesystem::path output_path(const Arguments& arguments, const std::string&
       study_name.substr(std::min(study_name.find_first_not_of(".-"), study_name.size()));
   std::ranges::replace_if(stem, [](unsigned char c) { return c <= ' ' || c == '/'; }, '_');
   return (stem.empty() ? "study" : stem) + ".h5";
+}
+
+std::optional<std::filesystem::path> new_output(const Arguments& arguments) {
+  const auto given = arguments.text("output");
+  if (!given) return std::nullopt;
+  std::filesystem::path path = sweep::usable_path(*given);
+  if (std::filesystem::exists(path) && !arguments.has("force")) {
+    throw InputError(fmt::format("'{}' exists; --force replaces it", *given));
+  }
+  return path;
 }
 
 Options writing_options(const Arguments& arguments, ProgressMeter& meter) {

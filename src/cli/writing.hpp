@@ -12,6 +12,9 @@ Option strict_option();
 /// `-o`, or else the study's name with `.h5`, in the working folder.
 std::filesystem::path output_path(const Arguments& arguments, const std::string& study_name);
 
+/// `-o`, if it is given. Throws `InputError` before any long work if that file may not be written.
+std::optional<std::filesystem::path> new_output(const Arguments& arguments);
+
 /// The options that were given, with progress and warnings going to `meter`. From this call on
 /// SIGINT, SIGTERM and SIGUSR1 ask the work to stop.
 Options writing_options(const Arguments& arguments, ProgressMeter& meter);

@@ -1,0 +1,1 @@
+episweep_floor(equilibria USES solve)

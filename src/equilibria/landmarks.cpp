@@ -1,0 +1,77 @@
+#include "equilibria/landmarks.hpp"
+
+#include <algorithm>
+
+namespace episweep::equilibria {
+namespace {
+
+using solve::Table;
+
+solve::Dynamics dynamics_of(const Autonomous& system, const std::vector<int>& states) {
+  return {parameter_symbols(system.model), pick(state_symbols(system.model), states),
+          pick(initial_values(system.model), states), pick(system.rates, states)};
+}
+
+}  // namespace
+
+Autonomous::Autonomous(const model::Model& moving, double start_time)
+    : model(moving),
+      start(start_time),
+      rates(substitute(right_hand_side(model), {{expr::time(), start}})),
+      core(solve::first_rows(std::ssize(rates))) {
+  for (bool shrank = true; shrank;) {
+    const expr::Vector symbols = expr::symbols_of(pick(rates, core));
+    const expr::Set used(symbols.begin(), symbols.end());
+    shrank = 0 < std::erase_if(core, [&](int state) {
+               if (used.contains(model.states[state].symbol)) return false;
+               tallies.push_back(state);
+               return true;
+             });
+  }
+  std::ranges::sort(tallies);
+}
+
+Landmarks::Landmarks(const Autonomous& system, std::optional<int> varied, const jit::Target& target)
+    : system_(system),
+      varied_(varied),
+      initial_({parameter_symbols(system.model)}, initial_values(system.model), target, 1),
+      whole_(dynamics_of(system, solve::first_rows(std::ssize(system.rates))), {target}),
+      core_([&system, target] {
+        return solve::Equilibrium(dynamics_of(system, system.core), {target});
+      }) {
+  if (system.model.infection) reproduction_.emplace(system.model, system.start, target, 1);
+}
+
+Table Landmarks::parameters(const std::vector<double>& values) const {
+  Table table = solve::stated_parameters(system_.model).replicate(std::ssize(values), 1);
+  if (varied_) table.col(*varied_) = Eigen::VectorXd::Map(values.data(), table.rows());
+  return table;
+}
+
+solve::Reproduction Landmarks::reproduction(const std::vector<double>& values) const {
+  if (reproduction_) return (*reproduction_)(parameters(values), false);
+  return {.r0 = Eigen::VectorXd::Constant(std::ssize(values), NAN),
+          .disease_free = Table::Constant(std::ssize(values), std::ssize(system_.rates), NAN)};
+}
+
+Table Landmarks::settled(const std::vector<double>& values) const {
+  const Table table = parameters(values);
+  Table states = whole_(table).states;
+  if (system_.tallies.empty() || states.allFinite()) return states;
+  const Table core = (*core_)(table).states;
+  for (Eigen::Index row = 0; row < states.rows(); ++row) {
+    if (!states.row(row).allFinite()) states(row, system_.core) = core.row(row);
+  }
+  return states;
+}
+
+Eigen::VectorXd Landmarks::scales(const std::vector<double>& values) const {
+  Table seen(3 * values.size(), system_.rates.size());
+  seen << initial_(parameters(values)), reproduction(values).disease_free, settled(values);
+  seen = seen.array().isFinite().select(seen.cwiseAbs(), 0);
+  const Eigen::ArrayXd sizes = seen(Eigen::all, system_.core).colwise().maxCoeff();
+  const double largest = sizes.maxCoeff() > 1e-100 ? sizes.maxCoeff() : 1;
+  return (sizes > 1e-20 * largest).select(sizes, largest);
+}
+
+}  // namespace episweep::equilibria
