@@ -1,4 +1,5 @@
-episweep_floor(cli USES api audit sweep LIBRARIES Boost::program_options nlohmann_json::nlohmann_json)
+episweep_floor(cli USES api audit control equilibria sweep
+               LIBRARIES Boost::program_options nlohmann_json::nlohmann_json)
 
 add_executable(episweep main.cpp)
 target_link_libraries(episweep PRIVATE episweep_cli)

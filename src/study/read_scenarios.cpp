@@ -61,6 +61,14 @@ Changes read_changes(Reading& reading, const Entry& scenario) {
   return changes;
 }
 
+void add_goals(const Objective& objective, std::vector<model::Named>& outputs) {
+  outputs.push_back({objective.text, objective.value});
+  for (const Constraint& constraint : objective.constraints) {
+    outputs.push_back({constraint.text, constraint.value});
+    outputs.push_back({constraint.text, constraint.limit});
+  }
+}
+
 Scenario make_scenario(Reading& reading, const std::string& name, const Changes& changes) {
   const Study& study = reading.study;
   Scenario scenario{name, study.model};
@@ -73,7 +81,11 @@ Scenario make_scenario(Reading& reading, const std::string& name, const Changes&
   expr::Substitution& expressions = scenario.changes;
   for (const auto& [parameter, e] : changes.parameters)
     expressions[model.parameters[parameter].symbol] = e;
+  if (study.objective) add_goals(*study.objective, model.outputs);
   if (!expressions.empty()) model = model::rewritten(model, expressions, start_time(study));
+  scenario.goals.assign(model.outputs.begin() + std::ssize(study.model.outputs),
+                        model.outputs.end());
+  model.outputs.resize(study.model.outputs.size());
 
   for (const std::string& stored : study.trajectories) {
     const Meaning& meaning = *reading.names.find(stored);

@@ -23,6 +23,8 @@ struct Scenario {
   int same_equations_as = 0;
   /// The parameters that the scenario gives an expression, which `model` has in their place.
   expr::Substitution changes;
+  /// As outputs of this model: the objective, then the value and the limit of each constraint.
+  std::vector<model::Named> goals;
 };
 
 struct Analysis {

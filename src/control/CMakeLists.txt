@@ -1,0 +1,1 @@
+episweep_floor(control USES sweep LIBRARIES episweep_with_NLopt)
