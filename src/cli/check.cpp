@@ -12,13 +12,12 @@ namespace episweep::cli {
 namespace {
 
 using audit::Finding;
-using audit::Verdict;
 
 std::string verdict_of(const Finding& finding) {
   return std::string(audit::verdict_names[static_cast<int>(finding.verdict)]);
 }
 
-std::int64_t count_verdicts(const std::vector<Finding>& findings, Verdict verdict) {
+std::int64_t count_verdicts(const std::vector<Finding>& findings, audit::Verdict verdict) {
   return std::ranges::count(findings, verdict, &Finding::verdict);
 }
 
@@ -42,14 +41,14 @@ void print_findings(const study::Study& study, const std::vector<Finding>& findi
         finding.message);
   }
   std::vector<std::string> counts;
-  for (const auto& [verdict, noun] : {std::pair{Verdict::error, "error"},
-                                      {Verdict::warning, "warning"},
-                                      {Verdict::undecided, "open question"}}) {
+  for (const auto& [verdict, noun] : {std::pair{audit::Verdict::error, "error"},
+                                      {audit::Verdict::warning, "warning"},
+                                      {audit::Verdict::undecided, "open question"}}) {
     const std::int64_t count = count_verdicts(findings, verdict);
     if (count > 0) counts.push_back(fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"));
   }
   fmt::print("\n{} {}{}{}.\n", study.name,
-             count_verdicts(findings, Verdict::error) > 0 ? "fails" : "passes",
+             count_verdicts(findings, audit::Verdict::error) > 0 ? "fails" : "passes",
              counts.empty() ? "" : ": ", fmt::join(counts, ", "));
 }
 
@@ -66,9 +65,9 @@ Json findings_as_json(const study::Study& study, const std::vector<Finding>& fin
                                    {"scenarios", scenarios}});
   }
   return Json::Object{{"study", study.name},
-                      {"errors", count_verdicts(findings, Verdict::error)},
-                      {"warnings", count_verdicts(findings, Verdict::warning)},
-                      {"undecided", count_verdicts(findings, Verdict::undecided)},
+                      {"errors", count_verdicts(findings, audit::Verdict::error)},
+                      {"warnings", count_verdicts(findings, audit::Verdict::warning)},
+                      {"undecided", count_verdicts(findings, audit::Verdict::undecided)},
                       {"findings", list}};
 }
 
@@ -78,7 +77,7 @@ int check_model(const Arguments& arguments) {
   const std::vector<Finding> findings = audit::check_study(study, target_of(arguments));
   arguments.has("json") ? print_json(findings_as_json(study, findings))
                         : print_findings(study, findings);
-  return count_verdicts(findings, Verdict::error) > 0 ? 1 : 0;
+  return count_verdicts(findings, audit::Verdict::error) > 0 ? 1 : 0;
 }
 
 }  // namespace

@@ -80,10 +80,14 @@ Monomial Algebra::factored_anew(Expr e) {
     case Op::neg:
     case Op::add:
     case Op::sub: return factored(terms(e));
-    case Op::mul:
-    case Op::div: {
+    case Op::mul: {
       const Monomial left = factored(e.operand(0));
-      return left * raised(factored(e.operand(1)), e.op() == Op::mul ? 1 : -1);
+      return left * factored(e.operand(1));
+    }
+    case Op::div: {
+      // The denominator first, so that its factors are known when the numerator is factored.
+      const Monomial below = factored(e.operand(1));
+      return factored(e.operand(0)) * raised(below, -1);
     }
     case Op::pow:
       if (!is_small_whole(e.operand(1))) break;

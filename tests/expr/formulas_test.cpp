@@ -16,7 +16,7 @@ TEST(Simplify, WritesFormulasAsAPersonWould) {
   for (const auto& [written, simple] : {std::pair{"(N - 3) + 3", "N"},
                                         {"a * x + b + a * y", "a * (x + y) + b"},
                                         {"b * S / (S + 0 * I) - m", "b - m"},
-                                        {"(a + m) * (b + m) - a * b", "m * (a + m + b)"},
+                                        {"(a + m) * (b + m) - a * b", "m * (a + b + m)"},
                                         {"(a^2 - b^2) / (a + b)", "a - b"},
                                         {"x / 365 + x / 365 * 0", "x / 365"},
                                         {"-a + b", "b - a"},
