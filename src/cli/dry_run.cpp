@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <chrono>
+#include <ctime>
 
 #include "cli/json.hpp"
 #include "cli/table.hpp"
@@ -15,10 +15,11 @@
 namespace episweep::cli {
 namespace {
 
+/// Of the processor, so that a busy login node does not inflate the estimate.
 double seconds_taken(auto work) {
-  const auto start = std::chrono::steady_clock::now();
+  const std::clock_t start = std::clock();
   work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 }
 
 /// Compiles, and times ever larger blocks from all over the design until the rate is clear.
@@ -27,19 +28,24 @@ double sweep_seconds(const study::Study& study, const jit::Target& target, int t
   constexpr double trial_seconds = 0.3;
   if (samples.count == 0) return 0;
   std::optional<sweep::Runner> runner;
-  const double compiling = seconds_taken([&] { runner.emplace(study, target, samples.count); });
+  std::int64_t count = std::min<std::int64_t>(16, samples.count);
+  // Some kernels are compiled only once a run needs them, so the first block counts as start-up.
+  const double starting = seconds_taken([&] {
+    runner.emplace(study, target, samples.count);
+    runner->run(store::Range{samples.first, count});
+  });
+  const auto remaining = static_cast<double>(samples.count - count);
+  if (remaining == 0) return starting;
   double spent = 0;
   std::int64_t done = 0;
-  for (int block = 0; spent < trial_seconds && done < samples.count; ++block) {
-    const std::int64_t count = std::min(
-        {std::max<std::int64_t>(16, done / 2), runner->preferred_samples(), samples.count});
+  for (int block = 1; spent < trial_seconds && done < samples.count; ++block) {
     const auto offset = static_cast<std::int64_t>(std::fmod(block * 0.618034, 1) *
                                                   static_cast<double>(samples.count - count));
     spent += seconds_taken([&] { runner->run(store::Range{samples.first + offset, count}); });
     done += count;
+    count = std::min({2 * count, runner->preferred_samples(), samples.count});
   }
-  return compiling +
-         spent * static_cast<double>(samples.count) / static_cast<double>(done * threads);
+  return starting + spent * remaining / static_cast<double>(done * threads);
 }
 
 /// Writing and analysis are not tried out: these are rates typical of a workstation.

@@ -9,21 +9,23 @@
 namespace episweep::cli {
 namespace {
 
-void print_facts(const Facts& facts, bool json, bool all) {
-  json ? print_json(summary_json(facts)) : fmt::print("{}", summary_text(facts, all));
+void print_facts(const store::File& file, bool json, Length length, int threads) {
+  const bool with_local = json || length != Length::brief || file.layout().samples().count == 1;
+  const Facts facts = gather_facts(file, with_local, {threads});
+  json ? print_json(summary_json(facts)) : fmt::print("{}", summary_text(facts, length));
 }
 
 int summarise(const Arguments& arguments) {
   const store::File file = store::File::open(arguments.operands[0]);
-  print_facts(gather_facts(file, {threads_of(arguments)}), arguments.has("json"),
-              arguments.has("all"));
+  print_facts(file, arguments.has("json"), arguments.has("all") ? Length::full : Length::usual,
+              threads_of(arguments));
   return 0;
 }
 
 }  // namespace
 
 void print_summary(const store::File& file, bool json, int threads) {
-  print_facts(gather_facts(file, {threads}), json, false);
+  print_facts(file, json, Length::brief, threads);
 }
 
 Command summary_command() {

@@ -126,7 +126,6 @@ OutputFacts output_facts(const store::File& file, const std::string& name, int s
   if (facts.above_one && design != "lhs" && design != "random" && design != "qmc") {
     facts.above_one = {facts.above_one->value};  // The rows are not independent draws.
   }
-  facts.local = local_indices(file, name, scenario, workers);
   return facts;
 }
 
@@ -194,7 +193,7 @@ GlobalIndices read_indices(const store::File& file, const std::string& name,
   return indices;
 }
 
-Facts gather_facts(const store::File& file, const stats::Workers& workers) {
+Facts gather_facts(const store::File& file, bool with_local, const stats::Workers& workers) {
   const store::Layout& layout = file.layout();
   Facts facts{layout.header, file.complete(), layout.samples().count, layout.names("input")};
   const store::Names outputs = layout.members("outputs");
@@ -202,6 +201,7 @@ Facts gather_facts(const store::File& file, const stats::Workers& workers) {
     ScenarioFacts scenario{.name = name};
     for (const std::string& output : outputs) {
       scenario.outputs.push_back(output_facts(file, output, s, workers));
+      if (with_local) scenario.outputs.back().local = local_indices(file, output, s, workers);
     }
     gather_failures(file, s, scenario);
     for (const std::string& trajectory : layout.members("trajectories")) {

@@ -94,7 +94,7 @@ inline constexpr std::int64_t most_samples_shown = 32768;
 /// Ranges of rows that are scattered over the file, and hold no more than `most_samples_shown`.
 std::vector<store::Range> scattered_rows(std::int64_t samples);
 
-Facts gather_facts(const store::File& file, const stats::Workers& workers);
+Facts gather_facts(const store::File& file, bool with_local, const stats::Workers& workers);
 /// Counts the finished runs of a scenario, and finds where the failed ones lie.
 void gather_failures(const store::File& file, int scenario, ScenarioFacts& facts);
 GlobalIndices read_indices(const store::File& file, const std::string& name, const store::Box& box);
@@ -105,8 +105,10 @@ std::vector<std::string> advice_on(const Facts& facts, const ScenarioFacts& scen
 /// do.
 std::int64_t samples_factor(const Facts& facts, const GlobalIndices& indices);
 
-/// Unless `all` is set, long lists are cut short.
-std::string summary_text(const Facts& facts, bool all);
+/// `brief` has a table for the first output alone, and `usual` cuts long tables short.
+enum class Length : std::uint8_t { brief, usual, full };
+
+std::string summary_text(const Facts& facts, Length length);
 Json summary_json(const Facts& facts);
 
 }  // namespace episweep::cli

@@ -17,8 +17,8 @@ using sweep::Verdict;
 
 /// How much is shown.
 struct Detail {
-  std::size_t rows;  ///< Of a table of inputs or parameters.
-  bool tables;       ///< Without them, each ranking is one line.
+  std::size_t rows;    ///< Of a table of inputs or parameters.
+  std::size_t tables;  ///< So many outputs get them. The others get a line.
 };
 
 std::string progress_line(const Facts& facts) {
@@ -55,7 +55,7 @@ std::string outputs_table(const Facts& facts, const ScenarioFacts& scenario) {
     for (const double value : output.spread) rows.back().push_back(format_number(value));
     if (!output.above_one) continue;
     const auto [share, low, high] = *output.above_one;
-    threshold = fmt::format("P(R0 > 1) = {}", format_number(share));
+    threshold = fmt::format("P(R0 > 1) = {}", format_number(share, share > 0.999 ? 7 : 4));
     if (!std::isnan(low)) threshold += fmt::format(" (95% interval {:.4f} to {:.4f})", low, high);
     threshold += facts.is_sampled() ? "\n" : ", as a share of the design's points\n";
   }
@@ -64,7 +64,9 @@ std::string outputs_table(const Facts& facts, const ScenarioFacts& scenario) {
 
 std::string index_number(const std::string& index, double value) {
   const bool has_units = index.starts_with("mu") || index == "sigma";
-  return has_units || std::isnan(value) ? format_number(value, 3) : fmt::format("{:.3f}", value);
+  if (has_units || std::isnan(value)) return format_number(value, 3);
+  const bool tiny = index != "local" && value != 0 && std::abs(value) < 5e-4;
+  return tiny ? fmt::format("{:.0e}", value) : fmt::format("{:.3f}", value + 0.0);
 }
 
 std::string marked_number(const std::string& index, const Estimate& estimate) {
@@ -140,30 +142,38 @@ std::string pairs_text(const Facts& facts, const GlobalIndices& indices, std::si
   return format_table(rows, "lr", 2);
 }
 
+std::string ranking_heading(const OutputFacts& output) {
+  const GlobalIndices& indices = output.global;
+  return fmt::format(
+      "{} by {}{}", output.name, label_of(indices.ranked_by),
+      indices.runs < output.count ? ", from " + format_count(indices.runs, "run") : "");
+}
+
 std::string ranking_text(const Facts& facts, const OutputFacts& output, const Detail& detail) {
   const GlobalIndices& indices = output.global;
   if (indices.ranking.empty()) return "";
   const std::size_t count = std::min(detail.rows, indices.ranking.size());
-  const std::string heading =
-      fmt::format("{} by {}{}", output.name, label_of(indices.ranked_by),
-                  indices.runs < output.count ? ", from " + format_count(indices.runs, "run") : "");
-  if (detail.tables) {
-    return fmt::format("\nInputs of {}\n{}{}{}", heading, ranking_table(facts, indices, count),
-                       lesser_inputs(facts, indices, count),
-                       pairs_text(facts, indices, detail.rows));
-  }
+  return fmt::format("\nInputs of {}\n{}{}{}", ranking_heading(output),
+                     ranking_table(facts, indices, count), lesser_inputs(facts, indices, count),
+                     pairs_text(facts, indices, detail.rows));
+}
+
+std::string ranking_line(const Facts& facts, const OutputFacts& output) {
+  const GlobalIndices& indices = output.global;
   std::vector<std::string> leaders;
-  for (const int input : std::span(indices.ranking).first(count)) {
+  for (const int input : indices.ranking) {
     const Estimate& estimate = indices.main()[input];
+    if (leaders.size() == 4 || std::isnan(estimate.value)) break;
     leaders.push_back(fmt::format("{} {}{}", facts.inputs[input],
                                   index_number(indices.ranked_by, estimate.value),
                                   estimate.may_be_zero() ? "*" : ""));
   }
-  return wrap(fmt::format("{}: {}", heading, fmt::join(leaders, ", ")));
+  if (leaders.empty()) return "";
+  return wrap(fmt::format("{}: {}", ranking_heading(output), fmt::join(leaders, ", ")));
 }
 
 std::string local_text(const Facts& facts, const OutputFacts& output, const Detail& detail) {
-  if (output.local.empty() || !detail.tables) return "";
+  if (output.local.empty()) return "";
   const bool single = facts.samples == 1;
   std::vector<Row> rows = {single ? Row{"parameter", "index"}
                                   : Row{"parameter", "2.5%", "median", "97.5%", "DELSA share"}};
@@ -206,9 +216,15 @@ std::string scenario_text(const Facts& facts, const ScenarioFacts& scenario, con
   if (!scenario.outputs.empty() && scenario.finished > scenario.failures.count) {
     text += "\n" + outputs_table(facts, scenario);
   }
-  for (const OutputFacts& output : scenario.outputs) {
-    text += ranking_text(facts, output, detail) + local_text(facts, output, detail);
+  std::string lines;
+  for (std::size_t place = 0; const OutputFacts& output : scenario.outputs) {
+    if (place++ < detail.tables) {
+      text += ranking_text(facts, output, detail) + local_text(facts, output, detail);
+    } else {
+      lines += ranking_line(facts, output);
+    }
   }
+  if (!lines.empty()) text += "\n" + lines;
   if (!scenario.over_time.empty()) text += "\n";
   for (const auto& [name, periods] : scenario.over_time)
     text += periods_text(facts, name, periods, detail);
@@ -218,9 +234,12 @@ std::string scenario_text(const Facts& facts, const ScenarioFacts& scenario, con
 
 }  // namespace
 
-std::string summary_text(const Facts& facts, bool all) {
-  const bool many = facts.scenarios.size() * facts.scenarios.at(0).outputs.size() > 8;
-  const Detail detail = all ? Detail{SIZE_MAX, true} : many ? Detail{4, false} : Detail{6, true};
+std::string summary_text(const Facts& facts, Length length) {
+  const std::size_t scenarios = facts.scenarios.size();
+  const Detail detail = length == Length::full ? Detail{SIZE_MAX, SIZE_MAX}
+                        : length == Length::usual
+                            ? Detail{6, std::max<std::size_t>(1, 12 / scenarios)}
+                            : Detail{6, scenarios <= 2};
   std::string text = wrap(progress_line(facts));
   bool marks = false;
   for (const ScenarioFacts& scenario : facts.scenarios) {
@@ -234,7 +253,10 @@ std::string summary_text(const Facts& facts, bool all) {
                        "* Indistinguishable from zero: the 95% interval includes it. Such an "
                        "estimate may have either sign by chance.");
   }
-  if (!detail.tables) text += "\n`episweep summary FILE --all` gives every index and interval.\n";
+  const bool cut = detail.tables < facts.scenarios.at(0).outputs.size();
+  if (cut && facts.complete && facts.header.shard.count == 1) {
+    text += "\n`episweep summary FILE --all` gives every index, with its interval.\n";
+  }
   return text;
 }
 

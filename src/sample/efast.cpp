@@ -9,7 +9,7 @@ Frequencies efast_frequencies(const Design& design) {
   const auto points = static_cast<double>(design.samples - 1);
   // The customary four harmonics leave a bias that more points would never remove. So once the
   // other inputs have room enough, further points go to further harmonics.
-  const double room = std::max(2.0 * others, std::sqrt(std::sqrt(points)));
+  const double room = 2.0 * others + 1;
   const int harmonics = std::max(4, static_cast<int>(std::sqrt(points / (4 * room))));
   Frequencies frequencies{harmonics, (design.samples - 1) / (2 * harmonics)};
   const std::int64_t highest = frequencies.focus / (2 * harmonics);

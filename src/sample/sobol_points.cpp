@@ -33,10 +33,14 @@ std::uint64_t scrambled(std::uint64_t x, const std::array<std::uint64_t, 4>& key
 
 SobolPoints::SobolPoints(int dimensions, std::uint64_t seed) : dimensions_(dimensions) {
   boost::random::sobol sequence(dimensions);
+  // Some pairs of dimensions are less even than random points. The seed picks which inputs get
+  // them, so that no input's error is large every time.
+  const Permutation order(dimensions, {seed, Use::shuffle});
   for (int bit = 0; bit < index_bits; ++bit) {
     // The point whose Gray code has this bit alone. Boost does not count the origin.
     sequence.seed((std::uint64_t{2} << bit) - 2);
-    for (Dimension& dimension : dimensions_) dimension.directions[bit] = reversed_bits(sequence());
+    for (int j = 0; j < dimensions; ++j)
+      dimensions_[order(j)].directions[bit] = reversed_bits(sequence());
   }
   for (int j = 0; j < dimensions; ++j)
     dimensions_[j].keys = Stream{seed, Use::scramble, j}.words(0);

@@ -1,7 +1,7 @@
 // Repeats with new phases show the random error. But the method also has a bias that every repeat
-// shares, because each band of frequencies spills over its edge. A spectrum falls at least as fast
-// as that of a step, so what lies beyond an edge is at most what lies in the octave before it, and
-// the intervals are widened by that much.
+// shares, because each band of frequencies spills over its edge. The start of each spill can be
+// seen in the spectrum. The slowest decay to expect, that of a step, then bounds all of it, and
+// the intervals are widened by so much.
 #include "stats/efast.hpp"
 
 #include <algorithm>
@@ -16,10 +16,10 @@ namespace {
 /// Parts of the variance along one curve.
 struct Bands {
   double all = 0;
-  double own = 0;       ///< At the harmonics of the input's frequency.
-  double own_edge = 0;  ///< At the upper half of those.
-  double high = 0;      ///< Above half that frequency: all that the input takes part in.
-  double low_edge = 0;  ///< In the octave below those.
+  double own = 0;        ///< At the harmonics of the input's frequency.
+  double own_spill = 0;  ///< At the further ones, up to four times as far, where they fold back to.
+  double high = 0;       ///< Above half that frequency: all that the input takes part in.
+  double low_spill = 0;  ///< From there to three quarters of it.
 };
 
 Bands bands_of(std::span<const double> curve, const Curves& curves, const Spectrum& spectrum) {
@@ -32,10 +32,12 @@ Bands bands_of(std::span<const double> curve, const Curves& curves, const Spectr
   Bands bands;
   bands.all = std::inner_product(curve.begin(), curve.end(), curve.begin(), 0.0) / length;
   bands.high = bands.all - mean * mean - between(0, curves.frequency / 2);
-  bands.low_edge = between(curves.frequency / 4, curves.frequency / 2);
-  for (int harmonic = 1; harmonic <= curves.harmonics; ++harmonic) {
-    bands.own += variances[harmonic * curves.frequency];
-    if (2 * harmonic > curves.harmonics) bands.own_edge += variances[harmonic * curves.frequency];
+  bands.low_spill = between(curves.frequency / 2, curves.frequency * 3 / 4);
+  for (int harmonic = 1; harmonic <= 4 * curves.harmonics; ++harmonic) {
+    const std::int64_t wrapped = harmonic * curves.frequency % std::ssize(curve);
+    const std::int64_t folded = std::min(wrapped, std::ssize(curve) - wrapped);
+    if (folded > curves.frequency / 2)
+      (harmonic <= curves.harmonics ? bands.own : bands.own_spill) += variances[folded];
   }
   return bands;
 }
@@ -58,7 +60,7 @@ Estimate share_of(const std::vector<Bands>& repeats, double Bands::* part) {
 EfastIndices efast(std::vector<double> response, const Curves& curves, const Workers& workers) {
   scale_of(response).apply(response);
   const std::int64_t length = std::ssize(response) / std::ssize(curves.focus);
-  const Spectrum spectrum(length, length / 2);
+  const Spectrum spectrum(length);
   std::vector<Bands> bands(curves.focus.size());
   workers.for_each(std::ssize(bands), [&](std::int64_t curve) {
     bands[curve] = bands_of(std::span(response).subspan(curve * length, length), curves, spectrum);
@@ -70,13 +72,13 @@ EfastIndices efast(std::vector<double> response, const Curves& curves, const Wor
   for (const std::vector<Bands>& repeats : by_input) {
     Estimate first = share_of(repeats, &Bands::own);
     Estimate total = share_of(repeats, &Bands::high);
-    const double spilt_in = std::min(share_of(repeats, &Bands::low_edge).value, total.value);
+    const double spilt_in = std::min(4 * share_of(repeats, &Bands::low_spill).value, total.value);
     const double spilt_out =
-        std::min(share_of(repeats, &Bands::own_edge).value, total.value - first.value);
+        std::min(2 * share_of(repeats, &Bands::own_spill).value, total.value - first.value);
     first.low -= std::min(spilt_in, first.value);
     first.high += spilt_out;
     total.low -= spilt_in;
-    total.high += spilt_in + spilt_out / curves.harmonics;
+    total.high += spilt_in / 4 + spilt_out / 2;
     indices.first_order.push_back(first);
     indices.total.push_back(total);
   }

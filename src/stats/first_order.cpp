@@ -9,9 +9,9 @@ namespace {
 /// since a long tail can hold much of the variance.
 class Binning {
  public:
-  explicit Binning(std::int64_t size)
+  Binning(std::int64_t size, double power)
       : size_(size),
-        equal_(std::max(5, static_cast<int>(std::pow(size, 0.6)))),
+        equal_(std::max(5, static_cast<int>(std::pow(size, power)))),
         fine_(static_cast<int>(std::sqrt(size / equal_ + 1)) + 1),
         slicer_(size, equal_) {}
 
@@ -38,14 +38,17 @@ struct Bin {
   double count = 0, sum = 0, squares = 0;
 };
 
+double variance_of(const Bin& bin) {
+  return bin.count < 2 ? 0 : (bin.squares - bin.sum * bin.sum / bin.count) / (bin.count - 1);
+}
+
 /// The mean, over the samples, of their bin's variance.
 double variance_within(const std::vector<Bin>& bins) {
   double total = 0;
   double samples = 0;
-  for (const auto& [count, sum, squares] : bins) {
-    if (count < 2) continue;
-    total += (squares - sum * sum / count) * count / (count - 1);
-    samples += count;
+  for (const Bin& bin : bins) {
+    total += bin.count * variance_of(bin);
+    samples += bin.count < 2 ? 0 : bin.count;
   }
   return total / samples;
 }
@@ -61,10 +64,10 @@ std::vector<Bin> joined(const std::vector<Bin>& bins, std::size_t together) {
 
 }  // namespace
 
-Estimate first_order(const Ranks& input, std::span<const double> response) {
+Estimate first_order(const Ranks& input, std::span<const double> response, Layout layout) {
   const std::int64_t size = std::ssize(input);
   if (size < 20) return {};
-  const Binning bin_of(size);
+  const Binning bin_of(size, layout == Layout::quasi_random ? 0.5 : 0.6);
   std::vector<Bin> bins(bin_of.count());
   for (std::int64_t i = 0; i < size; ++i) {
     Bin& bin = bins[bin_of(input[i])];
@@ -87,6 +90,14 @@ Estimate first_order(const Ranks& input, std::span<const double> response) {
   // The input's effect within a bin is missed. That is at most what bins twice as wide add to it.
   estimate.high += std::max(variance_within(joined(bins, 2)) / variance - unexplained, 0.0) + 1e-12;
   estimate.low -= 1e-12;
+  if (layout == Layout::random) return estimate;
+
+  // So far the bins' means were taken to be as noisy as those of random points. Those of evenly
+  // spread points have anything from that noise down to none.
+  double noise = 0;
+  for (const Bin& bin : bins) noise += variance_of(bin) / (variance * static_cast<double>(size));
+  estimate.high += noise;
+  if (layout == Layout::quasi_random) estimate.value += noise * 2 / 3;
   return estimate;
 }
 

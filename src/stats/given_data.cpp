@@ -22,11 +22,8 @@ void read_whole(const Columns& columns, int column, std::span<double> values,
 
 }  // namespace
 
-GivenData::GivenData(Columns inputs, bool ranks_only, const Workers& workers)
-    : columns_(std::move(inputs)),
-      ranks_only_(ranks_only),
-      workers_(workers),
-      inputs_(columns_.count) {
+GivenData::GivenData(Columns inputs, Layout layout, const Workers& workers)
+    : columns_(std::move(inputs)), layout_(layout), workers_(workers), inputs_(columns_.count) {
   workers.outer(columns_.rows).for_each(columns_.count, [&](std::int64_t column) {
     std::vector<double> values(columns_.rows);
     read_whole(columns_, static_cast<int>(column), values, workers);
@@ -34,20 +31,6 @@ GivenData::GivenData(Columns inputs, bool ranks_only, const Workers& workers)
     inputs_[column] = {static_cast<int>(column), ranks_of(values, workers), scale_of(values)};
   });
   std::erase_if(inputs_, [](const Input& input) { return input.ranks.empty(); });
-}
-
-std::vector<Regression> GivenData::regress_ranks(const std::vector<Ranks>& responses) const {
-  const auto inputs = static_cast<int>(inputs_.size());
-  const auto read = [&](int column, std::int64_t first, std::span<double> values) {
-    const Ranks& ranks = column < inputs ? inputs_[column].ranks : responses[column - inputs];
-    const auto mean = static_cast<std::uint32_t>(columns_.rows);
-#pragma omp simd
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      values[i] = static_cast<std::int32_t>(ranks[first + i] - mean);
-    }
-  };
-  return regress({columns_.rows, inputs + static_cast<int>(responses.size()), read}, inputs,
-                 workers_);
 }
 
 std::vector<Regression> GivenData::regress_values(
@@ -78,8 +61,13 @@ std::vector<GivenDataIndices> GivenData::indices(std::vector<std::vector<double>
   });
   workers_.for_each(std::ssize(responses),
                     [&](std::int64_t r) { scale_of(responses[r]).apply(responses[r]); });
-  const std::vector<Regression> of_ranks = regress_ranks(ranks);
-  const auto of_values = ranks_only_ ? std::vector<Regression>() : regress_values(responses);
+  std::vector<const Ranks*> ranked;
+  ranked.reserve(inputs_.size() + ranks.size());
+  for (const Input& input : inputs_) ranked.push_back(&input.ranks);
+  for (const Ranks& response : ranks) ranked.push_back(&response);
+  const auto of_ranks = regress_ranks(ranked, static_cast<int>(inputs_.size()), workers_);
+  const bool ranks_only = layout_ == Layout::grid;
+  const auto of_values = ranks_only ? std::vector<Regression>() : regress_values(responses);
 
   workers_.for_each(std::ssize(responses) * std::ssize(inputs_), [&](std::int64_t task) {
     const std::int64_t r = task / std::ssize(inputs_);
@@ -88,10 +76,10 @@ std::vector<GivenDataIndices> GivenData::indices(std::vector<std::vector<double>
     all[r].prcc[input.column] = prcc(of_ranks[r], j);
     all[r].prcc_p[input.column] = prcc_p(of_ranks[r], j);
     all[r].non_monotonic[input.column] = non_monotonic_share(input.ranks, ranks[r]);
-    if (ranks_only_) return;
+    if (ranks_only) return;
     all[r].src[input.column] = src(of_values[r], j);
     all[r].pawn[input.column] = pawn(input.ranks, ranks[r]);
-    all[r].first_order[input.column] = first_order(input.ranks, responses[r]);
+    all[r].first_order[input.column] = first_order(input.ranks, responses[r], layout_);
   });
   return all;
 }

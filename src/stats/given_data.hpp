@@ -1,7 +1,7 @@
 // The indices that need no special design: any sample of inputs and responses will do.
 #pragma once
 
-#include "stats/estimate.hpp"
+#include "stats/first_order.hpp"
 #include "stats/ranks.hpp"
 #include "stats/regression.hpp"
 #include "stats/scale.hpp"
@@ -17,9 +17,9 @@ struct GivenDataIndices {
 /// A sample of inputs, ranked once for any number of responses. It keeps four bytes a value.
 class GivenData {
  public:
-  /// The rows must be in random order, and at least two more than the inputs. With `ranks_only`,
+  /// The rows must be in random order, and at least two more than the inputs. For a grid,
   /// `src`, `pawn` and `first_order` stay NaN.
-  GivenData(Columns inputs, bool ranks_only, const Workers& workers);
+  GivenData(Columns inputs, Layout layout, const Workers& workers);
 
   /// Each response has a finite value for each row, and is not constant.
   std::vector<GivenDataIndices> indices(std::vector<std::vector<double>> responses) const;
@@ -31,11 +31,10 @@ class GivenData {
     Scale scale;
   };
 
-  std::vector<Regression> regress_ranks(const std::vector<Ranks>& responses) const;
   std::vector<Regression> regress_values(const std::vector<std::vector<double>>& responses) const;
 
   Columns columns_;
-  bool ranks_only_;
+  Layout layout_;
   Workers workers_;
   std::vector<Input> inputs_;  ///< Those that vary.
 };

@@ -113,4 +113,8 @@ std::vector<Regression> regress(const Columns& columns, int inputs, const Worker
   return regressions;
 }
 
+std::vector<Fit> fit_once(const Columns& columns, int inputs) {
+  return fits_of(sums_of(columns, inputs, 0, columns.rows, {}));
+}
+
 }  // namespace episweep::stats

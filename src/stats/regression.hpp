@@ -36,4 +36,7 @@ struct Regression {
 /// and sizes near one, and their rows must be in random order.
 std::vector<Regression> regress(const Columns& columns, int inputs, const Workers& workers);
 
+/// The same with no replicates, on the calling thread.
+std::vector<Fit> fit_once(const Columns& columns, int inputs);
+
 }  // namespace episweep::stats

@@ -17,13 +17,13 @@ Eigen::FFT<double>& transformer() {
 
 }  // namespace
 
-Spectrum::Spectrum(std::int64_t length, std::int64_t highest) : highest_(highest) {
+Spectrum::Spectrum(std::int64_t length) : highest_(length / 2) {
   for (std::int64_t k = 0; k < length; ++k) {
     const auto half_turns = static_cast<double>(k * k % (2 * length)) / length;
     chirp_.push_back(std::polar(1.0, -std::numbers::pi * half_turns));
   }
-  Signal kernel(std::bit_ceil<std::uint64_t>(length + highest));
-  for (std::int64_t k = 0; k <= highest; ++k) kernel[k] = std::conj(chirp_[k]);
+  Signal kernel(std::bit_ceil<std::uint64_t>(length + highest_));
+  for (std::int64_t k = 0; k <= highest_; ++k) kernel[k] = std::conj(chirp_[k]);
   for (std::int64_t k = 1; k < length; ++k) kernel[kernel.size() - k] = std::conj(chirp_[k]);
   transformer().fwd(filter_, kernel);
 }

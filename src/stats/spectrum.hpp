@@ -11,9 +11,9 @@ namespace episweep::stats {
 /// a convolution, and that takes a fast transform whose length is a power of two.
 class Spectrum {
  public:
-  Spectrum(std::int64_t length, std::int64_t highest);
+  explicit Spectrum(std::int64_t length);
 
-  /// The variance at each frequency up to `highest`, which is at most half the length. The entry
+  /// The variance at each frequency up to half the length. The entry
   /// for frequency 0 is 0. Threads may call at once.
   std::vector<double> variances(std::span<const double> signal) const;
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "episweep/error.hpp"
 #include "solve/engine.hpp"
 #include "sweep/analysis_estimator.hpp"
@@ -69,7 +71,11 @@ void write_finding(store::File& file, const std::string& name, const store::Box&
 void write_indices(const study::Study& study, store::File& file, const stats::Workers& workers) {
   const std::int64_t rows = analysed_rows(study);
   const std::int64_t batch = batch_size(study);
-  Estimator estimator(study.design, file, workers);
+  const auto read_input = [&](int input, std::int64_t first, std::span<double> values) {
+    file.read_into("inputs/" + study.design.inputs[input].name, {{first, std::ssize(values)}},
+                   values);
+  };
+  Estimator estimator(study.design, read_input, workers);
   std::vector<Response> responses;
   std::vector<std::pair<std::string, store::Box>> places;
   const auto flush = [&] {

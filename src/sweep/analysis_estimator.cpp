@@ -19,6 +19,15 @@ bool is_listed(const sample::Design& design) {
   return design.method == Method::grid || design.method == Method::file;
 }
 
+stats::Layout point_layout(Method method) {
+  switch (method) {
+    case Method::grid: return stats::Layout::grid;
+    case Method::file: return stats::Layout::unknown;
+    case Method::qmc: return stats::Layout::quasi_random;
+    default: return stats::Layout::random;
+  }
+}
+
 /// Takes out each block that has a value that is not finite. Returns which are left.
 std::vector<std::uint8_t> keep_whole_blocks(Response& response, std::int64_t block) {
   std::vector<std::uint8_t> mask(response.size() / block);
@@ -43,20 +52,20 @@ std::vector<T> shuffled(const std::vector<T>& values) {
 }
 
 /// The values at some rising rows of an input, read a window at a time.
-void read_rows(const store::File& file, const std::string& dataset,
-               std::span<const std::uint32_t> rows, std::span<double> values) {
-  constexpr std::int64_t widest = 1 << 16;
-  if (rows.back() - rows.front() + 1 == rows.size()) {
-    return file.read_into(dataset, {{rows.front(), std::ssize(rows)}}, values);
-  }
+void read_rows(const ReadInput& read, int input, std::span<const std::uint32_t> rows,
+               std::span<double> values) {
+  constexpr std::size_t widest = 1 << 16;
+  if (rows.back() - rows.front() + 1 == rows.size()) return read(input, rows.front(), values);
   for (std::size_t i = 0; i < rows.size();) {
-    const store::Range range{rows[i], std::min<std::int64_t>(widest, rows.back() - rows[i] + 1)};
-    const std::vector<double> window = file.read(dataset, {range});
-    for (; i < rows.size() && rows[i] < range.end(); ++i) values[i] = window[rows[i] - range.first];
+    const std::uint32_t first = rows[i];
+    std::vector<double> window(std::min<std::size_t>(widest, rows.back() - first + 1));
+    read(input, first, window);
+    for (; i < rows.size() && rows[i] - first < window.size(); ++i)
+      values[i] = window[rows[i] - first];
   }
 }
 
-stats::Columns input_columns(const sample::Design& design, const store::File& file,
+stats::Columns input_columns(const sample::Design& design, const ReadInput& read,
                              const std::vector<std::uint8_t>& mask) {
   RowList rows;
   rows.reserve(mask.size());
@@ -66,12 +75,10 @@ stats::Columns input_columns(const sample::Design& design, const store::File& fi
   if (is_listed(design)) rows = shuffled(rows);
   const std::int64_t count = std::ssize(rows);
   return {count, static_cast<int>(design.inputs.size()),
-          [&design, &file, rows = std::move(rows)](int input, std::int64_t first,
+          [&design, &read, rows = std::move(rows)](int input, std::int64_t first,
                                                    std::span<double> values) {
             const auto wanted = std::span(rows).subspan(first, values.size());
-            if (!is_listed(design)) {
-              return read_rows(file, "inputs/" + design.inputs[input].name, wanted, values);
-            }
+            if (!is_listed(design)) return read_rows(read, input, wanted, values);
             const sample::ListedColumn column(design, input);
             std::ranges::transform(wanted, values.begin(), [&](auto row) { return column[row]; });
           }};
@@ -127,7 +134,8 @@ void Estimator::from_given_data(const Mask& mask, std::vector<Response> response
                                 const std::vector<Finding*>& findings) {
   if (!ranked_ || mask != ranked_for_) {
     ranked_.reset();
-    ranked_.emplace(input_columns(design_, file_, mask), design_.method == Method::grid, workers_);
+    ranked_.emplace(input_columns(design_, read_input_, mask), point_layout(design_.method),
+                    workers_);
     ranked_for_ = mask;
   }
   if (is_listed(design_)) {

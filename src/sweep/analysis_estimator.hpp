@@ -19,11 +19,14 @@ struct Finding {
   std::vector<double> prcc_p, non_monotonic;  ///< Empty without `prcc`.
 };
 
+/// Fills `values` with an input's, from row `first` of the design on. Threads may call at once.
+using ReadInput = std::function<void(int input, std::int64_t first, std::span<double> values)>;
+
 class Estimator {
  public:
-  /// The design and the file must outlive it.
-  Estimator(const sample::Design& design, const store::File& file, const stats::Workers& workers)
-      : design_(design), file_(file), workers_(workers) {}
+  /// The design must outlive it.
+  Estimator(const sample::Design& design, ReadInput read_input, const stats::Workers& workers)
+      : design_(design), read_input_(std::move(read_input)), workers_(workers) {}
 
   /// A finding does not depend on which other responses come with it.
   std::vector<Finding> operator()(std::vector<Response> responses);
@@ -37,7 +40,7 @@ class Estimator {
   void from_blocks(const Mask& mask, Response response, Finding& finding) const;
 
   const sample::Design& design_;
-  const store::File& file_;
+  ReadInput read_input_;
   stats::Workers workers_;
 
   // Ranking the inputs is most of the work, and serves while the same runs are left out.
