@@ -71,8 +71,8 @@ Eigen::MatrixXd LatinHypercube::points(std::int64_t first, std::int64_t count) c
   Eigen::MatrixXd strata(count, inputs_);
   Eigen::MatrixXd within(count, inputs_);
   for (int j = 0; j < inputs_; ++j) {
-    const Permutation order(samples_, {seed_, Use::strata, j});
-    for (std::int64_t i = 0; i < count; ++i) strata(i, j) = static_cast<double>(order(first + i));
+    Permutation(samples_, {seed_, Use::strata, j})
+        .fill(first, std::span(strata.col(j).data(), count));
     Stream{seed_, Use::value, j}.fill(first, std::span(within.col(j).data(), count));
   }
   for (std::int64_t row = first; !copula_.inputs.empty() && row < first + count;) {

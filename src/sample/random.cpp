@@ -3,6 +3,7 @@
 #include <Random123/philox.h>
 
 #include <cmath>
+#include <utility>
 
 namespace episweep::sample {
 
@@ -28,6 +29,33 @@ Permutation::Permutation(std::int64_t size, const Stream& keys)
       rounds_(width_ > 64 ? 4 : 8) {  // A small rectangle takes longer to mix.
   std::ranges::copy(keys.words(0), keys_.begin());
   std::ranges::copy(keys.words(1), keys_.begin() + 4);
+}
+
+// A round is one long chain of products, so it is done for many indices before the next.
+void Permutation::fill(std::int64_t first, std::span<double> values) const {
+  constexpr std::size_t together = 32;
+  std::array<std::uint64_t, together> rows, columns;
+  std::uint64_t row = first / width_;
+  std::uint64_t column = first % width_;
+  for (std::size_t done = 0; done < values.size(); done += together) {
+    for (std::size_t k = 0; k < together; ++k) {
+      rows[k] = row;
+      columns[k] = column;
+      if (++column < width_) continue;
+      column = 0;
+      ++row;
+    }
+    for (int round = 0; round < rounds_; round += 2) {
+      for (std::size_t k = 0; k < together; ++k)
+        rows[k] = shifted(rows[k], height_, columns[k] ^ keys_[round]);
+      for (std::size_t k = 0; k < together; ++k)
+        columns[k] = shifted(columns[k], width_, rows[k] ^ keys_[round + 1]);
+    }
+    for (std::size_t k = 0; k < std::min(together, values.size() - done); ++k) {
+      const auto place = static_cast<std::int64_t>(rows[k] * width_ + columns[k]);
+      values[done + k] = static_cast<double>(std::cmp_less(place, size_) ? place : (*this)(place));
+    }
+  }
 }
 
 }  // namespace episweep::sample

@@ -47,6 +47,9 @@ class Permutation {
     return static_cast<std::int64_t>(row * width_ + column);
   }
 
+  /// The same for the indices from `first` on, but faster.
+  void fill(std::int64_t first, std::span<double> values) const;
+
  private:
   /// `place`, moved round a circle of `size` places by a hash of `key`.
   static std::uint64_t shifted(std::uint64_t place, std::uint64_t size, std::uint64_t key) {

@@ -71,10 +71,11 @@ class Panel {
       : table_(table), first_(first), workers_(workers), tallies_(count), locks_(count) {}
 
   void choose_cells() {
-    const std::int64_t rows = std::clamp<std::int64_t>(table_.rows / 256, 16, 256);
+    const std::int64_t rows =
+        std::min(table_.rows, std::clamp<std::int64_t>(table_.rows / 256, 16, 256));
     std::vector<std::vector<double>> samples(tallies_.size());
     std::vector<double> row(tallies_.size());
-    for (std::int64_t i = 0; i < rows && table_.rows > 0; ++i) {
+    for (std::int64_t i = 0; i < rows; ++i) {
       const auto scattered = static_cast<std::int64_t>(std::fmod(i * 0.618034, 1) * table_.rows);
       table_.read({scattered, 1, first_, std::ssize(row)}, row);
       for (std::size_t c = 0; c < row.size(); ++c) samples[c].push_back(row[c]);
@@ -178,7 +179,9 @@ Quantiles select_from(Tally tally, std::span<const double> probabilities) {
 std::vector<Quantiles> quantiles(const RowSource& table, std::span<const double> probabilities,
                                  const Workers& workers) {
   std::vector<Quantiles> results(table.columns);
-  for (std::int64_t start = 0; start < table.columns; start += panel_columns) {
+  const std::int64_t panels = (table.columns + panel_columns - 1) / panel_columns;
+  workers.outer(table.rows * panel_columns).for_each(panels, [&](std::int64_t index) {
+    const std::int64_t start = index * panel_columns;
     Panel panel(table, start, std::min(panel_columns, table.columns - start), workers);
     panel.choose_cells();
     panel.count();
@@ -194,7 +197,7 @@ std::vector<Quantiles> quantiles(const RowSource& table, std::span<const double>
         results[start + first + c] = select_from(std::move(tallies[first + c]), probabilities);
       });
     }
-  }
+  });
   return results;
 }
 
