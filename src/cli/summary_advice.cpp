@@ -13,7 +13,6 @@ namespace episweep::cli {
 namespace {
 
 using sweep::format_count;
-using sweep::Verdict;
 using Advice = std::vector<std::string>;
 
 /// In the order of `solve::Status`.
@@ -116,15 +115,15 @@ void advise_on_output(const Facts& facts, const ScenarioFacts& scenario, const O
         output.count > 0 ? "; its statistics leave those out, and describe only the rest" : ""));
   }
   const GlobalIndices& indices = output.global;
-  if (indices.verdict == Verdict::constant) {
+  if (indices.verdict == sweep::Verdict::constant) {
     advice.push_back(output.name + " is constant, apart from round-off, so it has no indices.");
-  } else if (indices.verdict == Verdict::too_few_runs && output.count > 0) {
+  } else if (indices.verdict == sweep::Verdict::too_few_runs && output.count > 0) {
     advice.push_back(fmt::format(
         "{} has no indices: {} too few for {}. Ranking them takes about a thousand runs or more.",
         output.name,
         format_count(indices.runs, "usable run") + (indices.runs == 1 ? " is" : " are"),
         format_count(std::ssize(facts.inputs), "input")));
-  } else if (indices.verdict == Verdict::ok) {
+  } else if (indices.verdict == sweep::Verdict::ok) {
     if (indices.values.contains("prcc")) return advise_on_prcc(facts, output, advice);
     const auto blank =
         inputs_where(facts, [&](int j) { return std::isnan(indices.main()[j].value); });

@@ -205,8 +205,9 @@ Facts gather_facts(const store::File& file, bool with_local, const stats::Worker
     }
     gather_failures(file, s, scenario);
     for (const std::string& trajectory : layout.members("trajectories")) {
-      if (!file.complete() || layout.find("analysis/" + trajectory + "/verdict") == nullptr)
-        continue;
+      // A trajectory may be named R0, as an output is.
+      const store::Dataset* verdicts = layout.find("analysis/" + trajectory + "/verdict");
+      if (!file.complete() || verdicts == nullptr || verdicts->axes.back() != "time") continue;
       scenario.over_time.emplace_back(trajectory, periods_of(file, trajectory, s));
     }
     facts.scenarios.push_back(std::move(scenario));

@@ -13,7 +13,6 @@ namespace {
 
 using stats::Estimate;
 using sweep::format_count;
-using sweep::Verdict;
 
 /// How much is shown.
 struct Detail {
@@ -201,10 +200,10 @@ std::string periods_text(const Facts& facts, const std::string& name,
       parts.emplace_back("and so on");
       break;
     }
-    const std::string what = leader                         ? facts.inputs[*leader] + " leads"
-                             : verdict == Verdict::constant ? "constant"
-                             : verdict == Verdict::ok       ? "no input stands out"
-                                                            : "too few runs";
+    const std::string what = leader ? facts.inputs[*leader] + " leads"
+                             : verdict == sweep::Verdict::constant ? "constant"
+                             : verdict == sweep::Verdict::ok       ? "no input stands out"
+                                                                   : "too few runs";
     parts.push_back(from == to ? fmt::format("{} at {:g}", what, from)
                                : fmt::format("{} from {:g} to {:g}", what, from, to));
   }
