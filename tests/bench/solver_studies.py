@@ -31,18 +31,18 @@ def seir() -> str:
 
 def age_structured_seir(groups: int) -> str:
     """Every group meets every other, and people are born, age and die."""
-    states, definitions, flows = {}, {}, {"-> S0": "births"}
+    states, definitions, flows = {}, {}, {"-> S_0": "births"}
     for i in range(groups):
-        states |= {f"S{i}": "1e4", f"E{i}": "0", f"I{i}": "1", f"R{i}": "0"}
-        definitions[f"share{i}"] = f"I{i} / (S{i} + E{i} + I{i} + R{i})"
+        states |= {f"S_{i}": "1e4", f"E_{i}": "0", f"I_{i}": "1", f"R_{i}": "0"}
+        definitions[f"share{i}"] = f"I_{i} / (S_{i} + E_{i} + I_{i} + R_{i})"
         contacts = (f"{1 / (1 + abs(i - j) + i / 9):.4f} * share{j}" for j in range(groups))
-        flows[f"S{i} -> E{i}"] = f"beta * S{i} * ({' + '.join(contacts)})"
-        flows |= {f"E{i} -> I{i}": f"sigma * E{i}", f"I{i} -> R{i}": f"gamma * I{i}"}
+        flows[f"S_{i} -> E_{i}"] = f"beta * S_{i} * ({' + '.join(contacts)})"
+        flows |= {f"E_{i} -> I_{i}": f"sigma * E_{i}", f"I_{i} -> R_{i}": f"gamma * I_{i}"}
         for kind in "SEIR":
-            older = f" {kind}{i + 1}" if i + 1 < groups else ""
-            flows[f"{kind}{i} ->{older}"] = f"ageing * {kind}{i}"
+            older = f" {kind}_{i + 1}" if i + 1 < groups else ""
+            flows[f"{kind}_{i} ->{older}"] = f"ageing * {kind}_{i}"
     parameters = {"beta": "0.1", "sigma": "0.2", "gamma": "1/7", "ageing": "1/600", "births": "17"}
-    infected = [f"{kind}{i}" for i in range(groups) for kind in "EI"]
+    infected = [f"{kind}_{i}" for i in range(groups) for kind in "EI"]
     return (
         table("states", states)
         + table("parameters", parameters)
