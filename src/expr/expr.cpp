@@ -8,22 +8,31 @@
 #include <mutex>
 #include <optional>
 #include <unordered_set>
+#include <utility>
 
 namespace episweep::expr {
 namespace {
 
 /// Zero stands outside the pool, since every node's unused operands point to it.
-constinit const Node zero{Op::constant, {Expr(zero), Expr(zero), Expr(zero)}, 0.0, nullptr};
+constinit const Node zero{Op::constant, 0, {Expr(zero), Expr(zero), Expr(zero)}, 0.0, nullptr};
 
 /// Holds each distinct node once, in a hash table with linear probing.
 class Pool {
  public:
   Expr intern(const Node& node) {
+    const Key key = key_of(node);
+    const std::uint32_t hash = hash_of(key);
     const std::scoped_lock lock(mutex_);
     if (2 * nodes_.size() >= table_.size()) grow();
-    const Node*& place = find(node);
-    if (place == nullptr) place = &nodes_.emplace_back(node);
-    return Expr(*place);
+    for (std::size_t i = hash;; ++i) {
+      Cell& cell = table_[i & (table_.size() - 1)];
+      if (cell.id == 0) {
+        cell = {hash, static_cast<std::uint32_t>(nodes_.size() + 1)};
+        nodes_.emplace_back(node).id = cell.id;
+        return Expr(nodes_.back());
+      }
+      if (cell.hash == hash && key_of(nodes_[cell.id - 1]) == key) return Expr(nodes_[cell.id - 1]);
+    }
   }
 
   const std::string* intern(std::string_view name) {
@@ -32,33 +41,36 @@ class Pool {
   }
 
  private:
-  static std::array<std::uint64_t, 6> key(const Node& node) {
+  using Key = std::array<std::uint64_t, 6>;
+  struct Cell {
+    std::uint32_t hash;
+    std::uint32_t id;
+  };
+
+  static Key key_of(const Node& node) {
     const auto bits = [](auto x) { return std::bit_cast<std::uint64_t>(x); };
     return {static_cast<std::uint64_t>(node.op), bits(node.operands[0]), bits(node.operands[1]),
             bits(node.operands[2]),              bits(node.value),       bits(node.name)};
   }
 
-  const Node*& find(const Node& node) {
-    const auto wanted = key(node);
+  static std::uint32_t hash_of(const Key& key) {
     std::uint64_t hash = 0;
-    for (const std::uint64_t word : wanted) {
-      hash = (hash ^ word) * 0x9e3779b97f4a7c15;
-      hash ^= hash >> 32;
-    }
-    for (;; ++hash) {
-      const Node*& place = table_[hash & (table_.size() - 1)];
-      if (place == nullptr || key(*place) == wanted) return place;
-    }
+    for (const std::uint64_t word : key) hash = (std::rotl(hash, 32) ^ word) * 0x9e3779b97f4a7c15;
+    return hash >> 32;
   }
 
   void grow() {
-    table_.assign(std::max<std::size_t>(1024, 4 * table_.size()), nullptr);
-    for (const Node& node : nodes_) find(node) = &node;
+    for (const Cell cell : std::exchange(table_, std::vector<Cell>(2 * table_.size()))) {
+      if (cell.id == 0) continue;
+      std::size_t i = cell.hash;
+      while (table_[i & (table_.size() - 1)].id != 0) ++i;
+      table_[i & (table_.size() - 1)] = cell;
+    }
   }
 
   std::mutex mutex_;
   std::deque<Node> nodes_;
-  std::vector<const Node*> table_;
+  std::vector<Cell> table_ = std::vector<Cell>(1024);
   std::unordered_set<std::string> names_;
 };
 
@@ -123,10 +135,10 @@ std::optional<Expr> shortcut(Op op, Expr a, Expr b, Expr c) {
 Expr::Expr() : node_(&zero) {}
 
 Expr::Expr(double value)
-    : Expr(value == 0 ? Expr() : pool().intern(Node{Op::constant, {}, value, nullptr})) {}
+    : Expr(value == 0 ? Expr() : pool().intern(Node{Op::constant, 0, {}, value, nullptr})) {}
 
 Expr symbol(std::string_view name) {
-  return pool().intern(Node{Op::symbol, {}, 0, pool().intern(name)});
+  return pool().intern(Node{Op::symbol, 0, {}, 0, pool().intern(name)});
 }
 
 Vector symbols(std::string_view prefix, std::size_t count) {
@@ -145,7 +157,7 @@ Expr make(Op op, Expr a, Expr b, Expr c) {
     return compute(op, a.value(), b.value(), c.value());
   }
   if (const auto shorter = shortcut(op, a, b, c)) return *shorter;
-  return pool().intern(Node{op, {a, b, c}, 0, nullptr});
+  return pool().intern(Node{op, 0, {a, b, c}, 0, nullptr});
 }
 
 double compute(Op op, double a, double b, double c) {

@@ -62,6 +62,7 @@ class Expr {
 
 struct Node {
   Op op;
+  std::uint32_t id;  ///< Nodes are numbered as they are made. No result may depend on that order.
   std::array<Expr, 3> operands;
   double value;
   const std::string* name;

@@ -1,51 +1,34 @@
 #pragma once
 
-#include <bit>
-#include <utility>
+#include <memory>
+#include <unordered_map>
 
 #include "expr/expr.hpp"
 
 namespace episweep::expr {
 
-/// A value for each node, `T{}` until it is set. Passes over large graphs spend most of their
-/// time here, and this flat table is several times faster than `std::unordered_map`.
-/// References last until the next new node is looked up.
+/// A value for each node, `T{}` until it is set. Passes over large graphs spend most of their time
+/// here. Nodes that were made together are visited together, so they share a page.
 template <class T>
 class NodeMap {
  public:
   T& operator[](Expr e) {
-    Cell* cell = &find(e.node());
-    if (cell->node == nullptr) {
-      if (2 * ++size_ > cells_.size()) {
-        grow();
-        cell = &find(e.node());
-      }
-      cell->node = e.node();
-    }
-    return cell->value;
+    const std::uint32_t number = e.node()->id / page_size;
+    Recent& recent = recent_[number % recent_.size()];
+    if (recent.page == nullptr || recent.number != number) recent = {number, &pages_[number]};
+    return (*recent.page)[e.node()->id % page_size];
   }
 
  private:
-  struct Cell {
-    const Node* node = nullptr;
-    T value{};
+  static constexpr std::uint32_t page_size = 64;
+  using Page = std::array<T, page_size>;
+  struct Recent {
+    std::uint32_t number;
+    Page* page;
   };
 
-  Cell& find(const Node* node) {
-    for (auto i = std::bit_cast<std::uint64_t>(node) * 0x9e3779b97f4a7c15 >> 32;; ++i) {
-      Cell& cell = cells_[i & (cells_.size() - 1)];
-      if (cell.node == node || cell.node == nullptr) return cell;
-    }
-  }
-
-  void grow() {
-    for (Cell& cell : std::exchange(cells_, std::vector<Cell>(4 * cells_.size()))) {
-      if (cell.node != nullptr) find(cell.node) = std::move(cell);
-    }
-  }
-
-  std::vector<Cell> cells_ = std::vector<Cell>(64);
-  std::size_t size_ = 0;
+  std::unordered_map<std::uint32_t, Page> pages_;
+  std::array<Recent, 512> recent_{};
 };
 
 }  // namespace episweep::expr

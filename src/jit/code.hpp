@@ -14,6 +14,8 @@ struct Update {
   Vector variables;
   Vector values;
 
+  bool operator==(const Update&) const = default;
+
   Update& set(Expr variable, Expr value);
   Update& set(const Vector& more_variables, const Vector& more_values);
   /// Leaves the lanes alone where `condition` does not hold.
@@ -22,7 +24,7 @@ struct Update {
 };
 
 struct Statement {
-  enum class Kind { update, if_any, while_any, main_loop, call_back };
+  enum class Kind { update, routine, if_any, while_any, main_loop, call_back };
   Kind kind;
   Update update;
   Expr condition;
@@ -42,6 +44,9 @@ class Code {
 
   void assign(const Update& update);
   void assign(Expr variable, Expr value) { assign(Update().set(variable, value)); }
+
+  /// Like `assign`, but compiled only once however many times it is called.
+  void call(const Update& routine);
 
   /// `body` adds the statements that run if, or while, `condition` holds in any lane.
   void if_any(Expr condition, const Body& body);

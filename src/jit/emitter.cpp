@@ -10,13 +10,34 @@ namespace {
 
 /// LLVM spends about as long on an instruction as a tape loses by playing it this many times.
 constexpr double executions_worth_compiling = 3e4;
-/// Below this size a block costs next to nothing; above that, compile time outgrows the gain.
-constexpr std::size_t always_native = 24;
-constexpr std::size_t never_native = 8000;
+/// Up to the first number of operations a block compiles in no time; beyond the second, the time
+/// outgrows the gain.
+constexpr int always_native = 8;
+constexpr int never_native = 5000;
 /// About the share of turns that enter a branch.
 constexpr double branch_share = 0.3;
+constexpr double calls_per_routine = 5;
+/// A longer block stores more than the registers could hand on.
+constexpr std::size_t longest_forwarded = 1500;
 
 void run_call_back(const Call* call) { call->call_back(); }
+
+/// Marks the loads that should be made anew for each use. LLVM would load a variable once and then,
+/// short of registers, spill it; as an operand in memory it costs no instruction at all.
+std::vector<bool> read_at_each_use(const Block& block) {
+  std::vector<bool> marks(block.size());
+  for (std::size_t i = 0; i < block.size(); ++i) {
+    const Instruction& instruction = block[i];
+    marks[i] = instruction.opcode == Opcode::load;
+    const auto op = static_cast<expr::Op>(instruction.opcode);
+    // A copy may come after its source has changed, and a mask takes a comparison to make.
+    if (instruction.opcode == Opcode::store || op == expr::Op::select) marks[instruction.operands[0]] = false;
+    if (op == expr::Op::logical_and || op == expr::Op::logical_or) {
+      for (const int operand : instruction.inputs()) marks[operand] = false;
+    }
+  }
+  return marks;
+}
 
 class Emitter {
  public:
@@ -28,8 +49,8 @@ class Emitter {
         arithmetic_(module_),
         recorder_(layout, options.lanes()) {}
 
-  Emitted emit_kernel(const std::vector<Statement>& statements) {
-    emit_all(statements, std::max(1.0, options_.runs / options_.lanes()));
+  Emitted emit_kernel(const std::vector<Statement>& statements, double executions) {
+    emit_all(statements, executions);
     emitted_.code = module_.compile();
     return std::move(emitted_);
   }
@@ -42,6 +63,7 @@ class Emitter {
     for (const Statement& statement : statements) {
       switch (statement.kind) {
         case Statement::Kind::update: emit_update(statement.update, executions); break;
+        case Statement::Kind::routine: emit_call(statement.update, executions); break;
         case Statement::Kind::if_any:
         case Statement::Kind::while_any: emit_branch(statement, executions); break;
         case Statement::Kind::main_loop: emit_main_loop(statement, executions); break;
@@ -54,12 +76,9 @@ class Emitter {
 
   void emit_update(const Update& update, double executions) {
     const Block block = lower(update, layout_, options_.fuse);
-    if (in_main_path_) {
-      emitted_.operations_per_turn += std::ranges::count_if(block, [](const Instruction& i) {
-        return i.opcode > Opcode::load && i.opcode < Opcode::store;
-      });
-    }
-    const std::size_t size = block.size() * options_.vectors;
+    const int operations = static_cast<int>(std::ranges::count_if(block, [](const Instruction& i) { return arity(i.opcode) > 0; }));
+    if (in_main_path_) emitted_.operations_per_turn += operations;
+    const int size = operations * options_.vectors;
     if (size <= always_native || (executions >= executions_worth_compiling && size <= never_native)) {
       emit_native(block);
     } else {
@@ -69,20 +88,41 @@ class Emitter {
     }
   }
 
+  void emit_call(const Update& routine, double executions) {
+    const std::size_t index = std::ranges::find(routines_, routine) - routines_.begin();
+    if (index == routines_.size()) {
+      Emitter emitter(layout_, options_);
+      emitter.in_main_path_ = true;
+      routines_.push_back(routine);
+      emitted_.routines.push_back(emitter.emit_kernel({{Statement::Kind::update, routine}}, calls_per_routine * executions));
+    }
+    if (in_main_path_) emitted_.operations_per_turn += emitted_.routines[index].operations_per_turn;
+    call_out(emitted_.routines[index].code.get(), {module_.argument(0)});
+  }
+
   void emit_native(const Block& block) {
+    std::vector<bool> deferred = read_at_each_use(block);
     std::vector<Lanes> values(block.size(), Lanes(options_.vectors));
+    const auto operand = [&](int place, int v) {
+      if (!deferred[place]) return values[place][v];
+      LLVMValueRef load = arithmetic_.load(address(block[place].slot, v));
+      LLVMSetVolatile(load, 1);  // Or LLVM would merge them again.
+      return load;
+    };
     for (std::size_t i = 0; i < block.size(); ++i) {
       const Instruction& instruction = block[i];
-      const auto [a, b, c] = instruction.operands;
-      for (int v = 0; v < options_.vectors; ++v) {
+      deferred[i] = deferred[i] && !just_stored_.contains(instruction.slot);
+      for (int v = 0; v < options_.vectors && !deferred[i]; ++v) {
+        std::array<LLVMValueRef, 3> operands{};
+        std::ranges::transform(instruction.inputs(), operands.begin(), [&](int place) { return operand(place, v); });
         values[i][v] = instruction.opcode == Opcode::constant ? arithmetic_.constant(instruction.value)
-                       : instruction.opcode == Opcode::load
-                           ? read(instruction.slot, v)
-                           : arithmetic_.apply(instruction.opcode, {values[a][v], values[b][v], values[c][v]});
+                       : instruction.opcode == Opcode::load   ? read(instruction.slot, v)
+                                                              : arithmetic_.apply(instruction.opcode, operands);
         if (instruction.opcode == Opcode::store) arithmetic_.store(values[i][v], address(instruction.slot, v));
       }
       if (instruction.opcode == Opcode::store) just_stored_[instruction.slot] = values[i];
     }
+    if (block.size() > longest_forwarded) just_stored_.clear();
   }
 
   void emit_branch(const Statement& statement, double executions) {
@@ -184,6 +224,7 @@ class Emitter {
   Arithmetic arithmetic_;
   TapeRecorder recorder_;
   Emitted emitted_;
+  std::vector<Update> routines_;
   /// What was stored since the last branch or call, and so need not be loaded again.
   std::unordered_map<int, Lanes> just_stored_;
   bool in_main_path_ = false;
@@ -192,7 +233,7 @@ class Emitter {
 }  // namespace
 
 Emitted emit(const std::vector<Statement>& statements, Layout& layout, const Options& options) {
-  return Emitter(layout, options).emit_kernel(statements);
+  return Emitter(layout, options).emit_kernel(statements, std::max(1.0, options.runs / options.lanes()));
 }
 
 }  // namespace episweep::jit

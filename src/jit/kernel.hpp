@@ -51,7 +51,7 @@ class Kernel {
   /// Numbers below 1e-308 count as zero within a kernel, since many CPUs crawl on them.
   void operator()(const Frame& frame, const Call& call = {}) const;
 
-  /// The arithmetic instructions in a turn of the main loop, leaving out its branches.
+  /// The operations in a turn of the main loop, leaving out its branches.
   int operations_per_turn() const;
 
  private:

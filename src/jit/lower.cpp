@@ -1,9 +1,9 @@
 #include "jit/lower.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "expr/walk.hpp"
+#include "jit/schedule.hpp"
 
 namespace episweep::jit {
 namespace {
@@ -63,43 +63,6 @@ class Lowering {
   Block block_;
 };
 
-/// Drops the products that fusing has left unused, and puts each store as early as it may come,
-/// which frees its register.
-Block with_stores(const Block& computed, const std::vector<int>& results,
-                  const std::vector<int>& slots) {
-  const int count = static_cast<int>(computed.size());
-  std::vector<int> last_use(count, -1);
-  std::unordered_map<int, int> load_of_slot;
-  for (const int result : results) last_use[result] = result;
-  for (int i = count - 1; i >= 0; --i) {
-    if (last_use[i] < 0) continue;
-    if (computed[i].opcode == Opcode::load) load_of_slot[computed[i].slot] = i;
-    for (int k = 0; k < arity(computed[i].opcode); ++k) {
-      int& use = last_use[computed[i].operands[k]];
-      use = std::max(use, i);
-    }
-  }
-  std::vector<std::pair<int, std::size_t>> stores;  // After which instruction, and which result.
-  for (std::size_t k = 0; k < results.size(); ++k) {
-    const auto load = load_of_slot.find(slots[k]);
-    stores.emplace_back(std::max(results[k], load == load_of_slot.end() ? 0 : last_use[load->second]), k);
-  }
-  std::ranges::sort(stores);
-
-  Block block;
-  std::vector<int> place(count);
-  auto store = stores.begin();
-  for (int i = 0; i < count; ++i) {
-    if (last_use[i] < 0) continue;
-    place[i] = static_cast<int>(block.size());
-    for (int& operand : block.emplace_back(computed[i]).operands) operand = place[operand];
-    for (; store != stores.end() && store->first == i; ++store) {
-      block.push_back({Opcode::store, {place[results[store->second]]}, slots[store->second]});
-    }
-  }
-  return block;
-}
-
 }  // namespace
 
 int Layout::slot_of(Expr variable) {
@@ -120,7 +83,7 @@ Block lower(const Update& update, Layout& layout, bool fuse) {
   });
   std::vector<int> slots;
   for (const Expr variable : update.variables) slots.push_back(layout.slot_of(variable));
-  return with_stores(lowering.block(), results, slots);
+  return schedule(lowering.block(), results, slots);
 }
 
 }  // namespace episweep::jit

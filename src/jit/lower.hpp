@@ -27,6 +27,8 @@ struct Instruction {
   std::array<int, 3> operands{};  ///< Places of earlier instructions.
   int slot = 0;                   ///< Of a load or a store.
   double value = 0;               ///< Of a constant.
+
+  std::span<const int> inputs() const { return std::span(operands).first(arity(opcode)); }
 };
 
 /// A variable is stored only after the last computation that uses its old value.

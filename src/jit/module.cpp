@@ -70,6 +70,8 @@ Module::Module(Target target)
   // Left to itself, LLVM splits 512-bit vectors in two on most Intel CPUs.
   LLVMAddTargetDependentFunctionAttr(function_, "prefer-vector-width", "512");
   LLVMAddTargetDependentFunctionAttr(function_, "min-legal-vector-width", "512");
+  // Where indirect branches are not predicted, for security, they would rule a tape's time.
+  LLVMAddTargetDependentFunctionAttr(function_, "no-jump-tables", "true");
   LLVMPositionBuilderAtEnd(builder_, new_block());
 }
 

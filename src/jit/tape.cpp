@@ -21,23 +21,28 @@ MachineCode compile_player(const Target& target, int vectors) {
   LLVMBuildBr(builder, dispatch);
 
   LLVMPositionBuilderAtEnd(builder, dispatch);
-  LLVMValueRef record = LLVMBuildPhi(builder, module.pointer_type(), "");
-  LLVMValueRef first = module.argument(1);
-  LLVMAddIncoming(record, &first, &entry, 1);
-  const auto field = [&](int index) {
+  const auto come_with = [](LLVMValueRef phi, LLVMValueRef value, LLVMBasicBlockRef from) {
+    LLVMAddIncoming(phi, &value, &from, 1);
+  };
+  const auto field = [&](LLVMValueRef record, int index) {
     LLVMValueRef place = module.offset(record, module.integer(index * sizeof(std::uint32_t)));
     return LLVMBuildZExt(builder, LLVMBuildLoad2(builder, module.integer_type(32), place, ""),
                          module.integer_type(64), "");
   };
-  LLVMValueRef choice = LLVMBuildSwitch(builder, field(0), done, 0);
+  LLVMValueRef first = LLVMBuildPhi(builder, module.pointer_type(), "");
+  come_with(first, module.argument(1), entry);
+  LLVMValueRef choice = LLVMBuildSwitch(builder, field(first, 0), done, 0);
 
+  // Each opcode has a loop of its own, since like records come in long runs.
   for (int code = static_cast<int>(Opcode::load) + 1; code <= static_cast<int>(Opcode::store); ++code) {
     const auto opcode = static_cast<Opcode>(code);
     LLVMBasicBlockRef block = module.new_block();
     LLVMAddCase(choice, module.integer(code), block);
     LLVMPositionBuilderAtEnd(builder, block);
+    LLVMValueRef record = LLVMBuildPhi(builder, module.pointer_type(), "");
+    come_with(record, first, dispatch);
     std::array<LLVMValueRef, 4> places{};
-    for (int i = 0; i <= arity(opcode); ++i) places[i] = module.offset(module.argument(0), field(i + 1));
+    for (int i = 0; i <= arity(opcode); ++i) places[i] = module.offset(module.argument(0), field(record, i + 1));
     for (int vector = 0; vector < vectors; ++vector) {
       LLVMValueRef part = module.integer(vector * target.width * sizeof(double));
       std::array<LLVMValueRef, 3> operands{};
@@ -45,8 +50,10 @@ MachineCode compile_player(const Target& target, int vectors) {
       arithmetic.store(arithmetic.apply(opcode, operands), module.offset(places[0], part));
     }
     LLVMValueRef next = module.offset(record, module.integer(sizeof(TapeRecord)));
-    LLVMAddIncoming(record, &next, &block, 1);
-    LLVMBuildBr(builder, dispatch);
+    come_with(record, next, block);
+    come_with(first, next, block);
+    LLVMValueRef same = LLVMBuildICmp(builder, LLVMIntEQ, field(next, 0), module.integer(code), "");
+    LLVMBuildCondBr(builder, same, block, dispatch);
   }
   LLVMPositionBuilderAtEnd(builder, done);
   return module.compile();
@@ -66,7 +73,7 @@ Tape TapeRecorder::record(const Block& block) {
   std::vector<int> last_use(count);
   std::unordered_map<int, int> stored_at;
   for (int i = 0; i < count; ++i) {
-    for (int k = 0; k < arity(block[i].opcode); ++k) last_use[block[i].operands[k]] = i;
+    for (const int operand : block[i].inputs()) last_use[operand] = i;
     if (block[i].opcode == Opcode::store) stored_at[block[i].slot] = i;
   }
 

@@ -28,6 +28,21 @@ Expr index_of_largest(const Vector& scores) {
   return index;
 }
 
+/// Copies of a large right-hand side in every stage would be slow to compile and outgrow the
+/// instruction cache. This ends a block at each stage, which would cost an implicit method its LU.
+Rhs called_if_large(Code& code, Rhs rhs) {
+  if (expr::nodes_of(rhs.f).size() < 400) return rhs;
+  const Expr time = code.temporary();
+  const Vector states = code.temporaries(rhs.y.size());
+  const Update routine{code.temporaries(rhs.y.size()), rhs(time, states)};
+  rhs.call = [=, &code](Expr t, const Vector& at) {
+    code.assign(Update().set(time, t).set(states, at));
+    code.call(routine);
+    return code.keep(routine.variables);
+  };
+  return rhs;
+}
+
 }  // namespace
 
 RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
@@ -161,14 +176,14 @@ void RunCode::finish(Code& code, Expr where) const {
 Code RunCode::advance(const Stepper& stepper) const {
   const Expr t = expr::time();
   const Expr h = control_.next_time() - t;
-  const Step step = stepper.step(system_.rhs, lane_.slope, h);
   const Expr has_crossed = system_.switches.crossed();
   const Expr leaves = stepper.implicit ? Expr(0) : control_.wants_stiff_method();
 
   Code code;
-  const Path path(code, system_, stepper, lane_.slope, step);
   code.main_loop(lane_.running, [&] {
     // The step. Most turns do little else.
+    const Step step = stepper.step(stepper.implicit ? system_.rhs : called_if_large(code, system_.rhs), lane_.slope, h);
+    const Path path(code, system_, stepper, lane_.slope, step);
     const Expr stepped = code.temporary();
     const Expr undefined = code.temporary();
     Update update;
@@ -177,7 +192,7 @@ Code RunCode::advance(const Stepper& stepper) const {
         .set_where(verdict.accepted, lane_.slope, step.slope)
         .set_where(verdict.accepted, t, control_.next_time())
         .set_where(lane_.running, lane_.steps, lane_.steps + 1)
-        .set({stepped, undefined}, {verdict.accepted, verdict.undefined});
+        .set({stepped, undefined}, {verdict.accepted && lane_.running, verdict.undefined});
     path.remember(update, h);
     code.assign(update);
 

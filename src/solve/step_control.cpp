@@ -98,7 +98,8 @@ Expr StepControl::may_have_grazed(const Step& step, Expr h) const {
 
 StepControl::Verdict StepControl::judge(jit::Update& update, const Stepper& stepper, const Step& step,
                                         Expr h) const {
-  if (settings_.dt) return {lane_.running, 0};
+  // A lane that has ended need not be held back: its results are recorded already.
+  if (settings_.dt) return {1, 0};
   const Vector w = weights(system_.rhs.y, step.y);
   Expr error;  // Squared, and relative to the tolerance.
   for (const Vector& estimate : step.errors) error += squared_norm(estimate, w);
@@ -126,10 +127,14 @@ Expr StepControl::out_of_steps() const {
 
 Expr StepControl::wants_stiff_method() const {
   if (settings_.dt || settings_.method != model::Method::automatic) return 0;
-  // Moving pays only if many steps are left, and more so where the LU may outweigh the model.
-  const double size = static_cast<double>(system_.rhs.y.size());
-  const double work = static_cast<double>(expr::nodes_of(system_.rhs.f).size());
-  const double worthwhile = 60 + std::min(size * size * size / work, 2000.0);
+  // Moving pays only if many steps are left, and more so where the LU will outweigh the model.
+  double entries = 0;
+  for (const Expr rate : system_.rhs.f) {
+    const expr::Set reached = dependents({rate}, system_.rhs.y);
+    entries += static_cast<double>(std::ranges::count_if(reached, &Expr::is_symbol));
+  }
+  const double elimination = entries * entries / static_cast<double>(3 * system_.rhs.y.size());
+  const double worthwhile = 60 + 100 * elimination / static_cast<double>(expr::nodes_of(system_.rhs.f).size());
   const Expr limited = lane_.stiffness > 6 || lane_.steps > 0.1 * static_cast<double>(settings_.max_steps);
   return lane_.may_leave && limited && expr::time() + worthwhile * lane_.h < problem_.end;
 }

@@ -16,6 +16,7 @@ Weights mix_powers(const std::vector<Weights>& weights, const std::function<doub
 }  // namespace
 
 Vector Rhs::operator()(Expr t, const Vector& at) const {
+  if (call) return call(t, at);
   expr::Substitution point = expr::pair_up(y, at);
   point[expr::time()] = t;
   return substitute(f, point);

@@ -13,6 +13,8 @@ struct Rhs {
   Vector y;
   Vector f;
   std::size_t model_states = 0;  ///< The first ones; quadratures and sensitivities follow.
+  /// If set, it stands in for the formulas wherever f is applied.
+  std::function<Vector(Expr t, const Vector& at)> call;
 
   Vector operator()(Expr t, const Vector& at) const;
 };
