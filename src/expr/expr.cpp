@@ -11,10 +11,11 @@
 #include <utility>
 
 namespace episweep::expr {
-namespace {
 
 /// Zero stands outside the pool, since every node's unused operands point to it.
-constinit const Node zero{Op::constant, 0, {Expr(zero), Expr(zero), Expr(zero)}, 0.0, nullptr};
+constinit const Node zero_node{Op::constant, 0, {Expr(zero_node), Expr(zero_node), Expr(zero_node)}, 0.0, nullptr};
+
+namespace {
 
 /// Holds each distinct node once, in a hash table with linear probing.
 class Pool {
@@ -131,8 +132,6 @@ std::optional<Expr> shortcut(Op op, Expr a, Expr b, Expr c) {
 }
 
 }  // namespace
-
-Expr::Expr() : node_(&zero) {}
 
 Expr::Expr(double value)
     : Expr(value == 0 ? Expr() : pool().intern(Node{Op::constant, 0, {}, value, nullptr})) {}

@@ -33,13 +33,14 @@ constexpr bool is_logical(Op op) {
 }
 
 struct Node;
+extern const Node zero_node;
 
 /// An immutable expression, as cheap to copy as a pointer. Equal expressions are one node, so
 /// common subexpressions are shared and `==` asks whether two are the same formula. Nodes live as
 /// long as the process, and any thread may make them.
 class Expr {
  public:
-  Expr();              ///< Zero.
+  Expr() : node_(&zero_node) {}
   Expr(double value);  ///< Implicit, so that formulas read as they are written.
   constexpr explicit Expr(const Node& node) : node_(&node) {}
 

@@ -1,6 +1,7 @@
 #include "jit/tidy.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "expr/walk.hpp"
 
