@@ -35,7 +35,7 @@ Interval wave(Op op, const Interval& a, double crest) {
 }
 
 /// A power is monotonic in its exponent, and in its base on each side of zero.
-Interval power(const Interval& a, const Interval& b) {
+Interval raised(const Interval& a, const Interval& b) {
   const Interval ends = hull(hull(pow(a.low, b.low), pow(a.high, b.low)),
                              hull(pow(a.low, b.high), pow(a.high, b.high)));
   return unbounded_if(holds_zero(a) && b.low < 0,
@@ -52,7 +52,7 @@ Interval bounds(Op op, const Interval& a, const Interval& b, const Interval& c) 
     case Op::sub: return {a.low - b.high, a.high - b.low};
     case Op::mul: return times(a, b);
     case Op::div: return unbounded_if(holds_zero(b), times(a, {1 / b.high, 1 / b.low}));
-    case Op::pow: return power(a, b);
+    case Op::pow: return raised(a, b);
     case Op::select:
       if (a.low != a.high) return hull(b, c);
       return {select(a.low, b.low, c.low), select(a.low, b.high, c.high)};

@@ -6,7 +6,6 @@
 #include "solve/sparse_lu.hpp"
 
 namespace episweep::solve {
-namespace {
 
 using expr::Expr;
 using expr::Vector;
@@ -18,6 +17,8 @@ struct SmallMatrix {
   Vector entries;
   Expr valid;  ///< Whether F has no negative entry, and the infected die out without it.
 };
+
+namespace {
 
 SmallMatrix small_matrix(const model::NextGeneration& parts) {
   const int infected = static_cast<int>(parts.infected.size());
