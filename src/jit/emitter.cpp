@@ -4,21 +4,22 @@
 #include <utility>
 
 #include "jit/arithmetic.hpp"
+#include "jit/schedule.hpp"
 
 namespace episweep::jit {
 namespace {
 
 /// LLVM spends about as long on an instruction as a tape loses by playing it this many times.
 constexpr double executions_worth_compiling = 3e4;
-/// Up to the first number of operations a block compiles in no time; beyond the second, the time
-/// outgrows the gain.
+/// So few operations compile in no time, and so many in about two seconds.
 constexpr int always_native = 8;
-constexpr int never_native = 5000;
+constexpr int native_budget = 10'000;
+/// LLVM's time grows faster than the size of a basic block, so longer ones are cut into pieces.
+constexpr int longest_whole = 1300;
+constexpr int piece_size = 200;
 /// About the share of turns that enter a branch.
 constexpr double branch_share = 0.3;
 constexpr double calls_per_routine = 5;
-/// A longer block stores more than the registers could hand on.
-constexpr std::size_t longest_forwarded = 1500;
 
 void run_call_back(const Call* call) { call->call_back(); }
 
@@ -75,17 +76,30 @@ class Emitter {
   }
 
   void emit_update(const Update& update, double executions) {
-    const Block block = lower(update, layout_, options_.fuse);
-    const int operations = static_cast<int>(std::ranges::count_if(block, [](const Instruction& i) { return arity(i.opcode) > 0; }));
-    if (in_main_path_) emitted_.operations_per_turn += operations;
-    const int size = operations * options_.vectors;
-    if (size <= always_native || (executions >= executions_worth_compiling && size <= never_native)) {
-      emit_native(block);
-    } else {
-      const Tape& tape = emitted_.tapes.emplace_back(recorder_.record(block));
-      call_out(tape_player(options_.target, options_.vectors),
-               {module_.argument(0), module_.pointer(tape.data())});
+    const Dataflow flow = lower(update, layout_, options_.fuse);
+    if (in_main_path_) emitted_.operations_per_turn += flow.operations();
+    const int size = flow.operations() * options_.vectors;
+    if (size > always_native && (executions < executions_worth_compiling || size > budget_)) {
+      const Tape& tape = emitted_.tapes.emplace_back(recorder_.record(schedule(flow)));
+      call_out(tape_player(options_.target, options_.vectors), {module_.argument(0), module_.pointer(tape.data())});
+      return;
     }
+    budget_ -= size;
+    if (flow.operations() <= longest_whole && routines_.empty()) return emit_native(schedule(flow));
+    for (const Dataflow& piece : split(flow, piece_size, layout_)) {
+      emit_native(schedule(piece));
+      end_basic_block();
+    }
+  }
+
+  /// By a branch that is never taken, since LLVM would undo a plain jump.
+  void end_basic_block() {
+    LLVMBasicBlockRef never = module_.new_block();
+    LLVMBasicBlockRef next = module_.new_block();
+    LLVMBuildCondBr(builder_, LLVMBuildIsNull(builder_, module_.argument(0), ""), never, next);
+    start(never);
+    LLVMBuildRetVoid(builder_);
+    start(next);
   }
 
   void emit_call(const Update& routine, double executions) {
@@ -95,6 +109,7 @@ class Emitter {
       emitter.in_main_path_ = true;
       routines_.push_back(routine);
       emitted_.routines.push_back(emitter.emit_kernel({{Statement::Kind::update, routine}}, calls_per_routine * executions));
+      budget_ -= native_budget - emitter.budget_;
     }
     if (in_main_path_) emitted_.operations_per_turn += emitted_.routines[index].operations_per_turn;
     call_out(emitted_.routines[index].code.get(), {module_.argument(0)});
@@ -122,7 +137,6 @@ class Emitter {
       }
       if (instruction.opcode == Opcode::store) just_stored_[instruction.slot] = values[i];
     }
-    if (block.size() > longest_forwarded) just_stored_.clear();
   }
 
   void emit_branch(const Statement& statement, double executions) {
@@ -228,6 +242,7 @@ class Emitter {
   /// What was stored since the last branch or call, and so need not be loaded again.
   std::unordered_map<int, Lanes> just_stored_;
   bool in_main_path_ = false;
+  int budget_ = native_budget;
 };
 
 }  // namespace

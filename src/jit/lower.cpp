@@ -1,9 +1,9 @@
 #include "jit/lower.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "expr/walk.hpp"
-#include "jit/schedule.hpp"
 
 namespace episweep::jit {
 namespace {
@@ -63,6 +63,26 @@ class Lowering {
   Block block_;
 };
 
+/// Fusing leaves products behind that nothing needs.
+Dataflow without_unused(Dataflow flow) {
+  std::vector<bool> needed(flow.computed.size());
+  for (const int result : flow.results) needed[result] = true;
+  for (std::size_t i = needed.size(); i-- > 0;) {
+    if (!needed[i]) continue;
+    for (const int operand : flow.computed[i].inputs()) needed[operand] = true;
+  }
+  std::vector<int> place(needed.size());
+  int kept = 0;
+  for (std::size_t i = 0; i < needed.size(); ++i) {
+    if (!needed[i]) continue;
+    for (int& operand : (flow.computed[kept] = flow.computed[i]).operands) operand = place[operand];
+    place[i] = kept++;
+  }
+  flow.computed.resize(kept);
+  for (int& result : flow.results) result = place[result];
+  return flow;
+}
+
 }  // namespace
 
 int Layout::slot_of(Expr variable) {
@@ -76,14 +96,19 @@ int Layout::slot_of_constant(double value) {
   return slot_of(value);
 }
 
-Block lower(const Update& update, Layout& layout, bool fuse) {
+int Dataflow::operations() const {
+  const auto is_operation = [](const Instruction& i) { return arity(i.opcode) > 0; };
+  return static_cast<int>(std::ranges::count_if(computed, is_operation) + std::ssize(results));
+}
+
+Dataflow lower(const Update& update, Layout& layout, bool fuse) {
   Lowering lowering(layout, fuse);
   const auto results = expr::fold<int>(update.values, [&](Expr node, const auto& operands) {
     return lowering.add_node(node, operands);
   });
   std::vector<int> slots;
   for (const Expr variable : update.variables) slots.push_back(layout.slot_of(variable));
-  return schedule(lowering.block(), results, slots);
+  return without_unused({lowering.block(), results, slots});
 }
 
 }  // namespace episweep::jit

@@ -34,6 +34,15 @@ struct Instruction {
 /// A variable is stored only after the last computation that uses its old value.
 using Block = std::vector<Instruction>;
 
+/// What an update computes, before it is put in order.
+struct Dataflow {
+  Block computed;            ///< Operands come first; there are no stores.
+  std::vector<int> results;  ///< Places in `computed`,
+  std::vector<int> slots;    ///< and where each is to be stored.
+
+  int operations() const;
+};
+
 /// Gives out the slots of a kernel's frame. A slot holds one double for each lane.
 class Layout {
  public:
@@ -53,6 +62,6 @@ class Layout {
 
 /// With `fuse`, every sum that has a product as an operand becomes one fused operation. The rule
 /// looks at nothing but the graph, so that each back end and vector width rounds alike.
-Block lower(const Update& update, Layout& layout, bool fuse);
+Dataflow lower(const Update& update, Layout& layout, bool fuse);
 
 }  // namespace episweep::jit

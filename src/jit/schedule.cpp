@@ -7,12 +7,10 @@ namespace {
 
 /// Each instruction comes as late as it can, beside others that are as far from the end. So
 /// neighbours do not wait for each other, values are short-lived, and like operations come in runs.
-std::vector<int> order_of(const Block& computed, const std::vector<int>& results) {
-  std::vector<int> height(computed.size(), -1);
-  for (const int result : results) height[result] = 0;
+std::vector<int> order_of(const Block& computed) {
+  std::vector<int> height(computed.size());
   std::vector<std::pair<std::int64_t, int>> keyed;
   for (int i = static_cast<int>(computed.size()) - 1; i >= 0; --i) {
-    if (height[i] < 0) continue;
     keyed.emplace_back(std::int64_t{-256} * height[i] + static_cast<int>(computed[i].opcode), i);
     for (const int operand : computed[i].inputs()) height[operand] = std::max(height[operand], height[i] + 1);
   }
@@ -24,8 +22,9 @@ std::vector<int> order_of(const Block& computed, const std::vector<int>& results
 
 }  // namespace
 
-Block schedule(const Block& computed, const std::vector<int>& results, const std::vector<int>& slots) {
-  const std::vector<int> order = order_of(computed, results);
+Block schedule(const Dataflow& flow) {
+  const auto& [computed, results, slots] = flow;
+  const std::vector<int> order = order_of(computed);
   std::vector<int> turn(computed.size());
   std::vector<int> last_use(computed.size());
   std::unordered_map<int, int> load_of_slot;
@@ -56,6 +55,54 @@ Block schedule(const Block& computed, const std::vector<int>& results, const std
     }
   }
   return block;
+}
+
+std::vector<Dataflow> split(const Dataflow& flow, int size, Layout& layout) {
+  const int count = static_cast<int>(flow.computed.size());
+  std::vector<int> home(count);  // The piece that computes a value.
+  std::unordered_map<int, int> last_reader;
+  int operations = 0;
+  for (int i = 0; i < count; ++i) {
+    const Instruction& instruction = flow.computed[i];
+    home[i] = (operations += arity(instruction.opcode) > 0) / size;
+    if (instruction.opcode == Opcode::load) last_reader[instruction.slot] = home[i];
+    for (const int operand : instruction.inputs()) {
+      if (flow.computed[operand].opcode == Opcode::load) last_reader[flow.computed[operand].slot] = home[i];
+    }
+  }
+
+  std::vector<Dataflow> pieces(operations / size + 1);
+  std::vector<std::unordered_map<int, int>> places(pieces.size());
+  std::vector<int> passed_in(count, -1);
+  const auto add = [&](int piece, int value, const Instruction& instruction) {
+    pieces[piece].computed.push_back(instruction);
+    return places[piece][value] = static_cast<int>(pieces[piece].computed.size()) - 1;
+  };
+  const auto store = [&](int piece, int place, int slot) {
+    pieces[piece].results.push_back(place);
+    pieces[piece].slots.push_back(slot);
+  };
+  const auto fetch = [&](int piece, int value) {
+    if (const auto known = places[piece].find(value); known != places[piece].end()) return known->second;
+    const Instruction& source = flow.computed[value];
+    const bool is_intact = source.opcode == Opcode::load && piece <= last_reader[source.slot];
+    if (source.opcode == Opcode::constant || is_intact) return add(piece, value, source);
+    if (passed_in[value] < 0) store(home[value], places[home[value]][value], passed_in[value] = layout.new_slot());
+    return add(piece, value, {.opcode = Opcode::load, .slot = passed_in[value]});
+  };
+
+  for (int i = 0; i < count; ++i) {
+    Instruction instruction = flow.computed[i];
+    instruction.operands = {};
+    std::ranges::transform(flow.computed[i].inputs(), instruction.operands.begin(), [&](int operand) { return fetch(home[i], operand); });
+    add(home[i], i, instruction);
+  }
+  for (std::size_t k = 0; k < flow.results.size(); ++k) {
+    const auto reader = last_reader.find(flow.slots[k]);
+    const int piece = std::max(home[flow.results[k]], reader == last_reader.end() ? 0 : reader->second);
+    store(piece, fetch(piece, flow.results[k]), flow.slots[k]);
+  }
+  return pieces;
 }
 
 }  // namespace episweep::jit

@@ -4,8 +4,11 @@
 
 namespace episweep::jit {
 
-/// Puts instructions in the order in which they should run, drops those that lead to no result,
-/// and stores each `results[k]` in `slots[k]`.
-Block schedule(const Block& computed, const std::vector<int>& results, const std::vector<int>& slots);
+/// The instructions in the order in which they should run, with their stores.
+Block schedule(const Dataflow& flow);
+
+/// The same work in pieces of about `size` operations, to be run in turn. Values that pass from
+/// one piece to another get slots in `layout`.
+std::vector<Dataflow> split(const Dataflow& flow, int size, Layout& layout);
 
 }  // namespace episweep::jit

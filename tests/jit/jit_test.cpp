@@ -79,19 +79,19 @@ TEST(Kernel, HasTheSameBitsAtEveryWidthAndInBothBackEnds) {
   }
 }
 
-TEST(Kernel, AssignsAllVariablesAtOnce) {
-  const Vector ring = expr::symbols("ring", 40);
-  Vector turned = ring;
-  std::ranges::rotate(turned, turned.begin() + 1);
-  turned[5] = ring[0] + ring[39];
+TEST(Kernel, AssignsAllVariablesAtOnceAlsoWhenCutIntoPieces) {
+  constexpr int size = 900;
+  const Vector ring = expr::symbols("ring", size);
+  Vector turned;
+  for (int i = 0; i < size; ++i) turned.push_back(i % 3 == 0 ? ring[(i + 301) % size] : ring[size - 1 - i] * 2 + sqrt(ring[3]));
   Code code;
   code.assign({ring, turned});
   for (const double runs : {as_tape, as_native}) {
     const Kernel kernel(ring, code, {.target = find_target(), .runs = runs});
     const Frame frame = kernel.new_frame();
-    for (int i = 0; i < 40; ++i) frame.slot(i)[1] = i + 1;
+    for (int i = 0; i < size; ++i) frame.slot(i)[1] = i + 1;
     kernel(frame);
-    for (int i = 0; i < 40; ++i) EXPECT_EQ(frame.slot(i)[1], i == 5 ? 41 : (i + 1) % 40 + 1);
+    for (int i = 0; i < size; ++i) EXPECT_EQ(frame.slot(i)[1], i % 3 == 0 ? (i + 301) % size + 1 : 2 * (size - i) + 2);
   }
 }
 

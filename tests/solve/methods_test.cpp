@@ -184,6 +184,20 @@ TEST(Failure, ANegativeCountIsAStatusButRoundingIsNot) {
   EXPECT_NE(trial.run().outcomes[0].cause, Cause::negative_state);
 }
 
+TEST(LargeModel, AChainOfManyStagesGivesThePoissonDistribution) {
+  Trial trial{.states = {{"x0", "1", "-k * x0"}}, .parameters = {{"k", 2}}, .outputs = {"final(x20)", "peak_time(x9)"}, .end = 10};
+  for (int i = 1; i < 200; ++i) {
+    trial.states.push_back({"x" + std::to_string(i), "0", "k * x" + std::to_string(i - 1) + " - k * x" + std::to_string(i)});
+  }
+  for (const Method method : all_methods) {
+    trial.solver.method = method;
+    solve::Request request = trial.request();
+    request.expected_runs = method == Method::rk4 ? 1'000'000 : 1;
+    expect_close(solve::Engine(trial.model(), request).run(solve::stated_parameters(trial.model())).outputs,
+                 {std::exp(20 * std::log(20) - 20 - std::lgamma(21)), 4.5}, 1e-5);
+  }
+}
+
 TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
   Trial trial{.states = {{"x", "1", "k * (if(t < tau, cos(t), exp(-t)) - x) + c * x^2"}, {"y", "0", "if(x > 0.5, x^1.5, 0) - y"}},
               .parameters = {{"k", 1}, {"tau", 1}, {"c", 0}},
