@@ -44,7 +44,7 @@ int Batches::pack(int among) {
 void Batches::finish(const jit::Kernel& kernel, const jit::Frame& frame, jit::Call call,
                      const std::atomic<bool>* stop) {
   for (int busy = pack(places()); busy > 0; busy = pack(busy)) {
-    call.stragglers = busy > lanes_ ? lanes_ / 2 : 0;
+    call.stragglers = busy > lanes_ ? lanes_ * 3 / 4 : 0;
     for (int batch = 0; batch * lanes_ < busy; ++batch) {
       if (stop != nullptr && *stop) throw Stopped();
       call_on(batch, kernel, frame, call);

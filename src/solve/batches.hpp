@@ -24,8 +24,8 @@ class Batches {
 
   /// Calls the kernel once for every batch.
   void pass(const jit::Kernel& kernel);
-  /// Calls the kernel until no run has work. A batch stops when few of its lanes are still busy,
-  /// and those of all batches are then packed together. Throws `Stopped` once `stop` is set.
+  /// Calls the kernel until no run has work. A batch stops when a quarter of its lanes are idle,
+  /// and the busy ones of all batches are then packed together. Throws `Stopped` once `stop` is set.
   void finish(const jit::Kernel& kernel, const jit::Frame& frame, jit::Call call, const std::atomic<bool>* stop);
 
  private:

@@ -18,7 +18,9 @@ constexpr int most_newton_steps = 12;
 constexpr model::SolverSettings rough_settings{
     .method = model::Method::rosenbrock, .rtol = 1e-3, .atol = 1e-28, .max_steps = 30'000};
 constexpr model::SolverSettings exact_settings{
-    .method = model::Method::rosenbrock, .rtol = 1e-11, .atol = 1e-18};
+    .method = model::Method::rosenbrock, .rtol = 1e-11, .atol = 1e-18, .max_steps = 300'000};
+constexpr model::SolverSettings change_settings{
+    .method = model::Method::rosenbrock, .rtol = 1e-9, .atol = 1e-14, .max_steps = 50'000};
 
 Expr duration_symbol() { return expr::symbol("#duration"); }
 
@@ -101,7 +103,7 @@ Equilibrium::Equilibrium(Dynamics dynamics, const Effort& effort)
       rough_([=, this] { return Integrator(stage_problem(dynamics_), rough_settings, effort); }),
       exact_([=, this] { return Integrator(whole_problem(dynamics_), exact_settings, effort); }),
       exact_changes_([=, this] {
-        return Sensitivity(weighted_problem(dynamics_), static_cast<int>(dynamics_.parameters.size()), exact_settings, effort);
+        return Sensitivity(weighted_problem(dynamics_), static_cast<int>(dynamics_.parameters.size()), change_settings, effort);
       }) {}
 
 Settled Equilibrium::operator()(const Table& parameters, const std::atomic<bool>* stop) const {
@@ -166,7 +168,7 @@ void Equilibrium::approach(const Table& parameters, const Rows& rows, Settled& s
     Rows still;
     for (int i = 0; i < ends.rows(); ++i) {
       const int row = open[i];
-      if (stage > 0 && way.is_small(row, ends.row(i) - way.states.row(row), 1e-10)) still.push_back(row);
+      if (stage > 0 && way.is_small(row, ends.row(i) - way.states.row(row), 1e-7)) still.push_back(row);
       way.states.row(row) = ends.row(i);
       way.largest.row(row) = way.largest.row(row).cwiseMax(ends.row(i).cwiseAbs());
       way.clock(row, 0) += way.clock(row, 1);
@@ -210,7 +212,7 @@ Table Equilibrium::gradient(const Table& parameters, const Settled& settled, con
     for (Eigen::Index j = 0; j < parameters.cols(); ++j) {
       const double last = changes[0](i, j);
       const double unit = std::abs(sizes[row] / (parameters(row, j) == 0 ? 1 : parameters(row, j)));
-      gradient(row, j) = std::abs(last - changes[1](i, j)) <= 1e-7 * (std::abs(last) + unit) ? last : NAN;
+      gradient(row, j) = std::abs(last - changes[1](i, j)) <= 1e-6 * (std::abs(last) + unit) ? last : NAN;
     }
   }
   return gradient;

@@ -21,8 +21,11 @@ jit::Options kernel_options(const RunCode& code, const model::SolverSettings& se
   } else if (settings.method == Method::rk4 || settings.method == Method::dopri5) {
     options.turns = 3000;  // Should the model be stiff, there will be many.
   }
-  // A small model has too little to do at once to keep the arithmetic units busy.
-  const bool small = expr::nodes_of(code.system().rhs.f).size() < 150;
+  // A short step has too little to do at once to keep the arithmetic units busy. Two long ones side
+  // by side would spill registers and outgrow the cache of decoded instructions.
+  const Rhs& rhs = code.system().rhs;
+  const std::size_t model_work = expr::nodes_of(rhs.f).size() / 2;
+  const bool small = (settings.dt ? 4 * model_work + 8 * rhs.y.size() : 6 * model_work + 25 * rhs.y.size()) < 240;
   options.vectors = small && effort.runs * options.turns > 1e7 ? 2 : 1;
   return options;
 }

@@ -102,6 +102,13 @@ TEST(Steady, ClosedSirMeetsTheFinalSizeEquation) {
   expect_formula(asking(closed_sir, {"log((N - seed - immune) / steady(S)) / (N - immune - steady(S))"}), "b / (g * N)", 1e-9);
 }
 
+TEST(Steady, HasNoDerivativeByARateThatSetsItAdrift) {
+  const auto results = Trial{.states = {{"S", "990", "b*(S + I) - c*S*I/(S + I) + g*I - m*S"}, {"I", "10", "c*S*I/(S + I) - (g + m)*I"}},
+                             .parameters = {{"b", 0.01}, {"m", 0.01}, {"c", 0.5}, {"g", 0.09}}, .outputs = {"steady(I)"}, .differentiate = true}.run();
+  expect_close(results.outputs, {800}, 1e-9);
+  expect_close(results.gradients[0], {NAN, NAN, 400, -2000}, 1e-7);
+}
+
 TEST(Steady, ComesAfterTheLastSwitch) {
   expect_formula({.states = {{"y", "1", "if(t < 5000, 1, c) - y"}}, .parameters = {{"c", 1.001}}, .outputs = {"steady(y)"}}, "c");
 }
