@@ -13,7 +13,8 @@
 namespace episweep::expr {
 
 /// Zero stands outside the pool, since every node's unused operands point to it.
-constinit const Node zero_node{Op::constant, 0, {Expr(zero_node), Expr(zero_node), Expr(zero_node)}, 0.0, nullptr};
+constinit const Node zero_node{
+    Op::constant, 0, {Expr(zero_node), Expr(zero_node), Expr(zero_node)}, 0.0, nullptr};
 
 namespace {
 
@@ -50,8 +51,12 @@ class Pool {
 
   static Key key_of(const Node& node) {
     const auto bits = [](auto x) { return std::bit_cast<std::uint64_t>(x); };
-    return {static_cast<std::uint64_t>(node.op), bits(node.operands[0]), bits(node.operands[1]),
-            bits(node.operands[2]),              bits(node.value),       bits(node.name)};
+    return {static_cast<std::uint64_t>(node.op),
+            bits(node.operands[0]),
+            bits(node.operands[1]),
+            bits(node.operands[2]),
+            bits(node.value),
+            bits(node.name)};
   }
 
   static std::uint32_t hash_of(const Key& key) {

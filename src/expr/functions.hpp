@@ -23,6 +23,6 @@ inline constexpr std::array<Function, 13> functions{{{"if", Op::select},
                                                      {"cos", Op::cos},
                                                      {"tan", Op::tan},
                                                      {"tanh", Op::tanh},
- {"floor", Op::floor}}};
+                                                     {"floor", Op::floor}}};
 
 }  // namespace episweep::expr

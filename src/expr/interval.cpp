@@ -11,7 +11,9 @@ namespace {
 using std::numbers::pi;
 
 Interval hull(Expr a, Expr b) { return {min(a, b), max(a, b)}; }
-Interval hull(const Interval& a, const Interval& b) { return {min(a.low, b.low), max(a.high, b.high)}; }
+Interval hull(const Interval& a, const Interval& b) {
+  return {min(a.low, b.low), max(a.high, b.high)};
+}
 Interval times(const Interval& a, const Interval& b) {
   return hull(hull(a.low * b.low, a.low * b.high), hull(a.high * b.low, a.high * b.high));
 }
@@ -45,10 +47,12 @@ Interval raised(const Interval& a, const Interval& b) {
 Interval bounds(Op op, const Interval& a, const Interval& b, const Interval& c) {
   switch (op) {
     case Op::neg: return {-a.high, -a.low};
-    case Op::abs: return {select(holds_zero(a), 0, min(abs(a.low), abs(a.high))), max(-a.low, a.high)};
+    case Op::abs:
+      return {select(holds_zero(a), 0, min(abs(a.low), abs(a.high))), max(-a.low, a.high)};
     case Op::sin: return wave(op, a, pi / 2);
     case Op::cos: return wave(op, a, 0);
-    case Op::tan: return unbounded_if(holds_phase(a, pi / 2, pi), {make(op, a.low), make(op, a.high)});
+    case Op::tan:
+      return unbounded_if(holds_phase(a, pi / 2, pi), {make(op, a.low), make(op, a.high)});
     case Op::sub: return {a.low - b.high, a.high - b.low};
     case Op::mul: return times(a, b);
     case Op::div: return unbounded_if(holds_zero(b), times(a, {1 / b.high, 1 / b.low}));

@@ -13,21 +13,25 @@ namespace {
 using Spellings = std::initializer_list<std::pair<std::string_view, std::string_view>>;
 
 // Longer spellings come first.
-const Spellings signs = {
-    {"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="}, {"+", "+"},  {"-", "-"},
-    {"*", "*"},  {"/", "/"},   {"^", "^"},   {"<", "<"},   {">", ">"},   {"(", "("},  {")", ")"},
-    {",", ","},  {"−", "-"},   {"–", "-"},   {"‐", "-"},   {"‑", "-"},   {"×", "*"},  {"·", "*"},
-    {"⋅", "*"},  {"∙", "*"},   {"∗", "*"},   {"÷", "/"},   {"∕", "/"},   {"≤", "<="}, {"≥", ">="},
-    {"≠", "!="}};
+const Spellings signs = {{"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="},
+                         {"+", "+"},  {"-", "-"},   {"*", "*"},   {"/", "/"},   {"^", "^"},
+                         {"<", "<"},  {">", ">"},   {"(", "("},   {")", ")"},   {",", ","},
+                         {"−", "-"},  {"–", "-"},   {"‐", "-"},   {"‑", "-"},   {"×", "*"},
+                         {"·", "*"},  {"⋅", "*"},   {"∙", "*"},   {"∗", "*"},   {"÷", "/"},
+                         {"∕", "/"},  {"≤", "<="},  {"≥", ">="},  {"≠", "!="}};
 
-const Spellings foreign_signs = {
-    {"=", "write '==' to compare"},  {"&", "write 'and'"},
-    {"|", "write 'or', or abs(x)"},  {"!", "write 'not'"},
-    {"%", "write mod(a, b), or 0.05 for 5%"},
-    {"[", "use round brackets"},     {"{", "use round brackets"},
-    {"?", "write if(condition, a, b)"},
-    {"²", "write '^2'"},             {"³", "write '^3'"},
-    {"√", "write sqrt(x)"},          {";", "separate arguments with ','"}};
+const Spellings foreign_signs = {{"=", "write '==' to compare"},
+                                 {"&", "write 'and'"},
+                                 {"|", "write 'or', or abs(x)"},
+                                 {"!", "write 'not'"},
+                                 {"%", "write mod(a, b), or 0.05 for 5%"},
+                                 {"[", "use round brackets"},
+                                 {"{", "use round brackets"},
+                                 {"?", "write if(condition, a, b)"},
+                                 {"²", "write '^2'"},
+                                 {"³", "write '^3'"},
+                                 {"√", "write sqrt(x)"},
+                                 {";", "separate arguments with ','"}};
 
 struct Character {
   char32_t code;
@@ -85,7 +89,8 @@ Token read_number(std::string_view rest, std::size_t offset) {
     const bool is_signed = sign != signs.end() && (sign->second == "-" || sign->second == "+");
     const std::size_t digits = end + 1 + (is_signed ? sign->first.size() : 0);
     if (const std::size_t after = skip_digits(rest, digits); after > digits) {
-      plain += fmt::format("e{}{}", is_signed ? sign->second : "", rest.substr(digits, after - digits));
+      plain +=
+          fmt::format("e{}{}", is_signed ? sign->second : "", rest.substr(digits, after - digits));
       end = after;
     }
   }

@@ -20,8 +20,7 @@ Span spanning(Span first, Span last) {
 /// Recursive descent, with one function for each level of precedence, loosest first.
 class Parser {
  public:
-  Parser(std::string_view text, const Scope& scope)
-      : scope_(scope), tokens_(tokenize(text)) {}
+  Parser(std::string_view text, const Scope& scope) : scope_(scope), tokens_(tokenize(text)) {}
 
   Expr whole() {
     const Expr e = disjunction();
@@ -180,7 +179,8 @@ class Parser {
     const auto value = [&](std::size_t i) { return i < wanted ? arguments[i].value : Expr(); };
     if (known == functions.end()) return mod(value(0), value(1));
     Expr e = make(known->op, value(0), value(1), value(2));
-    for (std::size_t i = wanted; i < arguments.size(); ++i) e = make(known->op, e, arguments[i].value);
+    for (std::size_t i = wanted; i < arguments.size(); ++i)
+      e = make(known->op, e, arguments[i].value);
     return e;
   }
 

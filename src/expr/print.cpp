@@ -25,7 +25,8 @@ Text spell(Expr node, const std::array<Text, 3>& operands) {
   const auto& [a, b, c] = operands;
   const auto infix = [&](std::string_view spelling, Binding binding) {
     const int left = binding == comparison ? sum : binding;
-    return Text{fmt::format("{} {} {}", operands[0].within(left), spelling, operands[1].within(binding + 1)),
+    return Text{fmt::format("{} {} {}", operands[0].within(left), spelling,
+                            operands[1].within(binding + 1)),
                 binding};
   };
   switch (node.op()) {
@@ -50,7 +51,8 @@ Text spell(Expr node, const std::array<Text, 3>& operands) {
   }
   std::string list = a.text;
   for (int i = 1; i < arity(node.op()); ++i) list += ", " + operands[i].text;
-  return {fmt::format("{}({})", std::ranges::find(functions, node.op(), &Function::op)->name, list)};
+  return {
+      fmt::format("{}({})", std::ranges::find(functions, node.op(), &Function::op)->name, list)};
 }
 
 }  // namespace

@@ -68,8 +68,10 @@ Vector regroup(const Vector& roots, const Vector& varying) {
     if (node.op() == Op::neg) return negated(parts[0]);
     if (node.op() == Op::add || node.op() == Op::sub) {
       Combination terms = std::move(parts[0]);
-      for (const Scaled& term : node.op() == Op::add ? parts[1] : negated(parts[1])) terms.push_back(term);
-      return uses[node] > 1 || terms.size() > most_open_terms ? Combination{collapse(terms)} : terms;
+      for (const Scaled& term : node.op() == Op::add ? parts[1] : negated(parts[1]))
+        terms.push_back(term);
+      return uses[node] > 1 || terms.size() > most_open_terms ? Combination{collapse(terms)}
+                                                              : terms;
     }
     const Scaled a = collapse(parts[0]);
     const Scaled b = collapse(parts[1]);
@@ -78,7 +80,8 @@ Vector regroup(const Vector& roots, const Vector& varying) {
     return {{1, make(node.op(), a.value(), b.value(), collapse(parts[2]).value())}};
   };
   Vector results;
-  for (const Combination& terms : fold<Combination>(roots, combine)) results.push_back(collapse(terms).value());
+  for (const Combination& terms : fold<Combination>(roots, combine))
+    results.push_back(collapse(terms).value());
   return results;
 }
 

@@ -55,8 +55,8 @@ LLVMValueRef Arithmetic::rough_pow(LLVMValueRef a, LLVMValueRef b) const {
   };
   const auto real = [&](LLVMValueRef x) { return LLVMBuildBitCast(builder_, x, type_, ""); };
   LLVMValueRef shift = splat(module_.integer(12), width);
-  LLVMValueRef logarithm = real(LLVMBuildOr(builder_, LLVMBuildLShr(builder_, bits(a), shift, ""),
-                                            bits(constant(1)), ""));
+  LLVMValueRef logarithm = real(
+      LLVMBuildOr(builder_, LLVMBuildLShr(builder_, bits(a), shift, ""), bits(constant(1)), ""));
   LLVMValueRef origin = LLVMBuildFMul(builder_, LLVMBuildFSub(builder_, constant(1), b, ""),
                                       constant(1 + 1023.0 / 4096), "");
   return real(LLVMBuildShl(builder_, bits(multiply_add(logarithm, b, origin)), shift, ""));

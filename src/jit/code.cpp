@@ -47,7 +47,9 @@ void Code::assign(const Update& update) {
   if (!update.variables.empty()) statements_.push_back({Statement::Kind::update, update});
 }
 
-void Code::call(const Update& routine) { statements_.push_back({Statement::Kind::routine, routine}); }
+void Code::call(const Update& routine) {
+  statements_.push_back({Statement::Kind::routine, routine});
+}
 
 void Code::if_any(Expr condition, const Body& body) {
   nest(Statement::Kind::if_any, condition, body);

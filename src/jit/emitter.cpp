@@ -32,7 +32,8 @@ std::vector<bool> read_at_each_use(const Block& block) {
     marks[i] = instruction.opcode == Opcode::load;
     const auto op = static_cast<expr::Op>(instruction.opcode);
     // A copy may come after its source has changed, and a mask takes a comparison to make.
-    if (instruction.opcode == Opcode::store || op == expr::Op::select) marks[instruction.operands[0]] = false;
+    if (instruction.opcode == Opcode::store || op == expr::Op::select)
+      marks[instruction.operands[0]] = false;
     if (op == expr::Op::logical_and || op == expr::Op::logical_or) {
       for (const int operand : instruction.inputs()) marks[operand] = false;
     }
@@ -81,7 +82,8 @@ class Emitter {
     const int size = flow.operations() * options_.vectors;
     if (size > always_native && (executions < executions_worth_compiling || size > budget_)) {
       const Tape& tape = emitted_.tapes.emplace_back(recorder_.record(schedule(flow)));
-      call_out(tape_player(options_.target, options_.vectors), {module_.argument(0), module_.pointer(tape.data())});
+      call_out(tape_player(options_.target, options_.vectors),
+               {module_.argument(0), module_.pointer(tape.data())});
       return;
     }
     budget_ -= size;
@@ -108,7 +110,8 @@ class Emitter {
       Emitter emitter(layout_, options_);
       emitter.in_main_path_ = true;
       routines_.push_back(routine);
-      emitted_.routines.push_back(emitter.emit_kernel({{Statement::Kind::update, routine}}, calls_per_routine * executions));
+      emitted_.routines.push_back(emitter.emit_kernel({{Statement::Kind::update, routine}},
+                                                      calls_per_routine * executions));
       budget_ -= native_budget - emitter.budget_;
     }
     if (in_main_path_) emitted_.operations_per_turn += emitted_.routines[index].operations_per_turn;
@@ -129,11 +132,14 @@ class Emitter {
       deferred[i] = deferred[i] && !just_stored_.contains(instruction.slot);
       for (int v = 0; v < options_.vectors && !deferred[i]; ++v) {
         std::array<LLVMValueRef, 3> operands{};
-        std::ranges::transform(instruction.inputs(), operands.begin(), [&](int place) { return operand(place, v); });
-        values[i][v] = instruction.opcode == Opcode::constant ? arithmetic_.constant(instruction.value)
-                       : instruction.opcode == Opcode::load   ? read(instruction.slot, v)
-                                                              : arithmetic_.apply(instruction.opcode, operands);
-        if (instruction.opcode == Opcode::store) arithmetic_.store(values[i][v], address(instruction.slot, v));
+        std::ranges::transform(instruction.inputs(), operands.begin(),
+                               [&](int place) { return operand(place, v); });
+        values[i][v] =
+            instruction.opcode == Opcode::constant ? arithmetic_.constant(instruction.value)
+            : instruction.opcode == Opcode::load   ? read(instruction.slot, v)
+                                                 : arithmetic_.apply(instruction.opcode, operands);
+        if (instruction.opcode == Opcode::store)
+          arithmetic_.store(values[i][v], address(instruction.slot, v));
       }
       if (instruction.opcode == Opcode::store) just_stored_[instruction.slot] = values[i];
     }
@@ -167,7 +173,9 @@ class Emitter {
     LLVMValueRef turns = module_.argument(3);
     LLVMAddIncoming(turns_left, &turns, &before, 1);
     LLVMValueRef busy = exceeds(lanes_where(loop.condition, executions), module_.argument(2));
-    LLVMBuildCondBr(builder_, LLVMBuildAnd(builder_, busy, exceeds(turns_left, module_.integer(0)), ""), body, after);
+    LLVMBuildCondBr(builder_,
+                    LLVMBuildAnd(builder_, busy, exceeds(turns_left, module_.integer(0)), ""), body,
+                    after);
 
     start(body);
     in_main_path_ = true;
@@ -187,7 +195,8 @@ class Emitter {
     Lanes bits;
     for (int v = 0; v < options_.vectors; ++v) {
       LLVMValueRef mask = arithmetic_.mask(read(layout_.slot_of(variable), v));
-      LLVMValueRef packed = LLVMBuildBitCast(builder_, mask, module_.integer_type(options_.target.width), "");
+      LLVMValueRef packed =
+          LLVMBuildBitCast(builder_, mask, module_.integer_type(options_.target.width), "");
       bits.push_back(LLVMBuildZExt(builder_, packed, module_.integer_type(64), ""));
     }
     return bits;
@@ -195,7 +204,8 @@ class Emitter {
 
   LLVMValueRef holds_in_any(Expr condition, double executions) {
     LLVMValueRef all = module_.integer(0);
-    for (LLVMValueRef bits : bits_where(condition, executions)) all = LLVMBuildOr(builder_, all, bits, "");
+    for (LLVMValueRef bits : bits_where(condition, executions))
+      all = LLVMBuildOr(builder_, all, bits, "");
     return exceeds(all, module_.integer(0));
   }
 
@@ -218,7 +228,8 @@ class Emitter {
 
   LLVMValueRef read(int slot, int vector) const {
     const auto stored = just_stored_.find(slot);
-    return stored != just_stored_.end() ? stored->second[vector] : arithmetic_.load(address(slot, vector));
+    return stored != just_stored_.end() ? stored->second[vector]
+                                        : arithmetic_.load(address(slot, vector));
   }
 
   void call_out(const void* function, std::vector<LLVMValueRef> arguments) {
@@ -248,7 +259,8 @@ class Emitter {
 }  // namespace
 
 Emitted emit(const std::vector<Statement>& statements, Layout& layout, const Options& options) {
-  return Emitter(layout, options).emit_kernel(statements, std::max(1.0, options.runs / options.lanes()));
+  return Emitter(layout, options)
+      .emit_kernel(statements, std::max(1.0, options.runs / options.lanes()));
 }
 
 }  // namespace episweep::jit

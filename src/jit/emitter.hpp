@@ -10,7 +10,7 @@ namespace episweep::jit {
 struct Emitted {
   using Entry = void (*)(double* frame, const Call*, std::int64_t stragglers, std::int64_t turns);
   MachineCode code;
-  std::vector<Tape> tapes;  ///< The code holds the addresses of these
+  std::vector<Tape> tapes;        ///< The code holds the addresses of these
   std::vector<Emitted> routines;  ///< and of these.
   int operations_per_turn = 0;
 };

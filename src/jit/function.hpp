@@ -11,7 +11,8 @@ class Function {
  public:
   /// Each of `inputs` names the columns of one table. Operations are rounded one by one, as in
   /// any other program that evaluates the same formulas.
-  Function(const std::vector<Vector>& inputs, const Vector& outputs, const Target& target, double runs);
+  Function(const std::vector<Vector>& inputs, const Vector& outputs, const Target& target,
+           double runs);
 
   /// A column for each output.
   template <class... Tables>

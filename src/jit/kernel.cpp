@@ -19,7 +19,8 @@ struct Kernel::Compiled {
 Frame::Frame(int slots, int lanes) : data_(nullptr, std::free), lanes_(lanes) {
   constexpr std::size_t line = 64;
   const std::size_t size = static_cast<std::size_t>(slots) * lanes;
-  data_.reset(static_cast<double*>(std::aligned_alloc(line, (size * sizeof(double) / line + 1) * line)));
+  data_.reset(
+      static_cast<double*>(std::aligned_alloc(line, (size * sizeof(double) / line + 1) * line)));
   if (!data_) throw std::bad_alloc();
   std::fill_n(data_.get(), size, 0.0);
 }
@@ -31,7 +32,8 @@ Kernel::Kernel(const Vector& named, const Code& code, const Options& options) {
   Layout layout;
   for (const Expr variable : named) layout.slot_of(variable);
   Emitted emitted = emit(statements, layout, options);
-  compiled_ = std::make_shared<Compiled>(Compiled{options.lanes(), std::move(layout), std::move(emitted)});
+  compiled_ =
+      std::make_shared<Compiled>(Compiled{options.lanes(), std::move(layout), std::move(emitted)});
 }
 
 Frame Kernel::new_frame() const {

@@ -45,7 +45,8 @@ LLVMMemoryBufferRef object_file(LLVMModuleRef module, const Target& target) {
       LLVMDisposeTargetMachine);
   LLVMSetTarget(module, triple);
   LLVMMemoryBufferRef object = nullptr;
-  if (LLVMTargetMachineEmitToMemoryBuffer(machine.get(), module, LLVMObjectFile, &message, &object) != 0) {
+  if (LLVMTargetMachineEmitToMemoryBuffer(machine.get(), module, LLVMObjectFile, &message,
+                                          &object) != 0) {
     fail_in_llvm(message);
   }
   return object;
@@ -65,8 +66,9 @@ Module::Module(Target target)
       builder_(LLVMCreateBuilderInContext(context_)),
       name_(unique_name()) {
   std::array parameters{pointer_type(), pointer_type(), integer_type(64), integer_type(64)};
-  function_ = LLVMAddFunction(module_, name_.c_str(),
-                              LLVMFunctionType(void_type(), parameters.data(), parameters.size(), 0));
+  function_ =
+      LLVMAddFunction(module_, name_.c_str(),
+                      LLVMFunctionType(void_type(), parameters.data(), parameters.size(), 0));
   // Left to itself, LLVM splits 512-bit vectors in two on most Intel CPUs.
   LLVMAddTargetDependentFunctionAttr(function_, "prefer-vector-width", "512");
   LLVMAddTargetDependentFunctionAttr(function_, "min-legal-vector-width", "512");
@@ -99,8 +101,8 @@ LLVMValueRef Module::call(const void* address, LLVMTypeRef result,
 
 LLVMValueRef Module::intrinsic(std::string_view name, std::vector<LLVMValueRef> arguments) const {
   LLVMTypeRef type = LLVMTypeOf(arguments.front());
-  LLVMValueRef callee =
-      LLVMGetIntrinsicDeclaration(module_, LLVMLookupIntrinsicID(name.data(), name.size()), &type, 1);
+  LLVMValueRef callee = LLVMGetIntrinsicDeclaration(
+      module_, LLVMLookupIntrinsicID(name.data(), name.size()), &type, 1);
   return LLVMBuildCall2(builder_, LLVMGlobalGetValueType(callee), callee, arguments.data(),
                         arguments.size(), "");
 }

@@ -29,13 +29,18 @@ class Module {
   LLVMTypeRef double_type() const { return LLVMDoubleTypeInContext(context_); }
   LLVMTypeRef void_type() const { return LLVMVoidTypeInContext(context_); }
   LLVMTypeRef pointer_type() const { return LLVMPointerTypeInContext(context_, 0); }
-  LLVMValueRef integer(std::uint64_t value) const { return LLVMConstInt(integer_type(64), value, 0); }
+  LLVMValueRef integer(std::uint64_t value) const {
+    return LLVMConstInt(integer_type(64), value, 0);
+  }
   /// An address in this process.
   LLVMValueRef pointer(const void* address) const;
   LLVMValueRef offset(LLVMValueRef pointer, LLVMValueRef bytes) const;
 
-  LLVMBasicBlockRef new_block() const { return LLVMAppendBasicBlockInContext(context_, function_, ""); }
-  LLVMValueRef call(const void* address, LLVMTypeRef result, std::vector<LLVMValueRef> arguments) const;
+  LLVMBasicBlockRef new_block() const {
+    return LLVMAppendBasicBlockInContext(context_, function_, "");
+  }
+  LLVMValueRef call(const void* address, LLVMTypeRef result,
+                    std::vector<LLVMValueRef> arguments) const;
   /// Calls an intrinsic that is overloaded on the type of its first argument.
   LLVMValueRef intrinsic(std::string_view name, std::vector<LLVMValueRef> arguments) const;
 

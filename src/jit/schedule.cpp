@@ -12,7 +12,8 @@ std::vector<int> order_of(const Block& computed) {
   std::vector<std::pair<std::int64_t, int>> keyed;
   for (int i = static_cast<int>(computed.size()) - 1; i >= 0; --i) {
     keyed.emplace_back(std::int64_t{-256} * height[i] + static_cast<int>(computed[i].opcode), i);
-    for (const int operand : computed[i].inputs()) height[operand] = std::max(height[operand], height[i] + 1);
+    for (const int operand : computed[i].inputs())
+      height[operand] = std::max(height[operand], height[i] + 1);
   }
   std::ranges::sort(keyed);
   std::vector<int> order(keyed.size());
@@ -39,7 +40,8 @@ Block schedule(const Dataflow& flow) {
   std::vector<std::pair<int, std::size_t>> stores;  // After which turn, and which result.
   for (std::size_t k = 0; k < results.size(); ++k) {
     const auto load = load_of_slot.find(slots[k]);
-    stores.emplace_back(std::max(turn[results[k]], load == load_of_slot.end() ? 0 : last_use[load->second]), k);
+    stores.emplace_back(
+        std::max(turn[results[k]], load == load_of_slot.end() ? 0 : last_use[load->second]), k);
   }
   std::ranges::sort(stores);
 
@@ -67,7 +69,8 @@ std::vector<Dataflow> split(const Dataflow& flow, int size, Layout& layout) {
     home[i] = (operations += arity(instruction.opcode) > 0) / size;
     if (instruction.opcode == Opcode::load) last_reader[instruction.slot] = home[i];
     for (const int operand : instruction.inputs()) {
-      if (flow.computed[operand].opcode == Opcode::load) last_reader[flow.computed[operand].slot] = home[i];
+      if (flow.computed[operand].opcode == Opcode::load)
+        last_reader[flow.computed[operand].slot] = home[i];
     }
   }
 
@@ -83,23 +86,27 @@ std::vector<Dataflow> split(const Dataflow& flow, int size, Layout& layout) {
     pieces[piece].slots.push_back(slot);
   };
   const auto fetch = [&](int piece, int value) {
-    if (const auto known = places[piece].find(value); known != places[piece].end()) return known->second;
+    if (const auto known = places[piece].find(value); known != places[piece].end())
+      return known->second;
     const Instruction& source = flow.computed[value];
     const bool is_intact = source.opcode == Opcode::load && piece <= last_reader[source.slot];
     if (source.opcode == Opcode::constant || is_intact) return add(piece, value, source);
-    if (passed_in[value] < 0) store(home[value], places[home[value]][value], passed_in[value] = layout.new_slot());
+    if (passed_in[value] < 0)
+      store(home[value], places[home[value]][value], passed_in[value] = layout.new_slot());
     return add(piece, value, {.opcode = Opcode::load, .slot = passed_in[value]});
   };
 
   for (int i = 0; i < count; ++i) {
     Instruction instruction = flow.computed[i];
     instruction.operands = {};
-    std::ranges::transform(flow.computed[i].inputs(), instruction.operands.begin(), [&](int operand) { return fetch(home[i], operand); });
+    std::ranges::transform(flow.computed[i].inputs(), instruction.operands.begin(),
+                           [&](int operand) { return fetch(home[i], operand); });
     add(home[i], i, instruction);
   }
   for (std::size_t k = 0; k < flow.results.size(); ++k) {
     const auto reader = last_reader.find(flow.slots[k]);
-    const int piece = std::max(home[flow.results[k]], reader == last_reader.end() ? 0 : reader->second);
+    const int piece =
+        std::max(home[flow.results[k]], reader == last_reader.end() ? 0 : reader->second);
     store(piece, fetch(piece, flow.results[k]), flow.slots[k]);
   }
   return pieces;

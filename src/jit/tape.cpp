@@ -34,7 +34,8 @@ MachineCode compile_player(const Target& target, int vectors) {
   LLVMValueRef choice = LLVMBuildSwitch(builder, field(first, 0), done, 0);
 
   // Each opcode has a loop of its own, since like records come in long runs.
-  for (int code = static_cast<int>(Opcode::load) + 1; code <= static_cast<int>(Opcode::store); ++code) {
+  for (int code = static_cast<int>(Opcode::load) + 1; code <= static_cast<int>(Opcode::store);
+       ++code) {
     const auto opcode = static_cast<Opcode>(code);
     LLVMBasicBlockRef block = module.new_block();
     LLVMAddCase(choice, module.integer(code), block);
@@ -42,11 +43,13 @@ MachineCode compile_player(const Target& target, int vectors) {
     LLVMValueRef record = LLVMBuildPhi(builder, module.pointer_type(), "");
     come_with(record, first, dispatch);
     std::array<LLVMValueRef, 4> places{};
-    for (int i = 0; i <= arity(opcode); ++i) places[i] = module.offset(module.argument(0), field(record, i + 1));
+    for (int i = 0; i <= arity(opcode); ++i)
+      places[i] = module.offset(module.argument(0), field(record, i + 1));
     for (int vector = 0; vector < vectors; ++vector) {
       LLVMValueRef part = module.integer(vector * target.width * sizeof(double));
       std::array<LLVMValueRef, 3> operands{};
-      for (int i = 0; i < arity(opcode); ++i) operands[i] = arithmetic.load(module.offset(places[i + 1], part));
+      for (int i = 0; i < arity(opcode); ++i)
+        operands[i] = arithmetic.load(module.offset(places[i + 1], part));
       arithmetic.store(arithmetic.apply(opcode, operands), module.offset(places[0], part));
     }
     LLVMValueRef next = module.offset(record, module.integer(sizeof(TapeRecord)));

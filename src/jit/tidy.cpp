@@ -68,7 +68,8 @@ void drop_dead_assignments(std::vector<Statement>& statements, const Vector& nam
     if (std::exchange(needed[node], true)) continue;
     pending.insert(pending.end(), node.operands().begin(), node.operands().end());
     if (!node.is_symbol()) continue;
-    for (auto [it, end] = assigned.equal_range(node); it != end; ++it) pending.push_back(it->second);
+    for (auto [it, end] = assigned.equal_range(node); it != end; ++it)
+      pending.push_back(it->second);
   }
 
   visit_all(statements, [&](Statement& statement) {
@@ -81,7 +82,8 @@ void drop_dead_assignments(std::vector<Statement>& statements, const Vector& nam
 
 void hoist_invariants(std::vector<Statement>& statements) {
   const auto loop = std::ranges::find(statements, Statement::Kind::main_loop, &Statement::kind);
-  if (loop != statements.end()) statements.insert(loop, {Statement::Kind::update, hoist_from(*loop)});
+  if (loop != statements.end())
+    statements.insert(loop, {Statement::Kind::update, hoist_from(*loop)});
 }
 
 }  // namespace episweep::jit

@@ -5,11 +5,12 @@
 // sleef.h declares only the functions for the instruction sets that the compiler has been given.
 // Nothing here calls them, so their names are all that is needed.
 // NOLINTBEGIN(readability-identifier-naming)
-#define EPISWEEP_SLEEF(name)                                                                    \
-  extern "C" void Sleef_cinz_##name##d2_u10sse2(), Sleef_cinz_##name##d4_u10avx(),              \
-      Sleef_finz_##name##d4_u10avx2(), Sleef_finz_##name##d8_u10avx512f();                      \
+#define EPISWEEP_SLEEF(name)                                                                     \
+  extern "C" void Sleef_cinz_##name##d2_u10sse2(), Sleef_cinz_##name##d4_u10avx(),               \
+      Sleef_finz_##name##d4_u10avx2(), Sleef_finz_##name##d8_u10avx512f();                       \
   constexpr std::array sleef_##name{Sleef_cinz_##name##d2_u10sse2, Sleef_cinz_##name##d4_u10avx, \
-                                    Sleef_finz_##name##d4_u10avx2, Sleef_finz_##name##d8_u10avx512f};
+                                    Sleef_finz_##name##d4_u10avx2,                               \
+                                    Sleef_finz_##name##d8_u10avx512f};
 EPISWEEP_SLEEF(exp)
 EPISWEEP_SLEEF(log)
 EPISWEEP_SLEEF(log10)

@@ -53,7 +53,8 @@ bool states_are_counts(const Model& model) { return !model.flows.empty() || mode
 bool needs_trajectory(const Model& model, Expr output) {
   Vector from_a_run;
   for (const Probe& probe : model.probes) {
-    if (probe.needs_run() || expr::depends_on(probe.x, from_a_run)) from_a_run.push_back(probe.symbol);
+    if (probe.needs_run() || expr::depends_on(probe.x, from_a_run))
+      from_a_run.push_back(probe.symbol);
   }
   return expr::depends_on(output, from_a_run);
 }

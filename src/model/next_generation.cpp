@@ -47,7 +47,8 @@ expr::SparseMatrix invasion_jacobian(const Vector& functions, const Vector& infe
   const auto few = expr::pair_up(infected, Vector(infected.size(), 1e-100));
   const auto none = expr::pair_up(infected, Vector(infected.size(), 0));
   const Vector decided = expr::transform(values_of(matrix), [&](Expr old, Expr rebuilt) {
-    const bool compares = old.op() == Op::less || old.op() == Op::less_equal || old.op() == Op::equal;
+    const bool compares =
+        old.op() == Op::less || old.op() == Op::less_equal || old.op() == Op::equal;
     return compares ? substitute(old, few) : rebuilt;
   });
   const Vector limits = substitute(decided, none);
@@ -121,7 +122,8 @@ NextGeneration next_generation(const Model& model, double start) {
     gains.push_back(std::accumulate(terms.begin(), terms.end(), Expr()));
   }
   parts.f = invasion_jacobian(substitute(gains, at_start), infected);
-  parts.v = invasion_jacobian(substitute(transitions(model, parts.new_infections), at_start), infected);
+  parts.v =
+      invasion_jacobian(substitute(transitions(model, parts.new_infections), at_start), infected);
 
   Vector initial = initial_values(model);
   Vector rates = substitute(substitute(right_hand_side(model), at_start),

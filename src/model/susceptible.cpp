@@ -69,7 +69,8 @@ std::vector<std::optional<int>> susceptible_origins(const Model& model, const Ne
   std::vector<std::size_t> known;
 
   for (std::size_t k = 0; k < count; ++k) {
-    const Expr gain = std::accumulate(parts.new_infections[k].begin(), parts.new_infections[k].end(), Expr());
+    const Expr gain =
+        std::accumulate(parts.new_infections[k].begin(), parts.new_infections[k].end(), Expr());
     double highest = -HUGE_VAL;
     for (const int state : parts.uninfected) {
       if (!movements.exists(state, parts.infected[k])) continue;

@@ -7,7 +7,11 @@
 namespace episweep::solve {
 
 Batches::Batches(int runs, int slots, int lanes, int running)
-    : slots_(slots), lanes_(lanes), batches_((runs + lanes - 1) / lanes), running_(running), data_(slots_ * places()) {}
+    : slots_(slots),
+      lanes_(lanes),
+      batches_((runs + lanes - 1) / lanes),
+      running_(running),
+      data_(slots_ * places()) {}
 
 void Batches::fill(int slot, const double* values, int count) {
   for (int place = 0; place < count; place += lanes_) {
@@ -15,7 +19,8 @@ void Batches::fill(int slot, const double* values, int count) {
   }
 }
 
-void Batches::call_on(std::size_t batch, const jit::Kernel& kernel, const jit::Frame& frame, const jit::Call& call) {
+void Batches::call_on(std::size_t batch, const jit::Kernel& kernel, const jit::Frame& frame,
+                      const jit::Call& call) {
   const std::size_t size = slots_ * lanes_;
   std::copy_n(&data_[batch * size], size, frame.slot(0));
   kernel(frame, call);
@@ -35,7 +40,8 @@ int Batches::pack(int among) {
     } else if (at(back, running_) == 0) {
       --back;
     } else {
-      for (int slot = 0; slot < static_cast<int>(slots_); ++slot) std::swap(at(busy, slot), at(back, slot));
+      for (int slot = 0; slot < static_cast<int>(slots_); ++slot)
+        std::swap(at(busy, slot), at(back, slot));
     }
   }
   return busy;

@@ -25,11 +25,14 @@ class Batches {
   /// Calls the kernel once for every batch.
   void pass(const jit::Kernel& kernel);
   /// Calls the kernel until no run has work. A batch stops when a quarter of its lanes are idle,
-  /// and the busy ones of all batches are then packed together. Throws `Stopped` once `stop` is set.
-  void finish(const jit::Kernel& kernel, const jit::Frame& frame, jit::Call call, const std::atomic<bool>* stop);
+  /// and the busy ones of all batches are then packed together. Throws `Stopped` once `stop` is
+  /// set.
+  void finish(const jit::Kernel& kernel, const jit::Frame& frame, jit::Call call,
+              const std::atomic<bool>* stop);
 
  private:
-  void call_on(std::size_t batch, const jit::Kernel& kernel, const jit::Frame& frame, const jit::Call& call);
+  void call_on(std::size_t batch, const jit::Kernel& kernel, const jit::Frame& frame,
+               const jit::Call& call);
   /// Moves the runs that have work to the front, and returns their number.
   int pack(int among);
 

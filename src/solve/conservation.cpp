@@ -35,13 +35,17 @@ Conservation conserved_totals(const expr::Vector& rates) {
   if (n == 0) return {};
   std::mt19937_64 random(1);
   Eigen::MatrixXd samples(2 * n + 8, n);
-  for (auto row : samples.rowwise()) row = Eigen::RowVectorXd::Map(at_random_point(rates, random).data(), n);
-  const Eigen::VectorXd sizes = samples.colwise().norm().unaryExpr([](double x) { return x > 0 ? x : 1; });
+  for (auto row : samples.rowwise())
+    row = Eigen::RowVectorXd::Map(at_random_point(rates, random).data(), n);
+  const Eigen::VectorXd sizes =
+      samples.colwise().norm().unaryExpr([](double x) { return x > 0 ? x : 1; });
 
   Eigen::FullPivLU<Eigen::MatrixXd> lu(samples * sizes.cwiseInverse().asDiagonal());
   lu.setThreshold(1e-12);
   const int* order = lu.permutationQ().indices().data();
-  Conservation found{Eigen::MatrixXd(n - lu.rank(), n), {order + lu.rank(), order + n}, {order, order + lu.rank()}};
+  Conservation found{Eigen::MatrixXd(n - lu.rank(), n),
+                     {order + lu.rank(), order + n},
+                     {order, order + lu.rank()}};
   const Eigen::MatrixXd kernel = sizes.cwiseInverse().asDiagonal() * Eigen::MatrixXd(lu.kernel());
   for (int k = 0; k < found.weights.rows(); ++k) {
     found.weights.row(k) = (kernel.col(k) / kernel(found.dependent[k], k)).unaryExpr([](double w) {
@@ -55,7 +59,8 @@ Conservation conserved_totals(const expr::Vector& rates) {
 expr::Vector equilibrium_equations(const Conservation& conservation, const expr::Vector& states,
                                    const expr::Vector& initial, expr::Vector rates) {
   for (int k = 0; k < conservation.weights.rows(); ++k) {
-    const expr::Vector weights(conservation.weights.row(k).begin(), conservation.weights.row(k).end());
+    const expr::Vector weights(conservation.weights.row(k).begin(),
+                               conservation.weights.row(k).end());
     rates[conservation.dependent[k]] = dot(weights, states) - dot(weights, initial);
   }
   return rates;

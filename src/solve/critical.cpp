@@ -14,14 +14,17 @@ struct Side {
   double direction;
   RootSearch search;
 
-  double value(double u) const { return own == 0 ? 1e-3 * std::expm1(u) : own * std::exp(direction * u); }
+  double value(double u) const {
+    return own == 0 ? 1e-3 * std::expm1(u) : own * std::exp(direction * u);
+  }
   double distance(double u) const { return std::abs(value(u) - own); }
 };
 
 }  // namespace
 
 Eigen::VectorXd critical_values(const ReproductionNumber& reproduction, const Table& parameters,
-                                const Eigen::VectorXd& r0, int parameter, const std::atomic<bool>* stop) {
+                                const Eigen::VectorXd& r0, int parameter,
+                                const std::atomic<bool>* stop) {
   std::vector<Side> sides;  // Upward and downward for each row.
   for (Eigen::Index row = 0; row < parameters.rows(); ++row) {
     const double own = parameters(row, parameter);
@@ -30,15 +33,18 @@ Eigen::VectorXd critical_values(const ReproductionNumber& reproduction, const Ta
   }
   const auto is_beaten = [&](int i) {
     const Side& other = sides[i ^ 1];
-    return other.search.root() && other.distance(*other.search.root()) <= sides[i].distance(sides[i].search.cleared());
+    return other.search.root() &&
+           other.distance(*other.search.root()) <= sides[i].distance(sides[i].search.cleared());
   };
 
   Rows open = first_rows(std::ssize(sides));
-  while (std::erase_if(open, [&](int i) { return sides[i].search.is_over() || is_beaten(i); }), !open.empty()) {
+  while (std::erase_if(open, [&](int i) { return sides[i].search.is_over() || is_beaten(i); }),
+         !open.empty()) {
     Rows rows = open;
     for (int& row : rows) row /= 2;
     Table trials = rows_of(parameters, rows);
-    for (int k = 0; k < trials.rows(); ++k) trials(k, parameter) = sides[open[k]].value(sides[open[k]].search.next());
+    for (int k = 0; k < trials.rows(); ++k)
+      trials(k, parameter) = sides[open[k]].value(sides[open[k]].search.next());
     const Eigen::VectorXd found = reproduction(trials, false, stop).r0;
     for (int k = 0; k < trials.rows(); ++k) sides[open[k]].search.tell(std::log(found[k]));
   }
@@ -48,13 +54,15 @@ Eigen::VectorXd critical_values(const ReproductionNumber& reproduction, const Ta
     const Side& side = sides[i];
     if (!side.search.root()) continue;
     double& best = critical[i / 2];
-    if (std::isnan(best) || side.distance(*side.search.root()) < std::abs(best - side.own)) best = side.value(*side.search.root());
+    if (std::isnan(best) || side.distance(*side.search.root()) < std::abs(best - side.own))
+      best = side.value(*side.search.root());
   }
   return critical;
 }
 
-Table critical_gradient(const ReproductionNumber& reproduction, Table parameters, const Eigen::VectorXd& critical,
-                        int parameter, const std::atomic<bool>* stop) {
+Table critical_gradient(const ReproductionNumber& reproduction, Table parameters,
+                        const Eigen::VectorXd& critical, int parameter,
+                        const std::atomic<bool>* stop) {
   for (Eigen::Index row = 0; row < critical.size(); ++row) {
     if (!std::isnan(critical[row])) parameters(row, parameter) = critical[row];
   }

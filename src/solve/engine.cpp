@@ -18,16 +18,19 @@ Vector output_formulas(const model::Model& model, const Request& request) {
   for (const model::Named& output : model.outputs) outputs.push_back(output.value);
   outputs = substitute(outputs, {{expr::time(), request.time ? request.time->start : 0}});
   const Vector quantities = quantities_of(model);
-  for (const int output : request.differentiated) outputs = join(outputs, gradient(outputs[output], quantities));
+  for (const int output : request.differentiated)
+    outputs = join(outputs, gradient(outputs[output], quantities));
   return outputs;
 }
 
 int rows_that_fit(const model::Model& model, const Request& request) {
   const std::size_t states = model.states.size();
   const std::size_t parameters = model.parameters.size();
-  const std::size_t doubles_per_row = request.trajectories.size() * request.saved_times.size() + states * states / 4 +
+  const std::size_t doubles_per_row = request.trajectories.size() * request.saved_times.size() +
+                                      states * states / 4 +
                                       4 * parameters * (1 + request.differentiated.size()) + 1;
-  return static_cast<int>(std::bit_floor(std::clamp<std::size_t>((1 << 19) / doubles_per_row, 16, 512)));
+  return static_cast<int>(
+      std::bit_floor(std::clamp<std::size_t>((1 << 19) / doubles_per_row, 16, 512)));
 }
 
 }  // namespace
@@ -36,7 +39,8 @@ struct Engine::Parts {
   Parts(const model::Model& model, const Request& request)
       : quantities(quantities_of(model).size()),
         stages(plan_stages(model, request)),
-        formulas({quantities_of(model)}, output_formulas(model, request), request.target, static_cast<double>(request.expected_runs)),
+        formulas({quantities_of(model)}, output_formulas(model, request), request.target,
+                 static_cast<double>(request.expected_runs)),
         differentiated(request.differentiated),
         rows(rows_that_fit(model, request)) {
     for (const model::Named& output : model.outputs) {
@@ -54,7 +58,8 @@ struct Engine::Parts {
   std::vector<bool> needs_r0;
 };
 
-Engine::Engine(const model::Model& model, const Request& request) : parts_(std::make_unique<Parts>(model, request)) {}
+Engine::Engine(const model::Model& model, const Request& request)
+    : parts_(std::make_unique<Parts>(model, request)) {}
 Engine::Engine(Engine&&) noexcept = default;
 Engine::~Engine() = default;
 
@@ -76,12 +81,14 @@ Results Engine::run(const Table& parameters, const std::atomic<bool>* stop) cons
     const bool run_failed = results.outcomes[row].status() != Status::no_r0;
     const bool no_r0 = std::isnan(ledger.values(row, parameters.cols()));
     for (Eigen::Index j = 0; j < results.outputs.cols(); ++j) {
-      if ((run_failed && parts_->needs_trajectory[j]) || (no_r0 && parts_->needs_r0[j])) results.outputs(row, j) = NAN;
+      if ((run_failed && parts_->needs_trajectory[j]) || (no_r0 && parts_->needs_r0[j]))
+        results.outputs(row, j) = NAN;
     }
   }
   Eigen::Index column = results.outputs.cols();
   for (const int output : parts_->differentiated) {
-    Table& gradient = results.gradients.emplace_back(ledger.total_gradient(formulas.middleCols(column, ledger.values.cols())));
+    Table& gradient = results.gradients.emplace_back(
+        ledger.total_gradient(formulas.middleCols(column, ledger.values.cols())));
     column += ledger.values.cols();
     for (Eigen::Index row = 0; row < gradient.rows(); ++row) {
       if (std::isnan(results.outputs(row, output))) gradient.row(row).setConstant(NAN);
@@ -91,9 +98,12 @@ Results Engine::run(const Table& parameters, const std::atomic<bool>* stop) cons
 }
 
 Table normalised(const Table& gradient, const Table& parameters, const Eigen::VectorXd& output) {
-  const Eigen::ArrayXd inverse = (output.array() == 0 || output.array().isInf()).select(NAN, output.array().inverse());
+  const Eigen::ArrayXd inverse =
+      (output.array() == 0 || output.array().isInf()).select(NAN, output.array().inverse());
   // Adding zero turns -0 into 0.
-  return (parameters.array() == 0).select(0, gradient.array() * parameters.array()).colwise() * inverse + 0.0;
+  return (parameters.array() == 0).select(0, gradient.array() * parameters.array()).colwise() *
+             inverse +
+         0.0;
 }
 
 Table stated_parameters(const model::Model& model) {

@@ -45,7 +45,8 @@ Problem stage_problem(const Dynamics& dynamics) {
   Problem problem{.arguments = join(join(dynamics.parameters, from), {elapsed, duration_symbol()}),
                   .states = dynamics.states,
                   .initial = from,
-                  .rates = substitute(dynamics.rates, {{expr::time(), expr::time() + (dynamics.start + elapsed)}}),
+                  .rates = substitute(dynamics.rates,
+                                      {{expr::time(), expr::time() + (dynamics.start + elapsed)}}),
                   .end = duration_symbol()};
   // Between epidemics the infected can fall below the smallest double and never return. A trickle,
   // far below rounding for all else, keeps alive what was there at the start.
@@ -72,7 +73,8 @@ Problem weighted_problem(const Dynamics& dynamics) {
   const Vector weights = expr::symbols("weight", dynamics.states.size());
   const Expr sum = dot(weights, dynamics.states);
   problem.arguments = join(problem.arguments, weights);
-  problem.probes = {{Probing::final, {}, sum}, {Probing::at, {}, sum, dynamics.start + 0.5 * duration_symbol()}};
+  problem.probes = {{Probing::final, {}, sum},
+                    {Probing::at, {}, sum, dynamics.start + 0.5 * duration_symbol()}};
   return problem;
 }
 
@@ -87,8 +89,12 @@ struct Equilibrium::Approach {
   double noise(int row) const { return 1e-14 * largest.row(row).maxCoeff(); }
 
   /// Whether a `change` is within `share` of each state, or of a hundredth of its former size.
-  bool is_small(int row, const Eigen::Ref<const Eigen::RowVectorXd, 0, Eigen::InnerStride<>>& change, double share) const {
-    return (change.array().abs() <= share * (states.row(row).array().abs() + 0.01 * largest.row(row).array()) + noise(row)).all();
+  bool is_small(int row,
+                const Eigen::Ref<const Eigen::RowVectorXd, 0, Eigen::InnerStride<>>& change,
+                double share) const {
+    return (change.array().abs() <=
+            share * (states.row(row).array().abs() + 0.01 * largest.row(row).array()) + noise(row))
+        .all();
   }
 };
 
@@ -96,19 +102,25 @@ Equilibrium::Equilibrium(Dynamics dynamics, const Effort& effort)
     : dynamics_(std::move(dynamics)),
       is_forced_(depends_on(dynamics_.rates, {expr::time()})),
       newton_(dynamics_, effort),
-      outset_([=, this] { return jit::Function({dynamics_.parameters}, outset_of(dynamics_), effort.target, effort.runs); }),
+      outset_([=, this] {
+        return jit::Function({dynamics_.parameters}, outset_of(dynamics_), effort.target,
+                             effort.runs);
+      }),
       forcing_([=, this] {
-        return jit::Function({dynamics_.parameters, dynamics_.states, {expr::time()}}, {is_still_forced(dynamics_)}, effort.target, effort.runs);
+        return jit::Function({dynamics_.parameters, dynamics_.states, {expr::time()}},
+                             {is_still_forced(dynamics_)}, effort.target, effort.runs);
       }),
       rough_([=, this] { return Integrator(stage_problem(dynamics_), rough_settings, effort); }),
       exact_([=, this] { return Integrator(whole_problem(dynamics_), exact_settings, effort); }),
       exact_changes_([=, this] {
-        return Sensitivity(weighted_problem(dynamics_), static_cast<int>(dynamics_.parameters.size()), change_settings, effort);
+        return Sensitivity(weighted_problem(dynamics_),
+                           static_cast<int>(dynamics_.parameters.size()), change_settings, effort);
       }) {}
 
 Settled Equilibrium::operator()(const Table& parameters, const std::atomic<bool>* stop) const {
   const Eigen::Index count = parameters.rows();
-  Settled settled{Table::Zero(count, std::ssize(dynamics_.states)), std::vector(count, Stability::neutral), Eigen::VectorXd::Zero(count)};
+  Settled settled{Table::Zero(count, std::ssize(dynamics_.states)),
+                  std::vector(count, Stability::neutral), Eigen::VectorXd::Zero(count)};
   if (newton_.is_linear() && !is_forced_) {
     settled.stability = newton_.stability(parameters, settled.states);
     settled.states = newton_.step(parameters, settled.states);
@@ -119,14 +131,17 @@ Settled Equilibrium::operator()(const Table& parameters, const std::atomic<bool>
   return settled;
 }
 
-void Equilibrium::drop_forced(const Table& parameters, const Table& states, const Approach& way, Rows& rows) const {
+void Equilibrium::drop_forced(const Table& parameters, const Table& states, const Approach& way,
+                              Rows& rows) const {
   if (!is_forced_) return;
-  const Table forced = (*forcing_)(parameters, states, Table(dynamics_.start + way.clock.col(0).array()));
+  const Table forced =
+      (*forcing_)(parameters, states, Table(dynamics_.start + way.clock.col(0).array()));
   std::erase_if(rows, [&](int row) { return forced(row, 0) != 0; });
 }
 
 /// Takes Newton's method to its end for the rows `near`, and settles those with a stable root.
-void Equilibrium::polish(const Table& parameters, const Approach& way, Rows near, Settled& settled) const {
+void Equilibrium::polish(const Table& parameters, const Approach& way, Rows near,
+                         Settled& settled) const {
   Table states = way.states;
   Rows converged;
   for (int iteration = 0; iteration < most_newton_steps && !near.empty(); ++iteration) {
@@ -143,10 +158,12 @@ void Equilibrium::polish(const Table& parameters, const Approach& way, Rows near
   // A state that has died out is left with rounding errors of either sign.
   for (const int row : converged) {
     auto root = states.row(row).array();
-    root = (root >= -way.noise(row) && root <= 1e-14 * way.largest.row(row).array()).select(0, root);
+    root =
+        (root >= -way.noise(row) && root <= 1e-14 * way.largest.row(row).array()).select(0, root);
   }
   drop_forced(parameters, states, way, converged);
-  const auto stability = newton_.stability(rows_of(parameters, converged), rows_of(states, converged));
+  const auto stability =
+      newton_.stability(rows_of(parameters, converged), rows_of(states, converged));
   for (std::size_t i = 0; i < converged.size(); ++i) {
     if (stability[i] != Stability::stable) continue;
     settled.states.row(converged[i]) = states.row(converged[i]);
@@ -154,21 +171,26 @@ void Equilibrium::polish(const Table& parameters, const Approach& way, Rows near
   }
 }
 
-void Equilibrium::approach(const Table& parameters, const Rows& rows, Settled& settled, const std::atomic<bool>* stop) const {
+void Equilibrium::approach(const Table& parameters, const Rows& rows, Settled& settled,
+                           const std::atomic<bool>* stop) const {
   const Eigen::Index size = settled.states.cols();
   const Table outset = (*outset_)(parameters);
-  Approach way{outset.leftCols(size), outset.leftCols(size).cwiseAbs(), beside(Table::Zero(parameters.rows(), 1), outset.rightCols(1))};
-  if (is_forced_) way.clock.col(1) = way.clock.col(1).cwiseMax(dynamics_.busy_until - dynamics_.start);
+  Approach way{outset.leftCols(size), outset.leftCols(size).cwiseAbs(),
+               beside(Table::Zero(parameters.rows(), 1), outset.rightCols(1))};
+  if (is_forced_)
+    way.clock.col(1) = way.clock.col(1).cwiseMax(dynamics_.busy_until - dynamics_.start);
   for (const int row : rows) settled.states.row(row).setConstant(NAN);
 
   Rows open = rows;
   Rows at_rest;
   for (int stage = 0; stage < most_stages && !open.empty(); ++stage) {
-    const Table ends = (*rough_)(rows_of(beside(beside(parameters, way.states), way.clock), open), stop).probes;
+    const Table ends =
+        (*rough_)(rows_of(beside(beside(parameters, way.states), way.clock), open), stop).probes;
     Rows still;
     for (int i = 0; i < ends.rows(); ++i) {
       const int row = open[i];
-      if (stage > 0 && way.is_small(row, ends.row(i) - way.states.row(row), 1e-7)) still.push_back(row);
+      if (stage > 0 && way.is_small(row, ends.row(i) - way.states.row(row), 1e-7))
+        still.push_back(row);
       way.states.row(row) = ends.row(i);
       way.largest.row(row) = way.largest.row(row).cwiseMax(ends.row(i).cwiseAbs());
       way.clock(row, 0) += way.clock(row, 1);
@@ -177,7 +199,8 @@ void Equilibrium::approach(const Table& parameters, const Rows& rows, Settled& s
     polish(parameters, way, open, settled);
     drop_forced(parameters, way.states, way, still);
     std::erase_if(open, [&](int row) {
-      if (settled.stability[row] == Stability::stable || !way.states.row(row).allFinite()) return true;
+      if (settled.stability[row] == Stability::stable || !way.states.row(row).allFinite())
+        return true;
       if (!std::ranges::binary_search(still, row)) return false;
       at_rest.push_back(row);
       return true;
@@ -203,8 +226,9 @@ Table Equilibrium::gradient(const Table& parameters, const Settled& settled, con
   });
   if (irregular.empty()) return gradient;
 
-  const auto changes = (*exact_changes_)(rows_of(beside(beside(parameters, settled.duration), weights), irregular),
-                                         first_rows(parameters.cols()), std::vector<Table>(1 + weights.cols()), stop);
+  const auto changes = (*exact_changes_)(
+      rows_of(beside(beside(parameters, settled.duration), weights), irregular),
+      first_rows(parameters.cols()), std::vector<Table>(1 + weights.cols()), stop);
   // A parameter that sets the equilibrium adrift, as a birth rate equal to the death rate does,
   // has no derivative.
   for (int i = 0; i < std::ssize(irregular); ++i) {
@@ -212,7 +236,8 @@ Table Equilibrium::gradient(const Table& parameters, const Settled& settled, con
     for (Eigen::Index j = 0; j < parameters.cols(); ++j) {
       const double last = changes[0](i, j);
       const double unit = std::abs(sizes[row] / (parameters(row, j) == 0 ? 1 : parameters(row, j)));
-      gradient(row, j) = std::abs(last - changes[1](i, j)) <= 1e-6 * (std::abs(last) + unit) ? last : NAN;
+      gradient(row, j) =
+          std::abs(last - changes[1](i, j)) <= 1e-6 * (std::abs(last) + unit) ? last : NAN;
     }
   }
   return gradient;

@@ -30,8 +30,10 @@ class Equilibrium {
  private:
   struct Approach;
 
-  void approach(const Table& parameters, const Rows& rows, Settled& settled, const std::atomic<bool>* stop) const;
-  void drop_forced(const Table& parameters, const Table& states, const Approach& way, Rows& rows) const;
+  void approach(const Table& parameters, const Rows& rows, Settled& settled,
+                const std::atomic<bool>* stop) const;
+  void drop_forced(const Table& parameters, const Table& states, const Approach& way,
+                   Rows& rows) const;
   void polish(const Table& parameters, const Approach& way, Rows near, Settled& settled) const;
 
   Dynamics dynamics_;

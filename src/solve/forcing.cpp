@@ -9,7 +9,9 @@ using expr::Op;
 
 Expr is_still_forced(const Dynamics& dynamics) {
   const expr::Set of_time = dependents(dynamics.rates, {expr::time()});
-  const auto will_flip = [](Expr test) { return !equal(test, substitute(test, {{expr::time(), far_future}})); };
+  const auto will_flip = [](Expr test) {
+    return !equal(test, substitute(test, {{expr::time(), far_future}}));
+  };
   const auto combine = [&](Expr node, const std::array<Expr, 3>& forced) -> Expr {
     if (!of_time.contains(node)) return 0;
     const auto [a, b, c] = node.node()->operands;

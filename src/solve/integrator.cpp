@@ -13,7 +13,8 @@ const Stepper& stepper_for(Method method) {
   return method == Method::rosenbrock ? rodas5p() : method == Method::dopri5 ? dopri5() : rk4();
 }
 
-jit::Options kernel_options(const RunCode& code, const model::SolverSettings& settings, const Effort& effort) {
+jit::Options kernel_options(const RunCode& code, const model::SolverSettings& settings,
+                            const Effort& effort) {
   const Problem& problem = code.problem();
   jit::Options options{.target = effort.target, .runs = effort.runs, .turns = 300};
   if (settings.dt) {
@@ -25,7 +26,8 @@ jit::Options kernel_options(const RunCode& code, const model::SolverSettings& se
   // by side would spill registers and outgrow the cache of decoded instructions.
   const Rhs& rhs = code.system().rhs;
   const std::size_t model_work = expr::nodes_of(rhs.f).size() / 2;
-  const bool small = (settings.dt ? 4 * model_work + 8 * rhs.y.size() : 6 * model_work + 25 * rhs.y.size()) < 240;
+  const bool small =
+      (settings.dt ? 4 * model_work + 8 * rhs.y.size() : 6 * model_work + 25 * rhs.y.size()) < 240;
   options.vectors = small && effort.runs * options.turns > 1e7 ? 2 : 1;
   return options;
 }
@@ -66,7 +68,8 @@ void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& 
       if (saving[i] == 0) continue;
       const auto run = static_cast<Eigen::Index>(row[i]);
       const auto time = static_cast<Eigen::Index>(saves[i]++);
-      for (std::size_t j = 0; j < solution.saved.size(); ++j) solution.saved[j](run, time) = values[j * lanes + i];
+      for (std::size_t j = 0; j < solution.saved.size(); ++j)
+        solution.saved[j](run, time) = values[j * lanes + i];
       if (time + 1 < std::ssize(times)) next_save[i] = times[time + 1];
     }
   };
@@ -98,13 +101,16 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
     const auto run = static_cast<Eigen::Index>(value(row));
     if (run >= solution.probes.rows()) continue;
     const bool failed = value(cause) != 0;
-    solution.outcomes[run] = {.cause = static_cast<Cause>(value(cause)),
-                              .method = value(has_left) != 0 ? Method::rosenbrock : method_,
-                              .steps = static_cast<std::uint32_t>(std::min<double>(value(steps), UINT32_MAX)),
-                              .time = value(failed ? failed_at : time),
-                              .state = failed ? static_cast<int>(value(culprit)) : -1};
-    for (int j = 0; j < std::ssize(results); ++j) solution.probes(run, j) = failed ? NAN : value(results[j]);
-    for (int j = 0; j < std::ssize(changes); ++j) solution.changes(run, j) = failed ? NAN : value(changes[j]);
+    solution.outcomes[run] = {
+        .cause = static_cast<Cause>(value(cause)),
+        .method = value(has_left) != 0 ? Method::rosenbrock : method_,
+        .steps = static_cast<std::uint32_t>(std::min<double>(value(steps), UINT32_MAX)),
+        .time = value(failed ? failed_at : time),
+        .state = failed ? static_cast<int>(value(culprit)) : -1};
+    for (int j = 0; j < std::ssize(results); ++j)
+      solution.probes(run, j) = failed ? NAN : value(results[j]);
+    for (int j = 0; j < std::ssize(changes); ++j)
+      solution.changes(run, j) = failed ? NAN : value(changes[j]);
     for (RowTable& saved : solution.saved) {
       saved.row(run).tail(saved.cols() - static_cast<Eigen::Index>(value(saves))).setConstant(NAN);
     }
@@ -114,8 +120,10 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
 Solution Integrator::operator()(const Table& arguments, const std::atomic<bool>* stop) const {
   const Lane& lane = code_->lane();
   const int runs = static_cast<int>(arguments.rows());
-  Solution solution{std::vector<Outcome>(runs), Table(runs, lane.results.size()), Table(runs, lane.changes.size())};
-  for (std::size_t j = 0; j < lane.saved.size(); ++j) solution.saved.emplace_back(runs, code_->problem().saved_times.size());
+  Solution solution{std::vector<Outcome>(runs), Table(runs, lane.results.size()),
+                    Table(runs, lane.changes.size())};
+  for (std::size_t j = 0; j < lane.saved.size(); ++j)
+    solution.saved.emplace_back(runs, code_->problem().saved_times.size());
 
   const int running = lane.slot(lane.running);
   const int row = lane.slot(lane.row);

@@ -4,7 +4,6 @@
 #include <atomic>
 #include <memory>
 
-
 #include "jit/kernel.hpp"
 #include "solve/lazy.hpp"
 #include "solve/outcome.hpp"
@@ -32,7 +31,8 @@ class Integrator {
   Solution operator()(const Table& arguments, const std::atomic<bool>* stop = nullptr) const;
 
  private:
-  void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution, const std::atomic<bool>* stop) const;
+  void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
+               const std::atomic<bool>* stop) const;
   void collect(Batches& batches, Solution& solution) const;
 
   model::Method method_;

@@ -12,7 +12,8 @@ class Lane {
 
  public:
   Lane(const Problem& problem, const System& system)
-      : all_(join(join(problem.arguments, system.rhs.y), join(system.switches.modes(), {expr::time()}))),
+      : all_(join(join(problem.arguments, system.rhs.y),
+                  join(system.switches.modes(), {expr::time()}))),
         slope(declare(system.rhs.y.size())),
         saved(declare(problem.saved.size())),
         results(declare(problem.probes.size())),
@@ -27,7 +28,9 @@ class Lane {
 
   /// In the order of their slots, which start with the problem's arguments.
   const Vector& all() const { return all_; }
-  int slot(Expr variable) const { return static_cast<int>(std::ranges::find(all_, variable) - all_.begin()); }
+  int slot(Expr variable) const {
+    return static_cast<int>(std::ranges::find(all_, variable) - all_.begin());
+  }
 
   Vector slope;
   Vector saved;    ///< The values at a saved time, on their way out.

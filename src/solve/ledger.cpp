@@ -11,7 +11,8 @@ expr::Vector quantities_of(const model::Model& model) {
 Ledger::Ledger(const Table& parameters, std::size_t quantities, const std::atomic<bool>* stop)
     : parameters(parameters),
       stop(stop),
-      values(beside(parameters, Table::Constant(parameters.rows(), quantities - parameters.cols(), NAN))),
+      values(beside(parameters,
+                    Table::Constant(parameters.rows(), quantities - parameters.cols(), NAN))),
       gradients(quantities - parameters.cols()),
       results{std::vector<Outcome>(parameters.rows())} {}
 

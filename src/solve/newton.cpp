@@ -6,7 +6,8 @@ namespace episweep::solve {
 namespace {
 
 /// Its Jacobian may be constant by pieces, but then that depends on the states too.
-bool is_affine(const expr::Vector& equations, const expr::SparseMatrix& jacobian, const expr::Vector& states) {
+bool is_affine(const expr::Vector& equations, const expr::SparseMatrix& jacobian,
+               const expr::Vector& states) {
   expr::Vector steady = values_of(jacobian);
   for (const expr::Expr node : expr::nodes_of(equations)) {
     if (is_logical(node.op()) || node.op() == expr::Op::floor) steady.push_back(node);
@@ -15,31 +16,39 @@ bool is_affine(const expr::Vector& equations, const expr::SparseMatrix& jacobian
   return !depends_on(steady, states);
 }
 
-void fill_matrix(Eigen::MatrixXd& matrix, const expr::SparseMatrix& pattern, const Table& entries, Eigen::Index row) {
-  for (int k = 0; k < std::ssize(pattern); ++k) matrix(pattern[k].row, pattern[k].column) = entries(row, k);
+void fill_matrix(Eigen::MatrixXd& matrix, const expr::SparseMatrix& pattern, const Table& entries,
+                 Eigen::Index row) {
+  for (int k = 0; k < std::ssize(pattern); ++k)
+    matrix(pattern[k].row, pattern[k].column) = entries(row, k);
 }
 
 }  // namespace
 
 Newton::Newton(const Dynamics& dynamics, const Effort& effort)
     : conservation_(conserved_totals(dynamics.rates)),
-      equations_(substitute(equilibrium_equations(conservation_, dynamics.states, dynamics.initial, dynamics.rates),
-                            {{expr::time(), far_future}})),
+      equations_(substitute(
+          equilibrium_equations(conservation_, dynamics.states, dynamics.initial, dynamics.rates),
+          {{expr::time(), far_future}})),
       pattern_(expr::jacobian(equations_, dynamics.states)),
       is_linear_(is_affine(equations_, pattern_, dynamics.states)),
-      residual_({dynamics.parameters, dynamics.states}, -1 * equations_, effort.target, effort.runs),
-      jacobian_({dynamics.parameters, dynamics.states}, values_of(pattern_), effort.target, effort.runs),
+      residual_({dynamics.parameters, dynamics.states}, -1 * equations_, effort.target,
+                effort.runs),
+      jacobian_({dynamics.parameters, dynamics.states}, values_of(pattern_), effort.target,
+                effort.runs),
       adjoint_([=, equations = equations_] {
         const expr::Vector multipliers = expr::symbols("multiplier", equations.size());
         return jit::Function({dynamics.parameters, dynamics.states, multipliers},
-                             expr::gradient(-dot(multipliers, equations), dynamics.parameters), effort.target, effort.runs);
+                             expr::gradient(-dot(multipliers, equations), dynamics.parameters),
+                             effort.target, effort.runs);
       }) {}
 
-Table Newton::solve(const Table& parameters, const Table& states, Table right, bool transposed) const {
+Table Newton::solve(const Table& parameters, const Table& states, Table right,
+                    bool transposed) const {
   const Eigen::Index size = states.cols();
   const Table entries = jacobian_(parameters, states);
   const auto is_diagonal = [](const expr::Entry& entry) { return entry.row == entry.column; };
-  if (entries.cols() == size && std::ranges::all_of(pattern_, is_diagonal)) return right.cwiseQuotient(entries);
+  if (entries.cols() == size && std::ranges::all_of(pattern_, is_diagonal))
+    return right.cwiseQuotient(entries);
 
   Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
   Eigen::PartialPivLU<Eigen::MatrixXd> lu(size);
@@ -72,7 +81,8 @@ std::vector<Stability> Newton::stability(const Table& parameters, const Table& s
       for (Eigen::Index i = 0; i < size; ++i) reduced(i, j) = matrix(free[i], free[j]);
       for (const int state : conservation_.dependent) {
         if (matrix(state, free[j]) == 0) continue;
-        for (Eigen::Index i = 0; i < size; ++i) reduced(i, j) -= matrix(free[i], state) * matrix(state, free[j]);
+        for (Eigen::Index i = 0; i < size; ++i)
+          reduced(i, j) -= matrix(free[i], state) * matrix(state, free[j]);
       }
     }
     verdicts.push_back(stability_of(reduced));

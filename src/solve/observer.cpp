@@ -29,9 +29,14 @@ class Record {
 class Follower : public Observer {
  protected:
   Follower(Expr x, const System& system, Lane& lane)
-      : x_(x), change_(system.change(x)), rate_(tangent(x, system.along(lane.slope))), rising_(lane.declare()) {}
+      : x_(x),
+        change_(system.change(x)),
+        rate_(tangent(x, system.along(lane.slope))),
+        rising_(lane.declare()) {}
 
-  void start_following(Update& update, const Edge& edge) const { update.set_where(edge.where, rising_, rate_ >= 0); }
+  void start_following(Update& update, const Edge& edge) const {
+    update.set_where(edge.where, rising_, rate_ >= 0);
+  }
 
   Expr turns(Update& update, const Path& path, Expr stepped) const {
     const Expr rises = path.end_rate(x_) > 0;
@@ -47,9 +52,12 @@ class Follower : public Observer {
 
 class Maximum : public Follower {
  public:
-  Maximum(Expr x, const System& system, Lane& lane) : Follower(x, system, lane), height(system, lane), time(system, lane) {}
+  Maximum(Expr x, const System& system, Lane& lane)
+      : Follower(x, system, lane), height(system, lane), time(system, lane) {}
 
-  void reset(Update& update) const override { update.set({height.value, time.value}, {-HUGE_VAL, unknown}); }
+  void reset(Update& update) const override {
+    update.set({height.value, time.value}, {-HUGE_VAL, unknown});
+  }
 
   void enter(Update& update, const Edge& edge) const override {
     start_following(update, edge);
@@ -62,14 +70,17 @@ class Maximum : public Follower {
     time.set_where(update, higher, expr::time(), edge.shift);
   }
 
-  Expr watch(Update& update, const Path& path, Expr stepped) const override { return turns(update, path, stepped); }
+  Expr watch(Update& update, const Path& path, Expr stepped) const override {
+    return turns(update, path, stepped);
+  }
 
   void locate(jit::Code& code, const Path& path, Expr where) const override {
     path.find_root(where, path.rate(x_), 0, 1);
     const Expr higher = where && path.value(x_) > height.value;
     Update update;
     height.set_where(update, higher, path.value(x_), path.value(change_));
-    time.set_where(update, higher, path.value(expr::time()), -path.rate(change_) / path.rate_of(path.rate(x_)));
+    time.set_where(update, higher, path.value(expr::time()),
+                   -path.rate(change_) / path.rate_of(path.rate(x_)));
     code.assign(update);
   }
 
@@ -81,7 +92,11 @@ class Maximum : public Follower {
 class Crossing : public Follower {
  public:
   Crossing(Expr x, bool first, const System& system, Lane& lane)
-      : Follower(x, system, lane), time(system, lane), first_(first), above_(lane.declare()), turned_(lane.declare()) {}
+      : Follower(x, system, lane),
+        time(system, lane),
+        first_(first),
+        above_(lane.declare()),
+        turned_(lane.declare()) {}
 
   void reset(Update& update) const override { time.set_where(update, 1, unknown, unknown); }
 
@@ -129,8 +144,12 @@ class Crossing : public Follower {
 class Snapshot : public Observer {
  public:
   Snapshot(Expr x, Expr when, const System& system, Lane& lane)
-      : record(system, lane), x_(x), when_(when), due_(lane.declare()),
-        change_(system.change(x)), shift_(system.change(when)) {}
+      : record(system, lane),
+        x_(x),
+        when_(when),
+        due_(lane.declare()),
+        change_(system.change(x)),
+        shift_(system.change(when)) {}
 
   void reset(Update& update) const override {
     record.set_where(update, 1, unknown, unknown);
@@ -145,7 +164,8 @@ class Snapshot : public Observer {
     code.assign(path.theta(), 1 - (expr::time() - when_) / path.length());
     const Vector values = path.at_time({x_, change_}, when_);
     Update update;
-    record.set_where(update, where, values[0], values[1] + select(shift_, path.rate(x_) * shift_, 0));
+    record.set_where(update, where, values[0],
+                     values[1] + select(shift_, path.rate(x_) * shift_, 0));
     code.assign(update.set_where(where, due_, HUGE_VAL));
   }
 
@@ -188,10 +208,14 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
       case Kind::peak_time: report_record(maximum(x)->time); break;
       case Kind::trough: report_record(maximum(-x)->height, -1); break;
       case Kind::integral: report(integral, system.change(integral)); break;
-      case Kind::at: report_record(add(std::make_unique<Snapshot>(x, probe.argument, system, lane))->record); break;
+      case Kind::at:
+        report_record(add(std::make_unique<Snapshot>(x, probe.argument, system, lane))->record);
+        break;
       case Kind::first_above:
       case Kind::last_above:
-        report_record(add(std::make_unique<Crossing>(x - probe.argument, probe.kind == Kind::first_above, system, lane))->time);
+        report_record(add(std::make_unique<Crossing>(x - probe.argument,
+                                                     probe.kind == Kind::first_above, system, lane))
+                          ->time);
         break;
       default: report(x, system.change(x));
     }

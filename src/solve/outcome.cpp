@@ -24,15 +24,21 @@ std::string explain(const Outcome& outcome, const model::Model& model) {
   switch (outcome.cause) {
     case Cause::none: break;
     case Cause::not_finite:
-      return fmt::format("the run diverged {}: {} or its rate of change became NaN or infinite", when, state);
+      return fmt::format("the run diverged {}: {} or its rate of change became NaN or infinite",
+                         when, state);
     case Cause::step_vanished:
-      return fmt::format("the run diverged {}: the step size fell to nothing, as when {} blows up", when, state);
+      return fmt::format("the run diverged {}: the step size fell to nothing, as when {} blows up",
+                         when, state);
     case Cause::too_many_steps:
-      return fmt::format("the run reached the step limit {}, after {} steps; raise solver.max_steps, or "
-                         "for a stiff model use method = \"auto\"", when, outcome.steps);
+      return fmt::format(
+          "the run reached the step limit {}, after {} steps; raise solver.max_steps, or "
+          "for a stiff model use method = \"auto\"",
+          when, outcome.steps);
     case Cause::chatter:
-      return fmt::format("the run reached the step limit {}: it chatters at a switch, whose two sides drive "
-                         "the state into each other; smooth the switch, for example with tanh", when);
+      return fmt::format(
+          "the run reached the step limit {}: it chatters at a switch, whose two sides drive "
+          "the state into each other; smooth the switch, for example with tanh",
+          when);
     case Cause::negative_state: return fmt::format("{} became negative {}", state, when);
     case Cause::no_disease_free_state:
       return "there is no R0: without infection the population settles to no equilibrium; "

@@ -30,20 +30,23 @@ Path::Path(jit::Code& code, const System& system, const Stepper& stepper, const 
 
 Vector Path::polynomial(Expr theta) const {
   Vector sum(first_.size());
-  for (const Vector& coefficient : std::views::reverse(coefficients_)) sum = coefficient + theta * sum;
+  for (const Vector& coefficient : std::views::reverse(coefficients_))
+    sum = coefficient + theta * sum;
   return first_ + theta * sum;
 }
 
 void Path::remember(Update& update, Expr h) const {
   update.set(from_, expr::time()).set(length_, h).set(first_, system_.rhs.y);
   for (std::size_t j = 0; j < stages_.size(); ++j) update.set(stages_[j], step_.stages[j]);
-  if (stepper_.implicit) update.set(end_slope_, 1 / h * combine(stepper_.dense.slope_at(1), step_.stages));
+  if (stepper_.implicit)
+    update.set(end_slope_, 1 / h * combine(stepper_.dense.slope_at(1), step_.stages));
 }
 
 void Path::prepare() const {
   Update update;
   for (std::size_t p = 0; p < coefficients_.size(); ++p) {
-    update.set(coefficients_[p], (stepper_.implicit ? 1 : length_) * combine(stepper_.dense.weights[p], stages_));
+    update.set(coefficients_[p],
+               (stepper_.implicit ? 1 : length_) * combine(stepper_.dense.weights[p], stages_));
   }
   code_.assign(update);
 }
@@ -64,7 +67,8 @@ Vector Path::at_time(const Vector& x, Expr time) const {
   const Vector& last = system_.rhs.y;
   const Vector within = polynomial((time - from_) / length_);
   expr::Substitution point{{expr::time(), time}};
-  for (std::size_t i = 0; i < last.size(); ++i) point[last[i]] = select(time < expr::time(), within[i], last[i]);
+  for (std::size_t i = 0; i < last.size(); ++i)
+    point[last[i]] = select(time < expr::time(), within[i], last[i]);
   return substitute(x, point);
 }
 
@@ -82,11 +86,13 @@ void Path::find_root(Expr where, Expr falling, Expr low, Expr high) const {
     const Expr new_left = select(falling > 0, theta_, left);
     const Expr new_right = select(falling > 0, right, theta_);
     const Expr newton = theta_ - falling / derivative(falling, theta_);
-    const Expr next = select(new_left <= newton && newton <= new_right, newton, 0.5 * (new_left + new_right));
-    code_.assign(Update()
-                     .set_where(searching, theta_, next)
-                     .set({left, right, count}, {new_left, new_right, count + 1})
-                     .set(searching, searching && abs(next - theta_) > 1e-9 && count < most_iterations));
+    const Expr next =
+        select(new_left <= newton && newton <= new_right, newton, 0.5 * (new_left + new_right));
+    code_.assign(
+        Update()
+            .set_where(searching, theta_, next)
+            .set({left, right, count}, {new_left, new_right, count + 1})
+            .set(searching, searching && abs(next - theta_) > 1e-9 && count < most_iterations));
   });
 }
 
@@ -112,7 +118,8 @@ void Path::cut_where(Expr where, Expr condition) const {
     update.set_where(cut, end_slope_, 1 / length_ * tangent(polynomial(theta_), {{theta_, 1}}));
   }
   Expr power = 1;
-  for (const Vector& coefficient : coefficients_) update.set_where(cut, coefficient, (power *= theta_) * coefficient);
+  for (const Vector& coefficient : coefficients_)
+    update.set_where(cut, coefficient, (power *= theta_) * coefficient);
   code_.assign(update);
 }
 

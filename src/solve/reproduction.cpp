@@ -48,7 +48,8 @@ SmallMatrix small_matrix(const model::NextGeneration& parts) {
 
 /// With left and right eigenvectors scaled so that w.v = 1, the derivative of a simple eigenvalue
 /// is that of w K v with the vectors held fixed.
-jit::Function eigenvalue_gradient(const SmallMatrix& matrix, const Dynamics& disease_free, const Effort& effort) {
+jit::Function eigenvalue_gradient(const SmallMatrix& matrix, const Dynamics& disease_free,
+                                  const Effort& effort) {
   const Vector left = expr::symbols("left", matrix.size);
   const Vector right = expr::symbols("right", matrix.size);
   Expr form;
@@ -57,7 +58,9 @@ jit::Function eigenvalue_gradient(const SmallMatrix& matrix, const Dynamics& dis
     form += right[j] * dot(left, {column, column + matrix.size});
   }
   return {{disease_free.parameters, disease_free.states, left, right},
-          gradient(form, join(disease_free.parameters, disease_free.states)), effort.target, effort.runs};
+          gradient(form, join(disease_free.parameters, disease_free.states)),
+          effort.target,
+          effort.runs};
 }
 
 }  // namespace
@@ -66,10 +69,12 @@ struct ReproductionNumber::Parts {
   Parts(const model::Model& model, const model::NextGeneration& parts, const Effort& effort)
       : states(std::ssize(model.states)),
         uninfected(parts.uninfected),
-        dynamics{parameter_symbols(model), pick(state_symbols(model), uninfected), parts.disease_free_start, parts.disease_free_rates},
+        dynamics{parameter_symbols(model), pick(state_symbols(model), uninfected),
+                 parts.disease_free_start, parts.disease_free_rates},
         equilibrium(dynamics, effort),
         matrix(small_matrix(parts)),
-        entries({dynamics.parameters, dynamics.states}, join(matrix.entries, {matrix.valid}), effort.target, effort.runs),
+        entries({dynamics.parameters, dynamics.states}, join(matrix.entries, {matrix.valid}),
+                effort.target, effort.runs),
         gradient([=, this] { return eigenvalue_gradient(matrix, dynamics, effort); }) {}
 
   Eigen::Index states;
@@ -81,8 +86,8 @@ struct ReproductionNumber::Parts {
   Lazy<jit::Function> gradient;
 };
 
-ReproductionNumber::ReproductionNumber(const model::Model& model, double start, const jit::Target& target,
-                                       std::int64_t expected_runs)
+ReproductionNumber::ReproductionNumber(const model::Model& model, double start,
+                                       const jit::Target& target, std::int64_t expected_runs)
     : parts_(std::make_unique<Parts>(model, model::next_generation(model, start),
                                      Effort{target, static_cast<double>(expected_runs)})) {}
 
@@ -94,7 +99,8 @@ Reproduction ReproductionNumber::operator()(const Table& parameters, bool with_g
   const Eigen::Index count = parameters.rows();
   const int size = parts_->matrix.size;
   Settled settled = parts_->equilibrium(parameters, stop);
-  Reproduction result{Eigen::VectorXd::Constant(count, NAN), std::vector(count, Cause::none), Table::Zero(count, parts_->states)};
+  Reproduction result{Eigen::VectorXd::Constant(count, NAN), std::vector(count, Cause::none),
+                      Table::Zero(count, parts_->states)};
   for (Eigen::Index row = 0; row < count; ++row) {
     auto states = settled.states.row(row);
     if (!states.allFinite() || (states.array() < -1e-9 * states.lpNorm<1>()).any()) {
@@ -127,8 +133,10 @@ Reproduction ReproductionNumber::operator()(const Table& parameters, bool with_g
   if (!with_gradient) return result;
 
   const Table partial = (*parts_->gradient)(parameters, settled.states, left, right);
-  result.gradient = partial.leftCols(parameters.cols()) +
-                    parts_->equilibrium.gradient(parameters, settled, partial.rightCols(settled.states.cols()), result.r0, stop);
+  result.gradient =
+      partial.leftCols(parameters.cols()) +
+      parts_->equilibrium.gradient(parameters, settled, partial.rightCols(settled.states.cols()),
+                                   result.r0, stop);
   return result;
 }
 

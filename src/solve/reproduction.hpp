@@ -21,7 +21,7 @@ class ReproductionNumber {
   ~ReproductionNumber();
 
   Reproduction operator()(const Table& parameters, bool with_gradient,
- const std::atomic<bool>* stop = nullptr) const;
+                          const std::atomic<bool>* stop = nullptr) const;
 
  private:
   struct Parts;

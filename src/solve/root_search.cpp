@@ -53,7 +53,8 @@ void RootSearch::march(Point point) {
 void RootSearch::plan_stride() {
   const double longest = std::max(0.7, 0.5 * near_.u);
   const double expected = near_.g * (near_.u - behind_.u) / (behind_.g - near_.g);
-  const double stride = expected > 0 ? std::clamp(1.02 * expected, 0.05 * near_.u, longest) : longest;
+  const double stride =
+      expected > 0 ? std::clamp(1.02 * expected, 0.05 * near_.u, longest) : longest;
   next_ = std::min(near_.u + stride, 0.5 * (near_.u + wall_));
   if (near_.u > farthest || wall_ - near_.u < 1e-9) phase_ = Phase::over;
 }

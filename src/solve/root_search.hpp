@@ -17,7 +17,11 @@ class RootSearch {
 
   std::optional<double> root() const { return root_; }
   /// No root will be found before this point.
-  double cleared() const { return phase_ == Phase::bracket ? std::min(near_.u, far_.u) : phase_ == Phase::valley ? behind_.u : near_.u; }
+  double cleared() const {
+    return phase_ == Phase::bracket  ? std::min(near_.u, far_.u)
+           : phase_ == Phase::valley ? behind_.u
+                                     : near_.u;
+  }
 
  private:
   /// It marches out; explores where g has come near zero and turned back; and closes a bracket.

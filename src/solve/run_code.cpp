@@ -62,7 +62,8 @@ Expr RunCode::is_negative() const {
   return !(lowest >= lane_.lowest_allowed);
 }
 
-/// A quick test for every step. Error control accepts no step to NaN, but a fixed step may take one.
+/// A quick test for every step. Error control accepts no step to NaN, but a fixed step may take
+/// one.
 Expr RunCode::looks_unwell() const {
   if (problem_.counts || !settings_.dt) return is_negative();
   return !(abs(std::accumulate(problem_.states.begin(), problem_.states.end(), Expr())) < HUGE_VAL);
@@ -76,8 +77,11 @@ void RunCode::tell_observers(Code& code, ObserverHook hook, const Observer::Edge
 
 /// The modes are set; what follows from them is not yet.
 void RunCode::begin_piece(Code& code, const Observer::Edge& edge) const {
-  const Expr stop = next_switch_time(code, system_.switches, edge.where, soon(), problem_.end, time_resolution(problem_));
-  code.assign(Update().set_where(edge.where, lane_.stop, stop).set_where(edge.where, lane_.slope, system_.rhs.f));
+  const Expr stop = next_switch_time(code, system_.switches, edge.where, soon(), problem_.end,
+                                     time_resolution(problem_));
+  code.assign(Update()
+                  .set_where(edge.where, lane_.stop, stop)
+                  .set_where(edge.where, lane_.slope, system_.rhs.f));
   tell_observers(code, &Observer::enter, edge);
 }
 
@@ -90,10 +94,14 @@ Code RunCode::start() const {
   Expr population;
   for (const Expr state : problem_.states) population += abs(state);
   Update update;
-  update.set(lane_.lowest_allowed, -(100 * settings_.atol + (1e-3 * settings_.rtol + 1e-14) * population))
+  update
+      .set(lane_.lowest_allowed,
+           -(100 * settings_.atol + (1e-3 * settings_.rtol + 1e-14) * population))
       .set(system_.switches.modes(), system_.switches.next_modes(soon()))
       .set({lane_.running, lane_.may_leave}, {1, 1})
-      .set(lane_.next_save, problem_.saved.empty() || problem_.saved_times.empty() ? HUGE_VAL : problem_.saved_times.front());
+      .set(lane_.next_save, problem_.saved.empty() || problem_.saved_times.empty()
+                                ? HUGE_VAL
+                                : problem_.saved_times.front());
   for (const auto& observer : observers_.all) observer->reset(update);
   code.assign(update);
   begin_piece(code, {1, 0});
@@ -127,7 +135,8 @@ void RunCode::throw_switches(Code& code, Expr where) const {
     const auto plain = static_cast<std::ptrdiff_t>(system_.plain_size);
     const Vector rates(system_.rhs.f.begin(), system_.rhs.f.begin() + plain);
     const Vector changes(system_.rhs.y.begin() + plain, system_.rhs.y.end());
-    const auto shift = switches.shift(next, soon(), rates, system_.seeds, system_.along(lane_.slope));
+    const auto shift =
+        switches.shift(next, soon(), rates, system_.seeds, system_.along(lane_.slope));
     edge.shift = code.keep(shift.time);
     update.set_where(where, changes, changes + shift.jump);
   }
@@ -159,7 +168,8 @@ void RunCode::find_failures(Code& code, Expr where, Expr undefined) const {
     const Expr culprit = select(negative, index_of_largest(-1 * problem_.states),
                                 select(undefined && total < HUGE_VAL, -1, index_of_largest(sizes)));
     code.assign(Update()
-                    .set_where(cause, {lane_.cause, lane_.failed_at, lane_.culprit, lane_.lowest_allowed},
+                    .set_where(cause,
+                               {lane_.cause, lane_.failed_at, lane_.culprit, lane_.lowest_allowed},
                                {cause, expr::time(), culprit, -HUGE_VAL})
                     .set_where(cause, lane_.running, settings_.dt.has_value() && negative));
   });
@@ -182,7 +192,8 @@ Code RunCode::advance(const Stepper& stepper) const {
   Code code;
   code.main_loop(lane_.running, [&] {
     // The step. Most turns do little else.
-    const Step step = stepper.step(stepper.implicit ? system_.rhs : called_if_large(code, system_.rhs), lane_.slope, h);
+    const Step step = stepper.step(
+        stepper.implicit ? system_.rhs : called_if_large(code, system_.rhs), lane_.slope, h);
     const Path path(code, system_, stepper, lane_.slope, step);
     const Expr stepped = code.temporary();
     const Expr undefined = code.temporary();
@@ -201,7 +212,8 @@ Code RunCode::advance(const Stepper& stepper) const {
     code.if_any(crossed, [&] {
       path.cut_where(crossed, has_crossed);
       const Expr at_once = path.length() < 1000 * time_resolution(problem_);
-      code.assign(Update().set_where(crossed, lane_.chatter, select(at_once, lane_.chatter + 1, 0)));
+      code.assign(
+          Update().set_where(crossed, lane_.chatter, select(at_once, lane_.chatter + 1, 0)));
     });
 
     // Whether anything has happened.

@@ -27,12 +27,13 @@ Problem with_direction(Problem problem, const std::vector<int>& used) {
 
 }  // namespace
 
-Sensitivity::Sensitivity(const Problem& problem, int parameters, const model::SolverSettings& settings,
-                         const Effort& effort)
+Sensitivity::Sensitivity(const Problem& problem, int parameters,
+                         const model::SolverSettings& settings, const Effort& effort)
     : parameters_(parameters),
       probes_(problem.probes.size()),
       used_(used_arguments(problem)),
-      integrator_(with_direction(problem, used_), settings, effort.times(static_cast<double>(used_.size()))) {}
+      integrator_(with_direction(problem, used_), settings,
+                  effort.times(static_cast<double>(used_.size()))) {}
 
 std::vector<Table> Sensitivity::operator()(const Table& arguments, const std::vector<int>& wanted,
                                            const std::vector<Table>& followers,
@@ -71,7 +72,8 @@ std::vector<Table> Sensitivity::operator()(const Table& arguments, const std::ve
     const Table changes = integrator_(lanes, stop).changes;
     for (int i = 0; i < changes.rows(); ++i) {
       const auto [row, parameter] = some[i];
-      for (int k = 0; k < changes.cols(); ++k) gradients[k](row, parameter) = changes(i, k) / stride(row, parameter);
+      for (int k = 0; k < changes.cols(); ++k)
+        gradients[k](row, parameter) = changes(i, k) / stride(row, parameter);
     }
   }
   return gradients;

@@ -8,12 +8,14 @@ namespace episweep::solve {
 class Sensitivity {
  public:
   /// The problem's first `parameters` arguments are the parameters; the others may follow them.
-  Sensitivity(const Problem& problem, int parameters, const model::SolverSettings& settings, const Effort& effort);
+  Sensitivity(const Problem& problem, int parameters, const model::SolverSettings& settings,
+              const Effort& effort);
 
   /// For each probe, a table with a column for each parameter, of which those in `wanted` are
   /// filled in. `followers` has such a table for each further argument, empty if that stays fixed.
   std::vector<Table> operator()(const Table& arguments, const std::vector<int>& wanted,
-                                const std::vector<Table>& followers, const std::atomic<bool>* stop) const;
+                                const std::vector<Table>& followers,
+                                const std::atomic<bool>* stop) const;
 
  private:
   int parameters_;

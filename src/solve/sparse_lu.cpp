@@ -35,7 +35,8 @@ SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size) {
     if ((operations += cost(pivot)) > most_operations) {
       throw TooDense(fmt::format(
           "the model is too large and dense for the stiff method: a step would take more than the "
-          "limit of {} operations; use method = \"auto\" or \"dopri5\"", most_operations));
+          "limit of {} operations; use method = \"auto\" or \"dopri5\"",
+          most_operations));
     }
     least_pivot = lesser(diagonal[pivot], least_pivot);
     Elimination step{pivot, 1 / diagonal[pivot], {}, {rows[pivot].begin(), rows[pivot].end()}};

@@ -43,7 +43,9 @@ Stability stability_of(const MatrixXd& jacobian) {
   const double growth = values.real().maxCoeff<Eigen::PropagateNaN>();
   const double noise = std::max(margin, resolution * values.cwiseAbs().maxCoeff());
   // A repeated zero eigenvalue is computed far less well than a simple one.
-  return growth < -noise ? Stability::stable : growth <= 1e6 * noise ? Stability::neutral : Stability::unstable;
+  return growth < -noise         ? Stability::stable
+         : growth <= 1e6 * noise ? Stability::neutral
+                                 : Stability::unstable;
 }
 
 /// Power iteration. The least and the greatest ratio of image to vector enclose the root (Collatz

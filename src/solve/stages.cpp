@@ -24,7 +24,8 @@ class Planner {
     Vector roots;
     for (const int output : request.differentiated) roots.push_back(model.outputs[output].value);
     for (auto probe = model.probes.rbegin(); probe != model.probes.rend(); ++probe) {
-      if (depends_on(roots, {probe->symbol})) roots.insert(roots.end(), {probe->x, probe->argument});
+      if (depends_on(roots, {probe->symbol}))
+        roots.insert(roots.end(), {probe->x, probe->argument});
     }
     for (const Expr symbol : expr::symbols_of(roots)) differentiated_.insert(symbol);
   }
@@ -52,7 +53,8 @@ class Planner {
       if (!steady.empty()) stages.push_back(steady_stage(steady));
       if (request_.time && !model_.states.empty() && (first || !of_run.empty())) {
         stages.push_back(run_stage(of_run, first));
-        std::erase_if(of_run, [&](const Probe& probe) { return !differentiated_.contains(probe.symbol); });
+        std::erase_if(of_run,
+                      [&](const Probe& probe) { return !differentiated_.contains(probe.symbol); });
         if (!of_run.empty()) stages.push_back(sensitivity_stage(of_run));
       }
     }
@@ -60,7 +62,9 @@ class Planner {
   }
 
  private:
-  int column(Expr quantity) const { return static_cast<int>(std::ranges::find(quantities_, quantity) - quantities_.begin()); }
+  int column(Expr quantity) const {
+    return static_cast<int>(std::ranges::find(quantities_, quantity) - quantities_.begin());
+  }
 
   std::vector<int> columns(const std::vector<Probe>& probes) const {
     std::vector<int> found;
@@ -80,48 +84,61 @@ class Planner {
   }
 
   Stage reproduction_stage() {
-    reproduction_ = std::make_shared<ReproductionNumber>(model_, time_.start, request_.target, request_.expected_runs);
-    return [reproduction = reproduction_, with_gradient = differentiated_.contains(model::r0_symbol())](Ledger& ledger) {
+    reproduction_ = std::make_shared<ReproductionNumber>(model_, time_.start, request_.target,
+                                                         request_.expected_runs);
+    return [reproduction = reproduction_,
+            with_gradient = differentiated_.contains(model::r0_symbol())](Ledger& ledger) {
       Reproduction found = (*reproduction)(ledger.parameters, with_gradient, ledger.stop);
       ledger.values.col(ledger.parameters.cols()) = found.r0;
       ledger.gradients.front() = std::move(found.gradient);
-      for (std::size_t row = 0; row < found.causes.size(); ++row) ledger.results.outcomes[row].cause = found.causes[row];
+      for (std::size_t row = 0; row < found.causes.size(); ++row)
+        ledger.results.outcomes[row].cause = found.causes[row];
     };
   }
 
   Stage critical_stage(const Probe& probe) const {
-    return [reproduction = reproduction_, parameter = column(probe.x), result = column(probe.symbol),
+    return [reproduction = reproduction_, parameter = column(probe.x),
+            result = column(probe.symbol),
             with_gradient = differentiated_.contains(probe.symbol)](Ledger& ledger) {
       const Table& parameters = ledger.parameters;
-      const Eigen::VectorXd values = critical_values(*reproduction, parameters, ledger.values.col(parameters.cols()), parameter, ledger.stop);
+      const Eigen::VectorXd values = critical_values(
+          *reproduction, parameters, ledger.values.col(parameters.cols()), parameter, ledger.stop);
       ledger.values.col(result) = values;
       if (!with_gradient) return;
-      ledger.gradients[result - parameters.cols()] = critical_gradient(*reproduction, parameters, values, parameter, ledger.stop);
+      ledger.gradients[result - parameters.cols()] =
+          critical_gradient(*reproduction, parameters, values, parameter, ledger.stop);
     };
   }
 
   Stage steady_stage(const std::vector<Probe>& probes) const {
-    const Dynamics dynamics{parameter_symbols(model_), state_symbols(model_), initial_values(model_),
-                            right_hand_side(model_), time_.start, time_.end};
+    const Dynamics dynamics{
+        parameter_symbols(model_), state_symbols(model_), initial_values(model_),
+        right_hand_side(model_),   time_.start,           time_.end};
     // For each probe: its value, then its partial derivatives if they are needed.
     std::vector<std::shared_ptr<jit::Function>> functions;
     for (const Probe& probe : probes) {
       Vector outputs{substitute(probe.x, {{expr::time(), far_future}})};
-      if (differentiated_.contains(probe.symbol)) outputs = join(outputs, gradient(outputs[0], join(quantities_, dynamics.states)));
-      functions.push_back(std::make_shared<jit::Function>(std::vector{quantities_, dynamics.states}, outputs, effort_.target, effort_.runs));
+      if (differentiated_.contains(probe.symbol))
+        outputs = join(outputs, gradient(outputs[0], join(quantities_, dynamics.states)));
+      functions.push_back(std::make_shared<jit::Function>(std::vector{quantities_, dynamics.states},
+                                                          outputs, effort_.target, effort_.runs));
     }
-    return [equilibrium = std::make_shared<Equilibrium>(dynamics, effort_), functions, results = columns(probes)](Ledger& ledger) {
+    return [equilibrium = std::make_shared<Equilibrium>(dynamics, effort_), functions,
+            results = columns(probes)](Ledger& ledger) {
       Settled settled = (*equilibrium)(ledger.parameters, ledger.stop);
       for (Eigen::Index row = 0; row < settled.states.rows(); ++row) {
         if (settled.stability[row] == Stability::unstable) settled.states.row(row).setConstant(NAN);
       }
       for (std::size_t k = 0; k < functions.size(); ++k) {
         const Table found = (*functions[k])(ledger.values, settled.states);
-        ledger.values.col(results[k]) = settled.states.rowwise().sum().array().isNaN().select(NAN, found.col(0));
+        ledger.values.col(results[k]) =
+            settled.states.rowwise().sum().array().isNaN().select(NAN, found.col(0));
         if (found.cols() == 1) continue;
         ledger.gradients[results[k] - ledger.parameters.cols()] =
             ledger.total_gradient(found.rightCols(found.cols() - 1)) +
-            equilibrium->gradient(ledger.parameters, settled, found.rightCols(settled.states.cols()), found.col(0), ledger.stop);
+            equilibrium->gradient(ledger.parameters, settled,
+                                  found.rightCols(settled.states.cols()), found.col(0),
+                                  ledger.stop);
       }
     };
   }
@@ -132,7 +149,8 @@ class Planner {
       run.saved = request_.trajectories;
       run.saved_times = request_.saved_times;
     }
-    return [integrator = std::make_shared<Integrator>(run, request_.solver, effort_), results = columns(probes), first](Ledger& ledger) {
+    return [integrator = std::make_shared<Integrator>(run, request_.solver, effort_),
+            results = columns(probes), first](Ledger& ledger) {
       Solution solution = (*integrator)(ledger.values, ledger.stop);
       ledger.values(Eigen::all, results) = solution.probes;
       if (first) ledger.results.trajectories = std::move(solution.saved);
@@ -140,17 +158,22 @@ class Planner {
       for (std::size_t row = 0; row < solution.outcomes.size(); ++row) {
         Outcome& outcome = ledger.results.outcomes[row];
         const Cause earlier = outcome.cause;
-        if (first || (earlier == Cause::none && solution.outcomes[row].cause != Cause::none)) outcome = solution.outcomes[row];
+        if (first || (earlier == Cause::none && solution.outcomes[row].cause != Cause::none))
+          outcome = solution.outcomes[row];
         if (outcome.cause == Cause::none) outcome.cause = earlier;
       }
     };
   }
 
   Stage sensitivity_stage(const std::vector<Probe>& probes) const {
-    return [sensitivity = std::make_shared<Sensitivity>(problem(probes), parameters_, request_.solver, effort_),
-            wanted = request_.with_respect_to.value_or(first_rows(parameters_)), results = columns(probes)](Ledger& ledger) {
-      std::vector<Table> found = (*sensitivity)(ledger.values, wanted, ledger.gradients, ledger.stop);
-      for (std::size_t k = 0; k < found.size(); ++k) ledger.gradients[results[k] - ledger.parameters.cols()] = std::move(found[k]);
+    return [sensitivity = std::make_shared<Sensitivity>(problem(probes), parameters_,
+                                                        request_.solver, effort_),
+            wanted = request_.with_respect_to.value_or(first_rows(parameters_)),
+            results = columns(probes)](Ledger& ledger) {
+      std::vector<Table> found =
+          (*sensitivity)(ledger.values, wanted, ledger.gradients, ledger.stop);
+      for (std::size_t k = 0; k < found.size(); ++k)
+        ledger.gradients[results[k] - ledger.parameters.cols()] = std::move(found[k]);
     };
   }
 

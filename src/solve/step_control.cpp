@@ -45,8 +45,11 @@ Expr StepControl::squared_norm(const Vector& error, const Vector& weights) const
 Expr StepControl::longest_step() const {
   const Expr span = problem_.end - problem_.start;
   if (depends_on(system_.rhs.f, {expr::time()})) return span / 200;
-  const auto is_final = [](const model::Probe& probe) { return probe.kind == model::Probe::Kind::final; };
-  const bool watched = !std::ranges::all_of(problem_.probes, is_final) || !system_.switches.all().empty();
+  const auto is_final = [](const model::Probe& probe) {
+    return probe.kind == model::Probe::Kind::final;
+  };
+  const bool watched =
+      !std::ranges::all_of(problem_.probes, is_final) || !system_.switches.all().empty();
   return watched ? span / 10 : span;
 }
 
@@ -59,7 +62,8 @@ void StepControl::start(jit::Update& update) const {
   const Vector& y = system_.rhs.y;
   const Vector w = weights(y, y);
   const Expr guess = sqrt((1 + 1e-4 * squared_norm(y, w)) / squared_norm(lane_.slope, w));
-  update.set(lane_.h, lesser(greater(guess, 1000 * time_resolution(problem_)), 0.1 * longest_step()));
+  update.set(lane_.h,
+             lesser(greater(guess, 1000 * time_resolution(problem_)), 0.1 * longest_step()));
 }
 
 Expr StepControl::next_time() const {
@@ -83,7 +87,8 @@ void StepControl::after_switch(jit::Update& update, Expr where) const {
 /// reach zero within it.
 Expr StepControl::may_have_grazed(const Step& step, Expr h) const {
   const Expr t = expr::time();
-  expr::Substitution at_end = expr::pair_up(join(system_.rhs.y, lane_.slope), join(step.y, step.slope));
+  expr::Substitution at_end =
+      expr::pair_up(join(system_.rhs.y, lane_.slope), join(step.y, step.slope));
   at_end[t] = t + h;
   Expr any;
   for (const Switch& s : system_.switches.all()) {
@@ -96,8 +101,8 @@ Expr StepControl::may_have_grazed(const Step& step, Expr h) const {
   return any && h > 1e-6 * (problem_.end - problem_.start);
 }
 
-StepControl::Verdict StepControl::judge(jit::Update& update, const Stepper& stepper, const Step& step,
-                                        Expr h) const {
+StepControl::Verdict StepControl::judge(jit::Update& update, const Stepper& stepper,
+                                        const Step& step, Expr h) const {
   // A lane that has ended need not be held back: its results are recorded already.
   if (settings_.dt) return {1, 0};
   const Vector w = weights(system_.rhs.y, step.y);
@@ -110,7 +115,8 @@ StepControl::Verdict StepControl::judge(jit::Update& update, const Stepper& step
   const Expr ideal = 0.85 * rough_pow(error, -0.5 / stepper.error_order);
   const Expr proposal = select(usable, lesser(greater(ideal, 0.2), 6), 0.25) * h;
   const Expr was_cut = accepted && h < 0.99 * lane_.h;
-  update.set_where(lane_.running, lane_.h, lesser(select(was_cut, lane_.h, proposal), longest_step()));
+  update.set_where(lane_.running, lane_.h,
+                   lesser(select(was_cut, lane_.h, proposal), longest_step()));
   if (settings_.method == model::Method::automatic && !stepper.implicit) {
     update.set_where(accepted, lane_.stiffness, 0.9 * lane_.stiffness + step.stiff);
   }
@@ -134,8 +140,10 @@ Expr StepControl::wants_stiff_method() const {
     entries += static_cast<double>(std::ranges::count_if(reached, &Expr::is_symbol));
   }
   const double elimination = entries * entries / static_cast<double>(3 * system_.rhs.y.size());
-  const double worthwhile = 60 + 100 * elimination / static_cast<double>(expr::nodes_of(system_.rhs.f).size());
-  const Expr limited = lane_.stiffness > 6 || lane_.steps > 0.1 * static_cast<double>(settings_.max_steps);
+  const double worthwhile =
+      60 + 100 * elimination / static_cast<double>(expr::nodes_of(system_.rhs.f).size());
+  const Expr limited =
+      lane_.stiffness > 6 || lane_.steps > 0.1 * static_cast<double>(settings_.max_steps);
   return lane_.may_leave && limited && expr::time() + worthwhile * lane_.h < problem_.end;
 }
 

@@ -60,13 +60,15 @@ Expr next_switch_time(jit::Code& code, const Switches& switches, Expr where, Exp
   constexpr double most_strides = 400;
   const Expr strides = code.temporary();
   const Expr searching = code.temporary();
-  code.assign(jit::Update().set(from, soon).set(width, limit - soon).set(strides, 0).set(searching, where));
+  code.assign(
+      jit::Update().set(from, soon).set(width, limit - soon).set(strides, 0).set(searching, where));
   code.while_any(searching, [&] {
     code.assign(jit::Update()
                     .set_where(searching && clear, from, from + width)
                     .set(width, select(clear, 2, 0.5) * width)
                     .set(strides, strides + 1));
-    code.assign(searching, searching && from < limit && width > 0.25 * resolution && strides < most_strides);
+    code.assign(searching,
+                searching && from < limit && width > 0.25 * resolution && strides < most_strides);
   });
   return lesser(from, limit);
 }

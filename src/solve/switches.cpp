@@ -12,7 +12,8 @@ Expr Switches::mode_for(Expr test, bool timed) {
   const auto known = std::ranges::find(switches_, test, &Switch::test);
   if (known != switches_.end()) return known->mode;
   const Expr guard = test.op() == Op::floor ? test.operand(0) : test.operand(0) - test.operand(1);
-  switches_.push_back({expr::symbol("mode#" + std::to_string(switches_.size())), test, guard, timed});
+  switches_.push_back(
+      {expr::symbol("mode#" + std::to_string(switches_.size())), test, guard, timed});
   return switches_.back().mode;
 }
 
@@ -51,7 +52,8 @@ Vector Switches::defined_beyond(const Vector& rates) const {
   };
   Vector defined = substitute(rates, live);
   for (std::size_t i = 0; i < rates.size(); ++i) {
-    const bool at_risk = defined[i] != rates[i] && std::ranges::any_of(expr::nodes_of({rates[i]}), has_edge);
+    const bool at_risk =
+        defined[i] != rates[i] && std::ranges::any_of(expr::nodes_of({rates[i]}), has_edge);
     defined[i] = select(at_risk && is_nan(rates[i]), defined[i], rates[i]);
   }
   return defined;
@@ -97,7 +99,8 @@ Switches::Shift Switches::shift(const Vector& next_modes, Expr soon, const Vecto
     }
     const Expr test = s.timed ? substitute(s.test, {{expr::time(), soon}}) : s.test;
     const Expr own = -tangent(s.guard, change) / tangent(s.guard, rate);
-    const Expr move = select(equal(next_modes[i], s.mode), 0, select(equal(test, s.mode), dragged, own));
+    const Expr move =
+        select(equal(next_modes[i], s.mode), 0, select(equal(test, s.mode), dragged, own));
     moves[s.mode] = move;
 
     const Vector before = move.is(0) ? Vector() : substitute(rates, thrown);

@@ -32,7 +32,8 @@ System::System(const Problem& problem)
     const Expr x = switches.freeze({probe.x}).front();
     Expr integral;
     if (probe.kind == Kind::integral || needs_following(x, variables)) {
-      const std::size_t i = std::find(rhs.f.begin() + std::ssize(problem.states), rhs.f.end(), x) - rhs.f.begin();
+      const std::size_t i =
+          std::find(rhs.f.begin() + std::ssize(problem.states), rhs.f.end(), x) - rhs.f.begin();
       if (i == rhs.f.size()) {
         rhs.y.push_back(expr::symbol("quadrature#" + std::to_string(i)));
         rhs.f.push_back(x);

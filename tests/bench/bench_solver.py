@@ -8,7 +8,15 @@ from collections.abc import Callable
 import numpy as np
 import solver_studies as studies
 from solver_tools import (
-    BUILD, Array, measure, peer, require_agreement, stored, stored_inputs, sweep, worst_error,
+    BUILD,
+    Array,
+    measure,
+    peer,
+    require_agreement,
+    stored,
+    stored_inputs,
+    sweep,
+    worst_error,
 )
 
 FINAL_A = studies.neraph({"final_A": "final(A)"})
@@ -17,25 +25,37 @@ TOLERANCES = [10 ** (-k / 4) for k in range(8, 48)]
 
 
 def versus(work: str, ours: float, name: str, theirs: float, target: str) -> None:
-    print(f"| {work} | {ours:.2f} s | {name} | {theirs:.1f} s | **{theirs / ours:.1f}** | {target} |")
+    print(
+        f"| {work} | {ours:.2f} s | {name} | {theirs:.1f} s | **{theirs / ours:.1f}** | {target} |"
+    )
 
 
 def alone(what: str, measured: str, target: str) -> None:
     print(f"| {what} | {measured} | | | | {target} |")
 
 
-def loosest(answers_at: Callable[[float], Array], reference: Array, tightest_known: float = 1) -> float:
+def loosest(
+    answers_at: Callable[[float], Array], reference: Array, tightest_known: float = 1
+) -> float:
     """The loosest tolerance that keeps the relative error of every answer below 1e-6."""
     candidates = (tolerance for tolerance in TOLERANCES if tolerance <= tightest_known)
     return next(tol for tol in candidates if worst_error(answers_at(tol), reference) < 1e-6)
 
 
-def tuned_sweep(study: str, samples: int, output: str, method: str, atol_per_rtol: float) -> tuple[float, float, Array]:
+def tuned_sweep(
+    study: str, samples: int, output: str, method: str, atol_per_rtol: float
+) -> tuple[float, float, Array]:
     """Seconds at the loosest tolerance, that tolerance, and answers that are good to 1e-10."""
 
     def answers_at(rtol: float, repeats: int = 1) -> tuple[float, Array]:
-        settings = [f"solver.method={method}", f"solver.rtol={rtol}", f"solver.atol={atol_per_rtol * rtol}"]
-        return sweep(study, samples, *settings, repeats=repeats).seconds, stored(f"outputs/{output}")
+        settings = [
+            f"solver.method={method}",
+            f"solver.rtol={rtol}",
+            f"solver.atol={atol_per_rtol * rtol}",
+        ]
+        return sweep(study, samples, *settings, repeats=repeats).seconds, stored(
+            f"outputs/{output}"
+        )
 
     reference = answers_at(1e-11)[1]
     rtol = loosest(lambda rtol: answers_at(rtol)[1], reference)
@@ -48,16 +68,28 @@ def fixed_step() -> None:
     ours = sweep(FINAL_A, samples, *FIXED_STEP)
     theirs, answers = peer("odeint_rk4", stored_inputs(), steps, 0.002)
     require_agreement("Odeint", worst_error(stored("outputs/final_A"), answers), 1e-10)
-    versus("NERAPH, 65,536 samples of 20,000 RK4 steps", ours.seconds, "Boost.Odeint", theirs.seconds, "12")
+    versus(
+        "NERAPH, 65,536 samples of 20,000 RK4 steps",
+        ours.seconds,
+        "Boost.Odeint",
+        theirs.seconds,
+        "12",
+    )
     alone("Its memory", f"{ours.megabytes:.0f} MB", "300 MB")
     rate = samples * (steps - 1000) * operations / (ours.seconds - setup.seconds)
     peak = float(measure(BUILD / "tests/bench/fma_peak").printed)
-    alone(f"Its {operations} operations a step, of a peak of {peak / 1e9:.0f} FMA per ns", f"{rate / peak:.0%}", "80%")
+    alone(
+        f"Its {operations} operations a step, of a peak of {peak / 1e9:.0f} per ns",
+        f"{rate / peak:.0%}",
+        "80%",
+    )
 
 
 def threads() -> None:
     one, two = (sweep(FINAL_A, 65_536, *FIXED_STEP, threads=count).seconds for count in (1, 2))
-    print(f"| The same on two threads | {two:.2f} s | one thread | {one:.2f} s | **{one / two:.2f}** | 1.85 |")
+    print(
+        f"| The same on two threads | {two:.2f} s | one thread | {one:.2f} s | **{one / two:.2f}** | 1.85 |"
+    )
 
 
 def stiff() -> None:
@@ -66,23 +98,41 @@ def stiff() -> None:
     some = stored_inputs()[:part]
 
     def cvode_seconds(atol_per_rtol: float) -> tuple[float, float]:
-        tol = loosest(lambda tol: peer("cvode_bdf", some, tol, atol_per_rtol * tol)[1], reference[:part], 1e-6)
+        tol = loosest(
+            lambda tol: peer("cvode_bdf", some, tol, atol_per_rtol * tol)[1], reference[:part], 1e-6
+        )
         return peer("cvode_bdf", some, tol, atol_per_rtol * tol, repeats=2)[0].seconds, tol
 
     theirs, tol = min(cvode_seconds(ratio) for ratio in (1e-3, 1))
     name = f"CVODE, rtol {tol:.1e}, scaled from {part:,}"
-    versus(f"NERAPH to day 200, 200,000 samples, rtol {rtol:.1e}", seconds, name, theirs * samples / part, "40")
+    versus(
+        f"NERAPH to day 200, 200,000 samples, rtol {rtol:.1e}",
+        seconds,
+        name,
+        theirs * samples / part,
+        "40",
+    )
 
 
 def non_stiff() -> None:
     seconds, rtol, reference = tuned_sweep(studies.seir(), 1_000_000, "final_R", "dopri5", 1)
     inputs = stored_inputs()
-    tol = loosest(lambda tol: peer("heyoka_batch.py", inputs[:50_000], tol, 16)[1], reference[:50_000], 1e-5)
-    runs = {batch: peer("heyoka_batch.py", inputs, tol, batch, repeats=2) for batch in (8, 16, 32, 64)}
+    tol = loosest(
+        lambda tol: peer("heyoka_batch.py", inputs[:50_000], tol, 16)[1], reference[:50_000], 1e-5
+    )
+    runs = {
+        batch: peer("heyoka_batch.py", inputs, tol, batch, repeats=2) for batch in (8, 16, 32, 64)
+    }
     batch = min(runs, key=lambda batch: runs[batch][0].seconds)
     require_agreement("heyoka", worst_error(runs[batch][1], reference), 2e-6)
     name = f"heyoka, tolerance {tol:.1e}, batches of {batch}"
-    versus(f"SEIR, 1,000,000 samples, `dopri5`, rtol {rtol:.1e}", seconds, name, runs[batch][0].seconds, "1")
+    versus(
+        f"SEIR, 1,000,000 samples, `dopri5`, rtol {rtol:.1e}",
+        seconds,
+        name,
+        runs[batch][0].seconds,
+        "1",
+    )
 
 
 def whole_study() -> None:
@@ -96,14 +146,24 @@ def whole_study() -> None:
     require_agreement("LSODA", worst_error(outputs, answers[: outputs.size]), 5e-4)
     require_agreement("PRCC", np.abs(prcc - answers[outputs.size :]).max(), 5e-3)
     name = f"SciPy's LSODA with Numba, scaled from {part:,}"
-    versus("NERAPH with R0, peaks and PRCC, 200,000 samples", ours.seconds, name, float(theirs.printed) * samples / part, "50")
+    versus(
+        "NERAPH with R0, peaks and PRCC, 200,000 samples",
+        ours.seconds,
+        name,
+        float(theirs.printed) * samples / part,
+        "50",
+    )
 
 
 def thresholds() -> None:
     plain = sweep(studies.neraph(studies.PEAKS), 200_000).seconds
     more = {"steady_A": "steady(A)", "critical_s1": "critical(s1)"}
     seconds = sweep(studies.neraph(studies.PEAKS | more), 200_000).seconds
-    alone("That study with `steady(A)` and `critical(s1)`", f"{seconds / plain:.1f} times as long", "3")
+    alone(
+        "That study with `steady(A)` and `critical(s1)`",
+        f"{seconds / plain:.1f} times as long",
+        "3",
+    )
 
 
 def one_sample() -> None:
@@ -113,7 +173,9 @@ def one_sample() -> None:
 
 def growth() -> None:
     small, large = (sweep(FINAL_A, samples, repeats=1) for samples in (1_000_000, 10_000_000))
-    times = f"{small.seconds:.1f} s to {large.seconds:.1f} s, {large.seconds / small.seconds:.1f}-fold"
+    times = (
+        f"{small.seconds:.1f} s to {large.seconds:.1f} s, {large.seconds / small.seconds:.1f}-fold"
+    )
     alone("NERAPH with PRCC, from 1 to 10 million samples", times, "11-fold")
     alone("Its memory at 10 million", f"{large.megabytes:,.0f} MB", "1,500 MB")
 
@@ -122,11 +184,29 @@ def large_model() -> None:
     study = studies.age_structured_seir(50)
     for method in ("auto", "rosenbrock"):
         cost = sweep(study, 8, f"solver.method={method}", repeats=2)
-        alone(f"SEIR of 200 states, `{method}`: compiling, and 8 samples", f"{cost.seconds:.2f} s", "3 s")
-    alone("The same by `auto`: 10,000 samples, R0 and its indices", f"{sweep(study, 10_000, repeats=1).seconds:.1f} s", "")
+        alone(
+            f"SEIR of 200 states, `{method}`: compiling, and 8 samples",
+            f"{cost.seconds:.2f} s",
+            "3 s",
+        )
+    alone(
+        "The same by `auto`: 10,000 samples, R0 and its indices",
+        f"{sweep(study, 10_000, repeats=1).seconds:.1f} s",
+        "",
+    )
 
 
-ROWS = [fixed_step, threads, stiff, non_stiff, whole_study, thresholds, one_sample, growth, large_model]
+ROWS = [
+    fixed_step,
+    threads,
+    stiff,
+    non_stiff,
+    whole_study,
+    thresholds,
+    one_sample,
+    growth,
+    large_model,
+]
 
 if __name__ == "__main__":
     by_name = {row.__name__: row for row in ROWS}

@@ -10,7 +10,9 @@ def table(name: str, entries: dict[str, str]) -> str:
 
 
 def spread_inputs(names: list[str]) -> str:
-    return "[inputs]\n" + "".join(f'{name} = {{ dist = "uniform", spread = 0.25 }}\n' for name in names)
+    return "[inputs]\n" + "".join(
+        f'{name} = {{ dist = "uniform", spread = 0.25 }}\n' for name in names
+    )
 
 
 def neraph(outputs: dict[str, str]) -> str:
@@ -31,7 +33,8 @@ def seir() -> str:
 
 def age_structured_seir(groups: int) -> str:
     """Every group meets every other, and people are born, age and die."""
-    states, definitions, flows = {}, {}, {"-> S_0": "births"}
+    states: dict[str, str] = {}
+    definitions, flows = {}, {"-> S_0": "births"}
     for i in range(groups):
         states |= {f"S_{i}": "1e4", f"E_{i}": "0", f"I_{i}": "1", f"R_{i}": "0"}
         definitions[f"share{i}"] = f"I_{i} / (S_{i} + E_{i} + I_{i} + R_{i})"

@@ -25,7 +25,7 @@ class Cost:
 
 
 def measure(*command: object, repeats: int = 1) -> Cost:
-    """The fastest of some runs. GNU time reports the memory, as a fork of Python would inflate it."""
+    """The fastest of some runs. GNU time gives the memory, which Python's fork would inflate."""
     costs = []
     for _ in range(repeats):
         begin = time.perf_counter()
@@ -59,7 +59,11 @@ def stored_inputs() -> Array:
 
 def peer(name: str, samples: Array, *arguments: object, repeats: int = 1) -> tuple[Cost, Array]:
     samples.tofile("samples.bin")
-    program = [sys.executable, HERE / "peers" / name] if name.endswith(".py") else [BUILD / "tests/bench" / name]
+    program = (
+        [sys.executable, HERE / "peers" / name]
+        if name.endswith(".py")
+        else [BUILD / "tests/bench" / name]
+    )
     cost = measure(*program, "samples.bin", "answers.bin", *arguments, repeats=repeats)
     return cost, np.fromfile("answers.bin")
 

@@ -30,7 +30,9 @@ std::string complaint_about(const std::string& text) {
   return "accepted";
 }
 
-bool close(double a, double b, double tolerance) { return std::abs(a - b) <= tolerance * (1 + std::abs(b)); }
+bool close(double a, double b, double tolerance) {
+  return std::abs(a - b) <= tolerance * (1 + std::abs(b));
+}
 
 void for_random_formulas(const std::function<void(Expr, const Values&)>& property) {
   EXPECT_TRUE(rc::check([&] {
@@ -52,9 +54,7 @@ TEST(Parse, FollowsTheRulesOfPrecedence) {
   EXPECT_EQ(value_of("mod(-t, x) + min(9, x, β) + (x != 3)"), 4);
 }
 
-TEST(Parse, ReadsWhatIsPastedFromAPaper) {
-  EXPECT_EQ(value_of("β\u00a0×\u2009x − 1e−1 · e"), 5.5);
-}
+TEST(Parse, ReadsWhatIsPastedFromAPaper) { EXPECT_EQ(value_of("β\u00a0×\u2009x − 1e−1 · e"), 5.5); }
 
 TEST(Parse, ShowsWhatToType) {
   EXPECT_THAT(complaint_about("beta S I"), HasSubstr("5: an operator is missing"));
@@ -108,19 +108,22 @@ TEST(Derivative, IgnoresAnUndefinedBranchThatIsNotTaken) {
 
 TEST(Regroup, KeepsTheValue) {
   for_random_formulas([](Expr formula, const Values& point) {
-    RC_ASSERT(close(evaluate(regroup({formula}, {xyz[0], xyz[1]})[0], point), evaluate(formula, point), 1e-11));
+    RC_ASSERT(close(evaluate(regroup({formula}, {xyz[0], xyz[1]})[0], point),
+                    evaluate(formula, point), 1e-11));
   });
 }
 
 TEST(Regroup, CollectsLikeTermsAndDividesOnce) {
-  EXPECT_EQ(to_string(regroup({parse("b * x * y / N + c * y + d * y")}, xyz)[0]), "(c + d) * y + b / N * (x * y)");
+  EXPECT_EQ(to_string(regroup({parse("b * x * y / N + c * y + d * y")}, xyz)[0]),
+            "(c + d) * y + b / N * (x * y)");
 }
 
 TEST(Terms, AddUpToTheFormula) {
   EXPECT_EQ(terms_of(parse("(a + b) * x - c * (x - y) / z"), xyz).size(), 3);
   for_random_formulas([](Expr formula, const Values& point) {
     double sum = 0;
-    for (const Term& term : terms_of(formula, xyz)) sum += (term.negative ? -1 : 1) * evaluate(term.value, point);
+    for (const Term& term : terms_of(formula, xyz))
+      sum += (term.negative ? -1 : 1) * evaluate(term.value, point);
     RC_ASSERT(close(sum, evaluate(formula, point), 1e-10));
   });
 }

@@ -57,7 +57,8 @@ std::vector<double> run_formulas(const Vector& formulas, const Options& options)
 TEST(Kernel, AgreesWithTheCLibraryOnEveryTarget) {
   const Vector formulas = some_formulas();
   for (const Target& target : runnable_targets()) {
-    const std::vector<double> values = run_formulas(formulas, {.target = target, .runs = as_native});
+    const std::vector<double> values =
+        run_formulas(formulas, {.target = target, .runs = as_native});
     std::mt19937 random(2);
     auto value = values.begin();
     for (int row = 0; row < 16; ++row) {
@@ -75,7 +76,8 @@ TEST(Kernel, HasTheSameBitsAtEveryWidthAndInBothBackEnds) {
     const auto native = run_formulas(formulas, {.target = target, .runs = as_native});
     if (first[target.fma].empty()) first[target.fma] = native;
     EXPECT_EQ(native, first[target.fma]) << target.cpu;
-    EXPECT_EQ(native, run_formulas(formulas, {.target = target, .vectors = 2, .runs = as_tape})) << target.cpu;
+    EXPECT_EQ(native, run_formulas(formulas, {.target = target, .vectors = 2, .runs = as_tape}))
+        << target.cpu;
   }
 }
 
@@ -83,7 +85,8 @@ TEST(Kernel, AssignsAllVariablesAtOnceAlsoWhenCutIntoPieces) {
   constexpr int size = 900;
   const Vector ring = expr::symbols("ring", size);
   Vector turned;
-  for (int i = 0; i < size; ++i) turned.push_back(i % 3 == 0 ? ring[(i + 301) % size] : ring[size - 1 - i] * 2 + sqrt(ring[3]));
+  for (int i = 0; i < size; ++i)
+    turned.push_back(i % 3 == 0 ? ring[(i + 301) % size] : ring[size - 1 - i] * 2 + sqrt(ring[3]));
   Code code;
   code.assign({ring, turned});
   for (const double runs : {as_tape, as_native}) {
@@ -91,7 +94,8 @@ TEST(Kernel, AssignsAllVariablesAtOnceAlsoWhenCutIntoPieces) {
     const Frame frame = kernel.new_frame();
     for (int i = 0; i < size; ++i) frame.slot(i)[1] = i + 1;
     kernel(frame);
-    for (int i = 0; i < size; ++i) EXPECT_EQ(frame.slot(i)[1], i % 3 == 0 ? (i + 301) % size + 1 : 2 * (size - i) + 2);
+    for (int i = 0; i < size; ++i)
+      EXPECT_EQ(frame.slot(i)[1], i % 3 == 0 ? (i + 301) % size + 1 : 2 * (size - i) + 2);
   }
 }
 
@@ -100,7 +104,8 @@ TEST(Kernel, EachLaneLoopsForItself) {
   const Expr steps = xyz[1];
   Code code;
   code.main_loop(n > 1, [&] {
-    code.assign(Update().set_where(n > 1, {n, steps}, {select(mod(n, 2), 3 * n + 1, n / 2), steps + 1}));
+    code.assign(
+        Update().set_where(n > 1, {n, steps}, {select(mod(n, 2), 3 * n + 1, n / 2), steps + 1}));
   });
   const Kernel collatz({n, steps}, code, {.target = find_target()});
   const Frame frame = collatz.new_frame();
@@ -115,7 +120,8 @@ TEST(Kernel, EachLaneLoopsForItself) {
 
 TEST(Function, RoughPowerIsWithinItsBound) {
   const Eigen::MatrixXd x = Eigen::ArrayXd::LinSpaced(1001, -600, 600).exp();
-  const Eigen::MatrixXd y = Function({{xyz[0]}}, {rough_pow(xyz[0], -1), rough_pow(xyz[0], -0.1)}, find_target(), 1)(x);
+  const Eigen::MatrixXd y =
+      Function({{xyz[0]}}, {rough_pow(xyz[0], -1), rough_pow(xyz[0], -0.1)}, find_target(), 1)(x);
   EXPECT_LT((y.col(0).array() * x.array() - 1).abs().maxCoeff(), 0.13);
   EXPECT_LT((y.col(1).array() * x.array().pow(0.1) - 1).abs().maxCoeff(), 0.13);
 }

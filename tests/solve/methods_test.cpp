@@ -12,18 +12,23 @@ namespace {
 using model::Method;
 using solve::Cause;
 
-/// The errors of one step, at its end and within it, for y' = y² cos t, which 1 / (2 - sin t) solves.
+/// The errors of one step, at its end and within it, for y' = y² cos t, which 1 / (2 - sin t)
+/// solves.
 std::pair<double, double> one_step_errors(const solve::Stepper& stepper, double h) {
   const auto exact = [](double t) { return 1 / (2 - std::sin(t)); };
   const solve::Rhs f{{expr::symbol("y")}, {expr::parse("y^2 * cos(t)")}, 1};
   const solve::Step step = stepper.step(f, f.f, h);
-  const expr::Expr within = f.y[0] + (stepper.implicit ? 1 : h) * solve::combine(stepper.dense.value_at(0.4), step.stages)[0];
+  const expr::Expr within =
+      f.y[0] +
+      (stepper.implicit ? 1 : h) * solve::combine(stepper.dense.value_at(0.4), step.stages)[0];
   const expr::Values start{{f.y[0], exact(0.9)}, {expr::time(), 0.9}};
-  return {evaluate(step.y[0], start) - exact(0.9 + h), evaluate(within, start) - exact(0.9 + 0.4 * h)};
+  return {evaluate(step.y[0], start) - exact(0.9 + h),
+          evaluate(within, start) - exact(0.9 + 0.4 * h)};
 }
 
 TEST(Methods, HaveTheirOrdersAndSoDoesTheirDenseOutput) {
-  for (const auto& [stepper, order] : {std::pair{solve::rk4(), 4}, {solve::dopri5(), 5}, {solve::rodas5p(), 5}}) {
+  for (const auto& [stepper, order] :
+       {std::pair{solve::rk4(), 4}, {solve::dopri5(), 5}, {solve::rodas5p(), 5}}) {
     const auto coarse = one_step_errors(stepper, 0.04);
     const auto fine = one_step_errors(stepper, 0.02);
     EXPECT_GT(std::log2(coarse.first / fine.first), order + 1 - 0.3);
@@ -32,15 +37,24 @@ TEST(Methods, HaveTheirOrdersAndSoDoesTheirDenseOutput) {
 }
 
 TEST(FixedStep, IsTheClassicalRk4) {
-  const auto growth = [](double h) { return 1 + h + h * h / 2 + h * h * h / 6 + h * h * h * h / 24; };
-  const auto results = Trial{.states = {{"y", "1", "y"}}, .outputs = {"final(y)"}, .end = 1, .solver = {.dt = 0.3}}.run();
+  const auto growth = [](double h) {
+    return 1 + h + h * h / 2 + h * h * h / 6 + h * h * h * h / 24;
+  };
+  const auto results =
+      Trial{.states = {{"y", "1", "y"}}, .outputs = {"final(y)"}, .end = 1, .solver = {.dt = 0.3}}
+          .run();
   expect_close(results.outputs, {std::pow(growth(0.3), 3) * growth(0.1)}, 1e-14);
   EXPECT_EQ(results.outcomes[0].steps, 4);
 }
 
 TEST(FixedStep, HasFourthOrder) {
   const auto error = [](double dt) {
-    return Trial{.states = {{"y", "0.1", "y * (1 - y)"}}, .outputs = {"final(y)"}, .end = 4, .solver = {.dt = dt}}.run().outputs(0) -
+    return Trial{.states = {{"y", "0.1", "y * (1 - y)"}},
+                 .outputs = {"final(y)"},
+                 .end = 4,
+                 .solver = {.dt = dt}}
+               .run()
+               .outputs(0) -
            1 / (1 + 9 * std::exp(-4.0));
   };
   EXPECT_NEAR(std::log2(error(0.05) / error(0.025)), 4, 0.05);
@@ -50,7 +64,9 @@ TEST(ErrorControl, TheErrorFollowsTheToleranceAtSavedTimes) {
   for (const Method method : all_methods) {
     std::uint32_t fewer_steps = 0;
     for (const double rtol : {1e-4, 1e-7, 1e-10}) {
-      const Trial trial{.states = {{"y", "0.001", "y * (1 - y)"}}, .end = 12, .solver = {method, rtol, 1e-20},
+      const Trial trial{.states = {{"y", "0.001", "y * (1 - y)"}},
+                        .end = 12,
+                        .solver = {method, rtol, 1e-20},
                         .saved_times = {0, 0.1, 3.3, 6.9, 7, 12}};
       std::vector<double> exact = trial.saved_times;
       for (double& value : exact) value = 1 / (1 + 999 * std::exp(-value));
@@ -63,15 +79,22 @@ TEST(ErrorControl, TheErrorFollowsTheToleranceAtSavedTimes) {
 
 TEST(ErrorControl, SeesErrorsThatComeFromTimeAlone) {
   for (const Method method : all_methods) {
-    const Trial trial{.states = {{"clock", "0", "1"}, {"y", "0", "cos(clock)"}}, .outputs = {"final(y)"}, .end = 100, .solver = {method}};
+    const Trial trial{.states = {{"clock", "0", "1"}, {"y", "0", "cos(clock)"}},
+                      .outputs = {"final(y)"},
+                      .end = 100,
+                      .solver = {method}};
     expect_close(trial.run().outputs, {std::sin(100.0)}, 2e-5);
   }
 }
 
 TEST(Stiff, InterpolatesAStateThatIsSlavedToTime) {
-  const Trial trial{.states = {{"clock", "0", "1"}, {"y", "2", "-1e8 * (y - 2 - sin(clock)) + cos(clock)"}}, .end = 10, .saved_times = {1, 2, 5, 7.7}};
+  const Trial trial{
+      .states = {{"clock", "0", "1"}, {"y", "2", "-1e8 * (y - 2 - sin(clock)) + cos(clock)"}},
+      .end = 10,
+      .saved_times = {1, 2, 5, 7.7}};
   const auto results = trial.run();
-  expect_close(results.trajectories[1], {2 + std::sin(1), 2 + std::sin(2), 2 + std::sin(5), 2 + std::sin(7.7)}, 5e-6);
+  expect_close(results.trajectories[1],
+               {2 + std::sin(1), 2 + std::sin(2), 2 + std::sin(5), 2 + std::sin(7.7)}, 5e-6);
   EXPECT_LT(results.outcomes[0].steps, 300);
 }
 
@@ -89,7 +112,8 @@ std::vector<double> by_cvode(const Trial& trial) {
   const auto rhs = [](double, N_Vector at, N_Vector slope, void* data) {
     const auto& model = *static_cast<const model::Model*>(data);
     expr::Values point;
-    for (std::size_t i = 0; i < model.states.size(); ++i) point[model.states[i].symbol] = NV_Ith_S(at, i);
+    for (std::size_t i = 0; i < model.states.size(); ++i)
+      point[model.states[i].symbol] = NV_Ith_S(at, i);
     std::ranges::copy(evaluate(right_hand_side(model), point), NV_DATA_S(slope));
     return 0;
   };
@@ -123,30 +147,39 @@ void expect_agreement_with_cvode(Trial trial) {
 }
 
 TEST(Stiff, RobertsonAgreesWithCvode) {
-  expect_agreement_with_cvode({.states = {{"a", "1", "-0.04*a + 1e4*b*c"}, {"b", "0", "0.04*a - 1e4*b*c - 3e7*b^2"}, {"c", "0", "3e7*b^2"}}, .end = 4e5});
+  expect_agreement_with_cvode({.states = {{"a", "1", "-0.04*a + 1e4*b*c"},
+                                          {"b", "0", "0.04*a - 1e4*b*c - 3e7*b^2"},
+                                          {"c", "0", "3e7*b^2"}},
+                               .end = 4e5});
 }
 
 TEST(Stiff, VanDerPolAgreesWithCvode) {
-  expect_agreement_with_cvode({.states = {{"x", "2", "v"}, {"v", "0", "1000 * (1 - x^2) * v - x"}}, .end = 2000});
+  expect_agreement_with_cvode(
+      {.states = {{"x", "2", "v"}, {"v", "0", "1000 * (1 - x^2) * v - x"}}, .end = 2000});
 }
 
 TEST(Stiff, HiresAgreesWithCvode) {
-  expect_agreement_with_cvode({.states = {{"a", "1", "-1.71*a + 0.43*b + 8.32*c + 0.0007"},
-                                          {"b", "0", "1.71*a - 8.75*b"},
-                                          {"c", "0", "-10.03*c + 0.43*d + 0.035*e"},
-                                          {"d", "0", "8.32*b + 1.71*c - 1.12*d"},
-                                          {"e", "0", "-1.745*e + 0.43*f + 0.43*g"},
-                                          {"f", "0", "-280*f*h + 0.69*d + 1.71*e - 0.43*f + 0.69*g"},
-                                          {"g", "0", "280*f*h - 1.81*g"},
-                                          {"h", "0.0057", "-280*f*h + 1.81*g"}},
-                               .end = 321.8122});
+  expect_agreement_with_cvode(
+      {.states = {{"a", "1", "-1.71*a + 0.43*b + 8.32*c + 0.0007"},
+                  {"b", "0", "1.71*a - 8.75*b"},
+                  {"c", "0", "-10.03*c + 0.43*d + 0.035*e"},
+                  {"d", "0", "8.32*b + 1.71*c - 1.12*d"},
+                  {"e", "0", "-1.745*e + 0.43*f + 0.43*g"},
+                  {"f", "0", "-280*f*h + 0.69*d + 1.71*e - 0.43*f + 0.69*g"},
+                  {"g", "0", "280*f*h - 1.81*g"},
+                  {"h", "0.0057", "-280*f*h + 1.81*g"}},
+       .end = 321.8122});
 }
 
 TEST(Failure, BlowUpEndsAtThePole) {
   for (const Method method : all_methods) {
     for (const double rtol : {1e-2, 1e-6}) {
-      const auto results = Trial{.states = {{"y", "1", "y^2"}}, .outputs = {"final(y)", "peak(y) > 0"}, .end = 50,
-                                 .solver = {method, rtol}, .saved_times = {0.5, 1.5}}.run();
+      const auto results = Trial{.states = {{"y", "1", "y^2"}},
+                                 .outputs = {"final(y)", "peak(y) > 0"},
+                                 .end = 50,
+                                 .solver = {method, rtol},
+                                 .saved_times = {0.5, 1.5}}
+                               .run();
       EXPECT_EQ(results.outcomes[0].status(), solve::Status::diverged);
       EXPECT_NEAR(results.outcomes[0].time, 1, 10 * rtol);
       EXPECT_LT(results.outcomes[0].steps, 3000);
@@ -158,7 +191,9 @@ TEST(Failure, BlowUpEndsAtThePole) {
 
 TEST(Failure, NanEndsWhereItArises) {
   for (const Method method : all_methods) {
-    const auto outcome = Trial{.states = {{"y", "1", "sqrt(5 - t)"}}, .end = 9, .solver = {method}}.run().outcomes[0];
+    const auto outcome = Trial{.states = {{"y", "1", "sqrt(5 - t)"}}, .end = 9, .solver = {method}}
+                             .run()
+                             .outcomes[0];
     EXPECT_EQ(outcome.status(), solve::Status::diverged);
     EXPECT_NEAR(outcome.time, 5, 1e-6);
     EXPECT_LT(outcome.steps, 1000);
@@ -167,7 +202,10 @@ TEST(Failure, NanEndsWhereItArises) {
 
 TEST(Failure, ChatterIsNamed) {
   for (const Method method : all_methods) {
-    const auto outcome = Trial{.states = {{"y", "2", "if(y > 1, -1, 3)"}}, .end = 9, .solver = {method}}.run().outcomes[0];
+    const auto outcome =
+        Trial{.states = {{"y", "2", "if(y > 1, -1, 3)"}}, .end = 9, .solver = {method}}
+            .run()
+            .outcomes[0];
     EXPECT_EQ(outcome.cause, Cause::chatter);
     EXPECT_NEAR(outcome.time, 1, 1e-6);
     EXPECT_LT(outcome.steps, 200);
@@ -175,7 +213,10 @@ TEST(Failure, ChatterIsNamed) {
 }
 
 TEST(Failure, ANegativeCountIsAStatusButRoundingIsNot) {
-  Trial trial{.states = {{"I", "1", "0.1*S*I - 900*I"}, {"S", "5", "-0.1*S*I - v"}}, .parameters = {{"v", 1}}, .end = 50, .infected = {0}};
+  Trial trial{.states = {{"I", "1", "0.1*S*I - 900*I"}, {"S", "5", "-0.1*S*I - v"}},
+              .parameters = {{"v", 1}},
+              .end = 50,
+              .infected = {0}};
   const auto outcome = trial.run().outcomes[0];
   EXPECT_EQ(outcome.cause, Cause::negative_state);
   EXPECT_EQ(outcome.state, 1);
@@ -185,28 +226,41 @@ TEST(Failure, ANegativeCountIsAStatusButRoundingIsNot) {
 }
 
 TEST(LargeModel, AChainOfManyStagesGivesThePoissonDistribution) {
-  Trial trial{.states = {{"x0", "1", "-k * x0"}}, .parameters = {{"k", 2}}, .outputs = {"final(x20)", "peak_time(x9)"}, .end = 10};
+  Trial trial{.states = {{"x0", "1", "-k * x0"}},
+              .parameters = {{"k", 2}},
+              .outputs = {"final(x20)", "peak_time(x9)"},
+              .end = 10};
   for (int i = 1; i < 200; ++i) {
-    trial.states.push_back({"x" + std::to_string(i), "0", "k * x" + std::to_string(i - 1) + " - k * x" + std::to_string(i)});
+    trial.states.push_back({"x" + std::to_string(i), "0",
+                            "k * x" + std::to_string(i - 1) + " - k * x" + std::to_string(i)});
   }
   for (const Method method : all_methods) {
     trial.solver.method = method;
     solve::Request request = trial.request();
     request.expected_runs = method == Method::rk4 ? 1'000'000 : 1;
-    expect_close(solve::Engine(trial.model(), request).run(solve::stated_parameters(trial.model())).outputs,
-                 {std::exp(20 * std::log(20) - 20 - std::lgamma(21)), 4.5}, 1e-5);
+    expect_close(
+        solve::Engine(trial.model(), request).run(solve::stated_parameters(trial.model())).outputs,
+        {std::exp(20 * std::log(20) - 20 - std::lgamma(21)), 4.5}, 1e-5);
   }
 }
 
 TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
-  Trial trial{.states = {{"x", "1", "k * (if(t < tau, cos(t), exp(-t)) - x) + c * x^2"}, {"y", "0", "if(x > 0.5, x^1.5, 0) - y"}},
+  Trial trial{.states = {{"x", "1", "k * (if(t < tau, cos(t), exp(-t)) - x) + c * x^2"},
+                         {"y", "0", "if(x > 0.5, x^1.5, 0) - y"}},
               .parameters = {{"k", 1}, {"tau", 1}, {"c", 0}},
-              .outputs = {"peak(y)", "last_above(y, 0.1)", "integral(x * y)", "at(x, tau)"}, .end = 8, .saved_times = {1, 4, 8}};
+              .outputs = {"peak(y)", "last_above(y, 0.1)", "integral(x * y)", "at(x, tau)"},
+              .end = 8,
+              .saved_times = {1, 4, 8}};
   solve::Table rows(37, 3);
-  rows << Eigen::ArrayXd::LinSpaced(37, -2, 9).exp(), Eigen::ArrayXd::LinSpaced(37, 7, 1), Eigen::ArrayXd::Constant(37, 0.4);
+  rows << Eigen::ArrayXd::LinSpaced(37, -2, 9).exp(), Eigen::ArrayXd::LinSpaced(37, 7, 1),
+      Eigen::ArrayXd::Constant(37, 0.4);
   const auto bits = [](const solve::Results& results, int row) {
-    const solve::Table values = solve::beside(results.outputs, results.trajectories[0]).row(row).unaryExpr([](double x) { return std::isnan(x) ? -1 : x; });
-    return std::pair{std::vector(values.data(), values.data() + values.size()), results.outcomes[row].steps};
+    const solve::Table values =
+        solve::beside(results.outputs, results.trajectories[0]).row(row).unaryExpr([](double x) {
+          return std::isnan(x) ? -1 : x;
+        });
+    return std::pair{std::vector(values.data(), values.data() + values.size()),
+                     results.outcomes[row].steps};
   };
   for (const auto dt : {std::optional<double>(), std::optional(0.01)}) {
     trial.solver.dt = dt;
@@ -215,7 +269,8 @@ TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
     request.expected_runs = 1'000'000'000;
     if (request.target.fma) request.target = jit::find_target("x86-64-v3");
     const solve::Results together = solve::Engine(trial.model(), request).run(rows);
-    for (int row = 0; row < rows.rows(); ++row) EXPECT_EQ(bits(modest.run(rows.row(row)), 0), bits(together, row)) << row;
+    for (int row = 0; row < rows.rows(); ++row)
+      EXPECT_EQ(bits(modest.run(rows.row(row)), 0), bits(together, row)) << row;
     EXPECT_EQ(together.outcomes[0].status(), solve::Status::diverged);
     EXPECT_EQ(together.outcomes[10].method, Method::rk4);
     EXPECT_EQ(together.outcomes[36].method, dt ? Method::rk4 : Method::rosenbrock);

@@ -29,25 +29,37 @@ struct Trial {
 
   model::Model model() const {
     using Kind = model::Probe::Kind;
-    const std::map<std::string_view, Kind> kinds{
-        {"peak", Kind::peak}, {"peak_time", Kind::peak_time}, {"trough", Kind::trough}, {"final", Kind::final},
-        {"at", Kind::at}, {"integral", Kind::integral}, {"first_above", Kind::first_above},
-        {"last_above", Kind::last_above}, {"steady", Kind::steady}, {"critical", Kind::critical}};
+    const std::map<std::string_view, Kind> kinds{{"peak", Kind::peak},
+                                                 {"peak_time", Kind::peak_time},
+                                                 {"trough", Kind::trough},
+                                                 {"final", Kind::final},
+                                                 {"at", Kind::at},
+                                                 {"integral", Kind::integral},
+                                                 {"first_above", Kind::first_above},
+                                                 {"last_above", Kind::last_above},
+                                                 {"steady", Kind::steady},
+                                                 {"critical", Kind::critical}};
     model::Model model;
     const expr::Scope scope{
-        [](std::string_view name, expr::Span) { return name == "R0" ? model::r0_symbol() : expr::symbol(name); },
+        [](std::string_view name, expr::Span) {
+          return name == "R0" ? model::r0_symbol() : expr::symbol(name);
+        },
         [&](std::string_view name, expr::Span, const std::vector<expr::Argument>& arguments) {
-          return add_probe(model, kinds.at(name), arguments[0].value, arguments.size() > 1 ? arguments[1].value : 0);
+          return add_probe(model, kinds.at(name), arguments[0].value,
+                           arguments.size() > 1 ? arguments[1].value : 0);
         }};
-    for (const auto& [name, value] : parameters) model.parameters.push_back({name, expr::symbol(name), value});
+    for (const auto& [name, value] : parameters)
+      model.parameters.push_back({name, expr::symbol(name), value});
     for (const auto& [name, initial, equation] : states) {
-      model.states.push_back({name, expr::symbol(name), expr::parse(initial), expr::parse(equation)});
+      model.states.push_back(
+          {name, expr::symbol(name), expr::parse(initial), expr::parse(equation)});
     }
     if (!infected.empty()) {
       const std::vector<std::optional<expr::Expr>> none(states.size());
       model.infection = {infected, none, none};
     }
-    for (const std::string& output : outputs) model.outputs.push_back({output, expr::parse(output, scope)});
+    for (const std::string& output : outputs)
+      model.outputs.push_back({output, expr::parse(output, scope)});
     return model;
   }
 
@@ -59,19 +71,24 @@ struct Trial {
     return request;
   }
 
-  solve::Results run() const { return solve::Engine(model(), request()).run(solve::stated_parameters(model())); }
+  solve::Results run() const {
+    return solve::Engine(model(), request()).run(solve::stated_parameters(model()));
+  }
 };
 
-inline const std::vector<model::Method> all_methods{model::Method::rk4, model::Method::dopri5, model::Method::rosenbrock};
+inline const std::vector<model::Method> all_methods{model::Method::rk4, model::Method::dopri5,
+                                                    model::Method::rosenbrock};
 
 /// Expects each value within a relative tolerance, which is absolute for zero. NaN must meet NaN.
-inline void expect_close(const Eigen::MatrixXd& found, const std::vector<double>& expected, double tolerance) {
+inline void expect_close(const Eigen::MatrixXd& found, const std::vector<double>& expected,
+                         double tolerance) {
   ASSERT_EQ(found.size(), std::ssize(expected));
   for (int i = 0; i < found.size(); ++i) {
     if (std::isnan(expected[i])) {
       EXPECT_TRUE(std::isnan(found(i))) << "value " << i << " is " << found(i);
     } else {
-      EXPECT_NEAR(found(i), expected[i], tolerance * (expected[i] == 0 ? 1 : std::abs(expected[i]))) << "value " << i;
+      EXPECT_NEAR(found(i), expected[i], tolerance * (expected[i] == 0 ? 1 : std::abs(expected[i])))
+          << "value " << i;
     }
   }
 }
@@ -93,8 +110,10 @@ inline void expect_difference_quotients(Trial trial, double tolerance) {
   const solve::Table outputs = solve::Engine(model, trial.request()).run(rows).outputs;
   for (int k = 0; k < outputs.cols(); ++k) {
     for (int j = 0; j < count; ++j) {
-      const double expected = (outputs(j, k) - outputs(count + j, k)) / (2 * step * exact.outputs(0, k));
-      EXPECT_NEAR(exact.gradients[k](0, j) * stated(0, j) / exact.outputs(0, k), expected, tolerance * (1 + std::abs(expected)))
+      const double expected =
+          (outputs(j, k) - outputs(count + j, k)) / (2 * step * exact.outputs(0, k));
+      EXPECT_NEAR(exact.gradients[k](0, j) * stated(0, j) / exact.outputs(0, k), expected,
+                  tolerance * (1 + std::abs(expected)))
           << trial.outputs[k] << " by " << trial.parameters[j].first;
     }
   }

@@ -17,7 +17,8 @@ int slope(double /*t*/, N_Vector y, N_Vector dy, void* model) {
   return 0;
 }
 
-int jacobian(double /*t*/, N_Vector y, N_Vector /*dy*/, SUNMatrix matrix, void* model, N_Vector, N_Vector, N_Vector) {
+int jacobian(double /*t*/, N_Vector y, N_Vector /*dy*/, SUNMatrix matrix, void* model, N_Vector,
+             N_Vector, N_Vector) {
   const auto columns = static_cast<peers::Neraph*>(model)->jacobian(NV_DATA_S(y));
   std::memcpy(SM_DATA_D(matrix), &columns, sizeof columns);
   return 0;

@@ -41,7 +41,8 @@ int main() {
 #pragma omp parallel reduction(+ : total)
     total += spin(begin);
     if (!(total > 0)) return 1;
-    best = std::max(best, 1.0 * rounds * chains * width * omp_get_max_threads() / (omp_get_wtime() - begin));
+    best = std::max(
+        best, 1.0 * rounds * chains * width * omp_get_max_threads() / (omp_get_wtime() - begin));
   }
   std::printf("%g\n", best);
 }

@@ -34,5 +34,7 @@ def solve(samples: NDArray[np.float64], tolerance: float, batch: int) -> NDArray
 if __name__ == "__main__":
     halves = np.array_split(np.fromfile(sys.argv[1]).reshape(-1, 3), 2)
     with multiprocessing.get_context("fork").Pool(2) as pool:
-        parts = pool.starmap(solve, [(half, float(sys.argv[3]), int(sys.argv[4])) for half in halves])
+        parts = pool.starmap(
+            solve, [(half, float(sys.argv[3]), int(sys.argv[4])) for half in halves]
+        )
     np.concatenate(parts).tofile(sys.argv[2])

@@ -39,12 +39,14 @@ struct Neraph {
 
 inline std::vector<Neraph> read_samples(const char* path) {
   std::vector<Neraph> samples(std::filesystem::file_size(path) / sizeof(Neraph));
-  std::ifstream(path, std::ios::binary).read(reinterpret_cast<char*>(samples.data()), samples.size() * sizeof(Neraph));
+  std::ifstream(path, std::ios::binary)
+      .read(reinterpret_cast<char*>(samples.data()), samples.size() * sizeof(Neraph));
   return samples;
 }
 
 inline void write_answers(const char* path, const std::vector<double>& answers) {
-  std::ofstream(path, std::ios::binary).write(reinterpret_cast<const char*>(answers.data()), answers.size() * sizeof(double));
+  std::ofstream(path, std::ios::binary)
+      .write(reinterpret_cast<const char*>(answers.data()), answers.size() * sizeof(double));
 }
 
 }  // namespace peers

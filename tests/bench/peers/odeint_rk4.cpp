@@ -12,7 +12,9 @@ int main(int argc, char** argv) {
   std::vector<double> answers(samples.size());
 #pragma omp parallel for schedule(dynamic, 16)
   for (std::size_t i = 0; i < samples.size(); ++i) {
-    const auto model = [m = samples[i]](const peers::State& y, peers::State& dy, double) { m.slope(y.data(), dy.data()); };
+    const auto model = [m = samples[i]](const peers::State& y, peers::State& dy, double) {
+      m.slope(y.data(), dy.data());
+    };
     boost::numeric::odeint::runge_kutta4<peers::State> stepper;
     peers::State y = peers::start;
     for (int step = 0; step < steps; ++step) stepper.do_step(std::ref(model), y, step * dt, dt);
