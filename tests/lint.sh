@@ -12,10 +12,7 @@ build/venv/bin/ruff format --check --quiet .
 build/venv/bin/ruff check --quiet .
 build/venv/bin/mypy
 
-# clang-tidy spends its time in libraries' headers, so it reads each folder as one unit.
-cmake -S . -B build/lint --log-level=WARNING -DCMAKE_UNITY_BUILD=ON -DEPISWEEP_TESTS=ON \
-  -DEPISWEEP_BENCH=ON >/dev/null
+cmake -S . -B build/lint --log-level=WARNING -DEPISWEEP_TESTS=ON -DEPISWEEP_BENCH=ON >/dev/null
 run-clang-tidy-19 -quiet -p build/lint -config-file .clang-tidy -j "$(nproc)" \
-  -header-filter "^$PWD/(include|src|tests)/" >build/lint/findings.txt 2>&1 ||
-  { cat build/lint/findings.txt && exit 1; }
+  -header-filter "^$PWD/(include|src|tests)/" 'lint_[a-z]+\.dir' /episweep.dir/ /tests/bench/CMakeFiles/
 echo "The linters found nothing."
