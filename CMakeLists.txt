@@ -34,9 +34,10 @@ target_compile_definitions(episweep_options INTERFACE EIGEN_DONT_PARALLELIZE)
 target_link_libraries(episweep_options INTERFACE fmt::fmt Eigen3::Eigen OpenMP::OpenMP_CXX)
 
 # Makes the library episweep_NAME of the current folder's sources. USES names the floors below
-# it, and LIBRARIES those that are confined to it.
+# it, and LIBRARIES those that are confined to it. A sweep spends no time in a COLD floor, which is
+# therefore optimised less and compiles sooner.
 function(episweep_floor name)
-  cmake_parse_arguments(PARSE_ARGV 1 floor "" "" "USES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 1 floor "COLD" "" "USES;LIBRARIES")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   list(TRANSFORM floor_USES PREPEND episweep_)
@@ -44,6 +45,9 @@ function(episweep_floor name)
   set_property(GLOBAL APPEND PROPERTY EPISWEEP_FLOORS episweep_${name})
   target_link_libraries(episweep_${name} PUBLIC episweep_options ${floor_USES}
                         PRIVATE ${floor_LIBRARIES})
+  if(floor_COLD)
+    target_compile_options(episweep_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
 endfunction()
 
 file(GLOB floors CONFIGURE_DEPENDS src/*/CMakeLists.txt)

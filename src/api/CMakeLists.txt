@@ -1,4 +1,4 @@
-episweep_floor(api USES sweep)
+episweep_floor(api COLD USES sweep)
 
 # What other programs link: the API, with the floors hidden inside it. As a shared library it
 # spares them the headers and link flags of LLVM, HDF5 and the rest.

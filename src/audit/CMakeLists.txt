@@ -1,1 +1,1 @@
-episweep_floor(audit USES sweep)
+episweep_floor(audit COLD USES sweep)

@@ -1,1 +1,1 @@
-episweep_floor(control USES sweep LIBRARIES episweep_with_NLopt)
+episweep_floor(control COLD USES sweep LIBRARIES episweep_with_NLopt)

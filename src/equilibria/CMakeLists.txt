@@ -1,1 +1,1 @@
-episweep_floor(equilibria USES solve)
+episweep_floor(equilibria COLD USES solve)

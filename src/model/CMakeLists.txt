@@ -1,1 +1,1 @@
-episweep_floor(model USES expr)
+episweep_floor(model COLD USES expr)

@@ -25,9 +25,8 @@ TOLERANCES = [10 ** (-k / 4) for k in range(8, 48)]
 
 
 def versus(work: str, ours: float, name: str, theirs: float, target: str) -> None:
-    print(
-        f"| {work} | {ours:.2f} s | {name} | {theirs:.1f} s | **{theirs / ours:.1f}** | {target} |"
-    )
+    cells = [work, f"{ours:.2f} s", name, f"{theirs:.1f} s", f"**{theirs / ours:.3g}**", target]
+    print(f"| {' | '.join(cells)} |")
 
 
 def alone(what: str, measured: str, target: str) -> None:
@@ -87,9 +86,7 @@ def fixed_step() -> None:
 
 def threads() -> None:
     one, two = (sweep(FINAL_A, 65_536, *FIXED_STEP, threads=count).seconds for count in (1, 2))
-    print(
-        f"| The same on two threads | {two:.2f} s | one thread | {one:.2f} s | **{one / two:.2f}** | 1.85 |"
-    )
+    versus("The same on two threads", two, "one thread", one, "1.85")
 
 
 def stiff() -> None:
