@@ -94,13 +94,8 @@ def test_a_program_finds_the_installed_library(prefix):
 
 
 def test_a_program_fetches_the_library_from_git(repository):
-    # Each folder as one file and without optimisation is the cheapest build of all the code.
-    cheap = (
-        "-DCMAKE_BUILD_TYPE=None",
-        "-DCMAKE_UNITY_BUILD=ON",
-        "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0",
-    )
-    check_consumer(f"-DEPISWEEP_URL={repository.as_uri()}", *cheap)
+    # Without optimisation, since this builds all the code again.
+    check_consumer(f"-DEPISWEEP_URL={repository.as_uri()}", "-DCMAKE_BUILD_TYPE=None")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
