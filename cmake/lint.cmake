@@ -1,5 +1,5 @@
 # clang-tidy spends its time in libraries' headers. These targets are never built: they put all
-# sources into two units for it, so that it reads those headers only twice.
+# sources into a few units for it, which are of about the same weight.
 function(episweep_lint_unit name)
   add_library(${name} OBJECT EXCLUDE_FROM_ALL)
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON)
@@ -14,5 +14,8 @@ endfunction()
 
 get_property(floors GLOBAL PROPERTY EPISWEEP_FLOORS)
 get_directory_property(test_programs DIRECTORY tests BUILDSYSTEM_TARGETS)
-episweep_lint_unit(lint_sources ${floors})
+set(engine episweep_expr episweep_jit episweep_model episweep_solve episweep_equilibria)
+list(REMOVE_ITEM floors ${engine})
+episweep_lint_unit(lint_engine ${engine})
+episweep_lint_unit(lint_others ${floors})
 episweep_lint_unit(lint_tests ${test_programs})

@@ -5,7 +5,7 @@
 
 #include "expr/walk.hpp"
 
-namespace episweep::testing {
+namespace episweep::trials {
 
 inline const expr::Vector xyz{expr::symbol("x"), expr::symbol("y"), expr::symbol("z")};
 
@@ -47,4 +47,4 @@ inline expr::Expr random_formula(std::mt19937& random, int depth) {
   return choices[random() % choices.size()];
 }
 
-}  // namespace episweep::testing
+}  // namespace episweep::trials

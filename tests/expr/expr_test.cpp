@@ -15,7 +15,7 @@ namespace episweep::expr {
 namespace {
 
 using ::testing::HasSubstr;
-using testing::xyz;
+using trials::xyz;
 
 double value_of(std::string_view text) {
   return evaluate(parse(text), {{symbol("x"), 3}, {symbol("β"), 2}, {symbol("e"), 5}, {time(), 7}});
@@ -38,8 +38,8 @@ void for_random_formulas(const std::function<void(Expr, const Values&)>& propert
   EXPECT_TRUE(rc::check([&] {
     std::mt19937 random(*rc::gen::resize(100, rc::gen::arbitrary<std::uint32_t>()));
     for (int i = 0; i < 5; ++i) {
-      const Expr formula = testing::random_formula(random, 4);
-      property(formula, testing::random_point(random));
+      const Expr formula = trials::random_formula(random, 4);
+      property(formula, trials::random_point(random));
     }
   }));
 }

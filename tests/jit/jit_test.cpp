@@ -9,7 +9,7 @@
 namespace episweep::jit {
 namespace {
 
-using testing::xyz;
+using trials::xyz;
 
 constexpr double as_tape = 1;
 constexpr double as_native = 1e12;
@@ -29,7 +29,7 @@ std::vector<Target> runnable_targets() {
 Vector some_formulas() {
   std::mt19937 random(1);
   Vector formulas;
-  for (int i = 0; i < 40; ++i) formulas.push_back(testing::random_formula(random, 3));
+  for (int i = 0; i < 40; ++i) formulas.push_back(trials::random_formula(random, 3));
   return formulas;
 }
 
@@ -44,7 +44,7 @@ std::vector<double> run_formulas(const Vector& formulas, const Options& options)
   std::vector<double> values;
   for (int first = 0; first < 16; first += options.lanes()) {
     for (int lane = 0; lane < options.lanes(); ++lane) {
-      for (int i = 0; i < 3; ++i) frame.slot(i)[lane] = testing::random_argument(random);
+      for (int i = 0; i < 3; ++i) frame.slot(i)[lane] = trials::random_argument(random);
     }
     kernel(frame);
     for (int lane = 0; lane < options.lanes(); ++lane) {
@@ -62,7 +62,7 @@ TEST(Kernel, AgreesWithTheCLibraryOnEveryTarget) {
     std::mt19937 random(2);
     auto value = values.begin();
     for (int row = 0; row < 16; ++row) {
-      for (const double expected : evaluate(formulas, testing::random_point(random))) {
+      for (const double expected : evaluate(formulas, trials::random_point(random))) {
         EXPECT_NEAR(*value++, expected, 1e-13 * (1 + std::abs(expected))) << target.cpu;
       }
     }

@@ -1,6 +1,6 @@
 #include "solve/trial.hpp"
 
-namespace episweep::testing {
+namespace episweep::trials {
 namespace {
 
 /// Expects the first output, and all its derivatives, to be those of a formula of the parameters.
@@ -201,4 +201,4 @@ TEST(Critical, IsTheNearestOrNone) {
 }
 
 }  // namespace
-}  // namespace episweep::testing
+}  // namespace episweep::trials

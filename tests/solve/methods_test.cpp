@@ -6,7 +6,7 @@
 #include "solve/stepper.hpp"
 #include "solve/trial.hpp"
 
-namespace episweep::testing {
+namespace episweep::trials {
 namespace {
 
 using model::Method;
@@ -278,4 +278,4 @@ TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
 }
 
 }  // namespace
-}  // namespace episweep::testing
+}  // namespace episweep::trials

@@ -2,7 +2,7 @@
 
 #include "solve/trial.hpp"
 
-namespace episweep::testing {
+namespace episweep::trials {
 namespace {
 
 using model::Method;
@@ -151,4 +151,4 @@ TEST(Sensitivity, TellsApartTwoSwitchesAtOneTime) {
 }
 
 }  // namespace
-}  // namespace episweep::testing
+}  // namespace episweep::trials

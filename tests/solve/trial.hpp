@@ -9,7 +9,7 @@
 #include "expr/parse.hpp"
 #include "solve/engine.hpp"
 
-namespace episweep::testing {
+namespace episweep::trials {
 
 struct Trial {
   struct State {
@@ -119,4 +119,4 @@ inline void expect_difference_quotients(Trial trial, double tolerance) {
   }
 }
 
-}  // namespace episweep::testing
+}  // namespace episweep::trials
