@@ -158,8 +158,8 @@ std::vector<store::Range> scattered_rows(std::int64_t samples) {
   std::vector<store::Range> rows;
   for (std::int64_t k = 0; k < ranges; ++k) {
     // Irregular, so as not to fall in step with a grid.
-    const double slack =
-        std::fmod(k * k * 0.618034, 1) * static_cast<double>(samples / ranges - each);
+    const std::int64_t room = samples / ranges - each;
+    const double slack = std::fmod(k * k * 0.618034, 1) * static_cast<double>(room);
     rows.push_back({samples * k / ranges + static_cast<std::int64_t>(slack), each});
   }
   return rows;

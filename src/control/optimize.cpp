@@ -44,7 +44,7 @@ std::vector<VectorXd> survey_of(const Formulation& problem, int count, std::uint
 }
 
 /// Half are the best of the survey. The others come in its order, lest all lie in one valley.
-std::vector<Standing> starts_from(std::vector<Standing> survey, int count) {
+std::vector<Standing> starts_from(const std::vector<Standing>& survey, int count) {
   const auto by_merit = [](const Standing& a, const Standing& b) { return a.beats(b); };
   std::vector<Standing> ranked = survey;
   std::ranges::stable_sort(ranked, by_merit);
