@@ -3,6 +3,7 @@
 #include "solve/batches.hpp"
 #include "solve/run_code.hpp"
 #include "solve/sparse_lu.hpp"
+#include "solve/sprint.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -25,9 +26,8 @@ jit::Options kernel_options(const RunCode& code, const model::SolverSettings& se
   // A short step has too little to do at once to keep the arithmetic units busy. Two long ones side
   // by side would spill registers and outgrow the cache of decoded instructions.
   const Rhs& rhs = code.system().rhs;
-  const std::size_t model_work = expr::nodes_of(rhs.f).size() / 2;
-  const bool small =
-      (settings.dt ? 4 * model_work + 8 * rhs.y.size() : 6 * model_work + 25 * rhs.y.size()) < 240;
+  const std::size_t work = expr::nodes_of(rhs.f).size() / 2 + 3 * rhs.y.size();
+  const bool small = work < (effort.target.width == 8 ? 28 : 12);
   options.vectors = small && effort.runs * options.turns > 1e7 ? 2 : 1;
   return options;
 }
@@ -74,7 +74,8 @@ void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& 
     }
   };
   // A call lasts a few hundredths of a second at most, so that a stop is soon heeded.
-  const std::int64_t turns = 1 + 20'000'000 / (100 + kernel.operations_per_turn());
+  const int steps_per_turn = code_->sprints() ? sprint_steps : 1;
+  const std::int64_t turns = 1 + 20'000'000 / (100 + steps_per_turn * kernel.operations_per_turn());
   batches.finish(kernel, frame, {.turns = turns, .call_back = save}, stop);
 }
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "solve/outcome.hpp"
+#include "solve/sprint.hpp"
 #include "solve/switch_times.hpp"
 
 namespace episweep::solve {
@@ -28,10 +29,12 @@ Expr index_of_largest(const Vector& scores) {
   return index;
 }
 
+bool is_large(const Rhs& rhs) { return expr::nodes_of(rhs.f).size() >= 400; }
+
 /// Copies of a large right-hand side in every stage would be slow to compile and outgrow the
 /// instruction cache. This ends a block at each stage, which would cost an implicit method its LU.
 Rhs called_if_large(Code& code, Rhs rhs) {
-  if (expr::nodes_of(rhs.f).size() < 400) return rhs;
+  if (!is_large(rhs)) return rhs;
   const Expr time = code.temporary();
   const Vector states = code.temporaries(rhs.y.size());
   const Update routine{code.temporaries(rhs.y.size()), rhs(time, states)};
@@ -52,6 +55,11 @@ RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
       lane_(problem_, system_),
       observers_(problem_, system_, lane_),
       control_(problem_, system_, settings_, lane_) {}
+
+bool RunCode::sprints() const {
+  return settings_.dt && observers_.all.empty() && system_.switches.crossed().is(0) &&
+         !is_large(system_.rhs);
+}
 
 Expr RunCode::soon() const { return expr::time() + time_resolution(problem_); }
 
@@ -191,6 +199,8 @@ Code RunCode::advance(const Stepper& stepper) const {
 
   Code code;
   code.main_loop(lane_.running, [&] {
+    if (sprints()) sprint(code, problem_, system_, lane_, *settings_.dt);
+
     // The step. Most turns do little else.
     const Step step = stepper.step(
         stepper.implicit ? system_.rhs : called_if_large(code, system_.rhs), lane_.slope, h);

@@ -16,6 +16,9 @@ class RunCode {
   const System& system() const { return system_; }
   const Lane& lane() const { return lane_; }
 
+  /// Whether a turn of the loop may hold many steps, since none of them needs watching.
+  bool sprints() const;
+
   /// From the arguments to a run that is ready for its first step.
   jit::Code start() const;
   /// Steps the lanes that are running. At each saved time it calls back.

@@ -47,6 +47,30 @@ TEST(FixedStep, IsTheClassicalRk4) {
   EXPECT_EQ(results.outcomes[0].steps, 4);
 }
 
+TEST(FixedStep, ALongRunKeepsToTheGridAndSeesABriefNegativeCount) {
+  const double growth = 1 + 0.01 + 1e-4 / 2 + 1e-6 / 6 + 1e-8 / 24;
+  const auto results = Trial{.states = {{"y", "1", "y"}, {"x", "0", "if(t < 1.005, 3 * t^2, 0)"}},
+                             .outputs = {"final(x)"},
+                             .end = 5,
+                             .solver = {.dt = 0.01},
+                             .saved_times = {0.77, 1}}
+                           .run();
+  expect_close(results.trajectories[0], {std::pow(growth, 77), std::pow(growth, 100)}, 1e-13);
+  expect_close(results.outputs, {std::pow(1.005, 3)}, 1e-13);
+  EXPECT_EQ(results.outcomes[0].steps, 501);
+
+  // x = (t - 2)² - 0.0001 is negative for a single step.
+  const auto outcome =
+      Trial{.states = {{"I", "0", "x * I - 9 * I"}, {"x", "3.9999", "2 * (t - 2)"}},
+            .end = 5,
+            .infected = {0},
+            .solver = {.dt = 0.02}}
+          .run()
+          .outcomes[0];
+  EXPECT_EQ(outcome.cause, Cause::negative_state);
+  EXPECT_NEAR(outcome.time, 2, 1e-9);
+}
+
 TEST(FixedStep, HasFourthOrder) {
   const auto error = [](double dt) {
     return Trial{.states = {{"y", "0.1", "y * (1 - y)"}},
