@@ -4,12 +4,9 @@
 namespace episweep::solve {
 namespace {
 
-/// Whether h times the fastest rate of decay is near 1 or more. The rate is estimated from two
-/// nearby points and their slopes (Hairer and Wanner 1996, IV.2, doi:10.1007/978-3-642-05221-7).
-Expr looks_stiff(Expr h, Vector apart, Vector slopes_apart, std::size_t states) {
-  apart.resize(states);
-  slopes_apart.resize(states);
-  return h * h * dot(slopes_apart, slopes_apart) > 0.8 * dot(apart, apart);
+Expr squared_length(Vector v, std::size_t first_so_many) {
+  v.resize(first_so_many);
+  return dot(v, v);
 }
 
 Step rk4_step(const Rhs& f, const Vector& k1, Expr h) {
@@ -33,7 +30,8 @@ Step rk4_step(const Rhs& f, const Vector& k1, Expr h) {
           .slope = k5,
           .errors = {sixth * (k4 - k5), 0.5 * h * defect},
           .stages = stages,
-          .stiff = looks_stiff(h, y + h * k3 - next, k4 - k5, f.model_states)};
+          .points_apart = squared_length(y + h * k3 - next, f.model_states),
+          .slopes_apart = squared_length(k4 - k5, f.model_states)};
 }
 
 /// Dormand and Prince 1980, doi:10.1016/0771-050X(80)90013-3.

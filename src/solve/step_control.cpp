@@ -118,7 +118,11 @@ StepControl::Verdict StepControl::judge(jit::Update& update, const Stepper& step
   update.set_where(lane_.running, lane_.h,
                    lesser(select(was_cut, lane_.h, proposal), longest_step()));
   if (settings_.method == model::Method::automatic && !stepper.implicit) {
-    update.set_where(accepted, lane_.stiffness, 0.9 * lane_.stiffness + step.stiff);
+    // h times the fastest rate: near the limit of stability, or ten times what the tolerance would
+    // allow if the solution moved at that rate.
+    const double limit = std::min(0.9, 10 * std::pow(72 * settings_.rtol, 0.25));
+    const Expr is_stiff = h * h * step.slopes_apart > limit * limit * step.points_apart;
+    update.set_where(accepted, lane_.stiffness, 0.9 * lane_.stiffness + is_stiff);
   }
   return {accepted, undefined};
 }

@@ -25,7 +25,10 @@ struct Step {
   std::vector<Vector> errors;  ///< Estimates, each of which must meet the tolerance.
   std::vector<Vector> stages;  ///< What dense output is made of.
   Expr sound = 1;              ///< If not, the step is void whatever its errors.
-  Expr stiff = 0;              ///< Whether stability seems to limit the step.
+  /// The squared distance between two points at one time, and between their slopes. The ratio
+  /// shows the fastest rate of decay (Hairer and Wanner 1996, IV.2, doi:10.1007/978-3-642-05221-7).
+  Expr points_apart = 0;
+  Expr slopes_apart = 0;
 };
 
 using Weights = std::vector<double>;

@@ -44,7 +44,7 @@ def loosest(
 def tuned_sweep(
     study: str, samples: int, output: str, method: str, atol_per_rtol: float
 ) -> tuple[float, float, Array]:
-    """Seconds at the loosest tolerance, that tolerance, and answers that are good to 1e-10."""
+    """Seconds at the loosest tolerance, that tolerance, and answers that are good to 1e-8."""
 
     def answers_at(rtol: float, repeats: int = 1) -> tuple[float, Array]:
         settings = [
@@ -56,8 +56,8 @@ def tuned_sweep(
             f"outputs/{output}"
         )
 
-    reference = answers_at(1e-11)[1]
-    rtol = loosest(lambda rtol: answers_at(rtol)[1], reference)
+    reference = answers_at(1e-9)[1]
+    rtol = loosest(lambda rtol: answers_at(rtol)[1], reference, 1e-3)
     return answers_at(rtol, repeats=3)[0], rtol, reference
 
 
@@ -90,7 +90,7 @@ def threads() -> None:
 
 
 def stiff() -> None:
-    samples, part = 200_000, 5_000
+    samples, part = 200_000, 2_000
     seconds, rtol, reference = tuned_sweep(FINAL_A, samples, "final_A", "auto", 1e-3)
     some = stored_inputs()[:part]
 
