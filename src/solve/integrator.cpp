@@ -73,8 +73,8 @@ void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& 
       if (time + 1 < std::ssize(times)) next_save[i] = times[time + 1];
     }
   };
-  // A call lasts a few hundredths of a second at most, so that a stop is soon heeded.
-  const int steps_per_turn = code_->sprints() ? sprint_steps : 1;
+  // A call lasts a fraction of a second at most, so that a stop is soon heeded.
+  const int steps_per_turn = code_->sprints() ? longest_sprint : 1;
   const std::int64_t turns = 1 + 20'000'000 / (100 + steps_per_turn * kernel.operations_per_turn());
   batches.finish(kernel, frame, {.turns = turns, .call_back = save}, stop);
 }

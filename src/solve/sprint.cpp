@@ -1,13 +1,30 @@
 #include "solve/sprint.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace episweep::solve {
+namespace {
+
+/// An even number of steps, such that a few sprints all but fill the time between two saves.
+int sprint_length(const Problem& problem, const System& system, double dt) {
+  const std::vector<double>& times = problem.saved_times;
+  const double between = !problem.saved.empty() && times.size() > 1
+                             ? times[1] - times[0]
+                             : problem.end.value() - problem.start;
+  const double steps = between / dt - 2;
+  const double longest = system.switches.all().empty() ? longest_sprint : 32;
+  const double each = steps / std::max(1.0, std::ceil(steps / longest)) - 1;
+  return std::max(8, 2 * static_cast<int>(each / 2));
+}
+
+}  // namespace
 
 void sprint(jit::Code& code, const Problem& problem, const System& system, const Lane& lane,
             double dt) {
   const Expr t = expr::time();
   const Vector& y = system.rhs.y;
+  const int sprint_steps = sprint_length(problem, system, dt);
   const auto time_after = [&](int steps) { return lane.origin + dt * (lane.steps + (steps - 1)); };
   const Expr is_clear = lane.running && abs(time_after(0) - t) < 1e-6 * dt &&
                         time_after(sprint_steps + 1) < lane.wake;

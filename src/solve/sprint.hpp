@@ -5,9 +5,9 @@
 
 namespace episweep::solve {
 
-inline constexpr int sprint_steps = 32;
+inline constexpr int longest_sprint = 256;
 
-/// Adds code that takes `sprint_steps` fixed steps of RK4 with no bookkeeping between them, in the
+/// Adds code that takes many fixed steps of RK4 with no bookkeeping between them, in the
 /// lanes that have so many before anything is due. Where a state goes astray they are not kept,
 /// and single steps find the place.
 void sprint(jit::Code& code, const Problem& problem, const System& system, const Lane& lane,
