@@ -57,7 +57,7 @@ def tuned_sweep(
         )
 
     reference = answers_at(1e-9)[1]
-    rtol = loosest(lambda rtol: answers_at(rtol)[1], reference, 1e-3)
+    rtol = loosest(lambda rtol: answers_at(rtol)[1], reference)
     return answers_at(rtol, repeats=3)[0], rtol, reference
 
 
@@ -115,11 +115,9 @@ def non_stiff() -> None:
     seconds, rtol, reference = tuned_sweep(studies.seir(), 1_000_000, "final_R", "dopri5", 1)
     inputs = stored_inputs()
     tol = loosest(
-        lambda tol: peer("heyoka_batch.py", inputs[:50_000], tol, 16)[1], reference[:50_000], 1e-5
+        lambda tol: peer("heyoka_batch.py", inputs[:50_000], tol, 16)[1], reference[:50_000], 1e-3
     )
-    runs = {
-        batch: peer("heyoka_batch.py", inputs, tol, batch, repeats=2) for batch in (8, 16, 32, 64)
-    }
+    runs = {batch: peer("heyoka_batch.py", inputs, tol, batch, repeats=2) for batch in (16, 32, 64)}
     batch = min(runs, key=lambda batch: runs[batch][0].seconds)
     require_agreement("heyoka", worst_error(runs[batch][1], reference), 2e-6)
     name = f"heyoka, tolerance {tol:.1e}, batches of {batch}"
