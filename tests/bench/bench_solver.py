@@ -57,7 +57,7 @@ def tuned_sweep(
         )
 
     reference = answers_at(1e-9)[1]
-    rtol = loosest(lambda rtol: answers_at(rtol)[1], reference)
+    rtol = loosest(lambda rtol: answers_at(rtol)[1], reference, 1e-3)
     return answers_at(rtol, repeats=3)[0], rtol, reference
 
 
