@@ -1,5 +1,8 @@
 if(TARGET LLVM)
-  set(llvm_libraries LLVM)
+  # Debian's LLVM folder has only a link to the library, and belongs to the -dev package. With
+  # that folder in the program's search path, dpkg-shlibdeps can miss the dependency on LLVM.
+  get_target_property(link LLVM LOCATION)
+  file(REAL_PATH ${link} llvm_libraries)
 else()
   llvm_map_components_to_libnames(llvm_libraries orcjit native)
 endif()
