@@ -4,9 +4,11 @@
 #include <llvm-c/Core.h>
 #include <llvm-c/TargetMachine.h>
 #include <llvm/ADT/SmallVector.h>
+#include <llvm/ADT/StringMap.h>
 #include <llvm/TargetParser/X86TargetParser.h>
 
 #include <algorithm>
+#include <set>
 #include <vector>
 
 #include "episweep/error.hpp"
@@ -44,6 +46,18 @@ std::vector<std::string> cpu_names() {
   return {names.begin(), names.end()};
 }
 
+/// LLVM's list for a CPU leaves out what its entries imply, as AVX2 does AVX.
+std::set<std::string> features_of(const std::string& cpu) {
+  llvm::SmallVector<llvm::StringRef> listed;
+  llvm::X86::getFeaturesForCPU(cpu, listed);
+  llvm::StringMap<bool> implied;
+  for (const llvm::StringRef feature : listed)
+    llvm::X86::updateImpliedFeatures(feature, true, implied);
+  std::set<std::string> features(listed.begin(), listed.end());
+  for (const auto& entry : implied) features.insert(entry.getKey().str());
+  return features;
+}
+
 }  // namespace
 
 Target find_target(const std::string& cpu) {
@@ -57,14 +71,12 @@ Target find_target(const std::string& cpu) {
         "unknown CPU '{}'; {}", cpu,
         advice.empty() ? "give a name such as x86-64-v2, x86-64-v3 or x86-64-v4" : advice));
   }
-  llvm::SmallVector<llvm::StringRef> wanted;
-  llvm::X86::getFeaturesForCPU(cpu, wanted);
   std::vector<std::string> features;
   std::vector<std::string> missing;
-  for (const llvm::StringRef feature : wanted) {
-    const bool absent = lists(host.features, "-" + feature.str());
-    features.push_back((absent ? "-" : "+") + feature.str());
-    if (absent && shapes_code(feature)) missing.push_back(feature.str());
+  for (const std::string& feature : features_of(cpu)) {
+    const bool absent = lists(host.features, "-" + feature);
+    features.push_back((absent ? "-" : "+") + feature);
+    if (absent && shapes_code(feature)) missing.push_back(feature);
   }
   if (!missing.empty()) {
     throw InputError(fmt::format("this machine ({}) cannot run code for '{}': it lacks {}",
