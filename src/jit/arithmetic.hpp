@@ -15,11 +15,11 @@ class Arithmetic {
   LLVMValueRef load(LLVMValueRef address) const;
   void store(LLVMValueRef value, LLVMValueRef address) const;
   LLVMValueRef mask(LLVMValueRef value) const;
+  LLVMValueRef number(LLVMValueRef value) const;
   /// For any opcode but a constant or a load. A store gives its operand.
   LLVMValueRef apply(Opcode opcode, const std::array<LLVMValueRef, 3>& operands) const;
 
  private:
-  LLVMValueRef number(LLVMValueRef value) const;
   LLVMValueRef logical(expr::Op op, const std::array<LLVMValueRef, 3>& operands) const;
   LLVMValueRef multiply_add(LLVMValueRef a, LLVMValueRef b, LLVMValueRef c) const;
   LLVMValueRef rough_pow(LLVMValueRef a, LLVMValueRef b) const;

@@ -51,6 +51,10 @@ void Code::call(const Update& routine) {
   statements_.push_back({Statement::Kind::routine, routine});
 }
 
+void Code::repeat(int times, const Update& update) {
+  statements_.push_back({.kind = Statement::Kind::repeat, .update = update, .times = times});
+}
+
 void Code::if_any(Expr condition, const Body& body) {
   nest(Statement::Kind::if_any, condition, body);
 }

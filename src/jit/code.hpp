@@ -24,11 +24,12 @@ struct Update {
 };
 
 struct Statement {
-  enum class Kind { update, routine, if_any, while_any, main_loop, call_back };
+  enum class Kind { update, routine, repeat, if_any, while_any, main_loop, call_back };
   Kind kind;
   Update update;
   Expr condition;
   std::vector<Statement> body;
+  int times = 1;  ///< Of a `repeat`.
 };
 
 class Code {
@@ -47,6 +48,8 @@ class Code {
 
   /// Like `assign`, but compiled only once however many times it is called.
   void call(const Update& routine);
+  /// Like `assign` so many times, at least once, but with the variables in registers meanwhile.
+  void repeat(int times, const Update& update);
 
   /// `body` adds the statements that run if, or while, `condition` holds in any lane.
   void if_any(Expr condition, const Body& body);

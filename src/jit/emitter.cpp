@@ -1,6 +1,7 @@
 #include "jit/emitter.hpp"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "jit/arithmetic.hpp"
@@ -66,6 +67,7 @@ class Emitter {
       switch (statement.kind) {
         case Statement::Kind::update: emit_update(statement.update, executions); break;
         case Statement::Kind::routine: emit_call(statement.update, executions); break;
+        case Statement::Kind::repeat: emit_repeat(statement, executions); break;
         case Statement::Kind::if_any:
         case Statement::Kind::while_any: emit_branch(statement, executions); break;
         case Statement::Kind::main_loop: emit_main_loop(statement, executions); break;
@@ -76,21 +78,65 @@ class Emitter {
     }
   }
 
+  bool suits_tape(const Dataflow& flow, double executions) const {
+    const int size = flow.operations() * options_.vectors;
+    return size > always_native && (executions < executions_worth_compiling || size > budget_);
+  }
+
+  bool stays_whole(const Dataflow& flow) const {
+    return flow.operations() <= longest_whole && routines_.empty();
+  }
+
   void emit_update(const Update& update, double executions) {
     const Dataflow flow = lower(update, layout_, options_.fuse);
     if (in_main_path_) emitted_.operations_per_turn += flow.operations();
-    const int size = flow.operations() * options_.vectors;
-    if (size > always_native && (executions < executions_worth_compiling || size > budget_)) {
+    if (suits_tape(flow, executions)) {
       const Tape& tape = emitted_.tapes.emplace_back(recorder_.record(schedule(flow)));
       call_out(tape_player(options_.target, options_.vectors),
                {module_.argument(0), module_.pointer(tape.data())});
       return;
     }
-    budget_ -= size;
-    if (flow.operations() <= longest_whole && routines_.empty()) return emit_native(schedule(flow));
+    budget_ -= flow.operations() * options_.vectors;
+    if (stays_whole(flow)) return emit_native(schedule(flow));
     for (const Dataflow& piece : split(flow, piece_size, layout_)) {
       emit_native(schedule(piece));
       end_basic_block();
+    }
+  }
+
+  /// The options count the repeats among the main loop's turns, so `executions` has them already.
+  void emit_repeat(const Statement& repeat, double executions) {
+    const Dataflow flow = lower(repeat.update, layout_, options_.fuse);
+    if (stays_whole(flow) && !suits_tape(flow, executions)) {
+      for (const int slot : flow.slots) {
+        for (int v = 0; v < options_.vectors; ++v) in_registers_[slot].push_back(read(slot, v));
+      }
+    }
+    LLVMBasicBlockRef body = module_.new_block();
+    LLVMBasicBlockRef after = module_.new_block();
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(builder_);
+    LLVMBuildBr(builder_, body);
+    start(body);
+    LLVMValueRef left = module_.phi(module_.integer(repeat.times), before);
+    for (auto& [slot, lanes] : in_registers_) {
+      for (LLVMValueRef& value : lanes) value = module_.phi(value, before);
+      just_stored_[slot] = lanes;
+    }
+
+    emit_update(repeat.update, executions);
+    std::map<int, Lanes> last = std::exchange(in_registers_, {});
+    for (auto& [slot, lanes] : last) {
+      for (int v = 0; v < options_.vectors; ++v) {
+        LLVMValueRef value = arithmetic_.number(read(slot, v));
+        module_.feed(std::exchange(lanes[v], value), value);
+      }
+    }
+    LLVMValueRef fewer = LLVMBuildSub(builder_, left, module_.integer(1), "");
+    module_.feed(left, fewer);
+    LLVMBuildCondBr(builder_, exceeds(fewer, module_.integer(0)), body, after);
+    start(after);
+    for (const auto& [slot, lanes] : last) {
+      for (int v = 0; v < options_.vectors; ++v) arithmetic_.store(lanes[v], address(slot, v));
     }
   }
 
@@ -138,7 +184,7 @@ class Emitter {
             instruction.opcode == Opcode::constant ? arithmetic_.constant(instruction.value)
             : instruction.opcode == Opcode::load   ? read(instruction.slot, v)
                                                  : arithmetic_.apply(instruction.opcode, operands);
-        if (instruction.opcode == Opcode::store)
+        if (instruction.opcode == Opcode::store && !in_registers_.contains(instruction.slot))
           arithmetic_.store(values[i][v], address(instruction.slot, v));
       }
       if (instruction.opcode == Opcode::store) just_stored_[instruction.slot] = values[i];
@@ -169,9 +215,7 @@ class Emitter {
     LLVMBasicBlockRef after = module_.new_block();
     LLVMBuildBr(builder_, test);
     start(test);
-    LLVMValueRef turns_left = LLVMBuildPhi(builder_, module_.integer_type(64), "");
-    LLVMValueRef turns = module_.argument(3);
-    LLVMAddIncoming(turns_left, &turns, &before, 1);
+    LLVMValueRef turns_left = module_.phi(module_.argument(3), before);
     LLVMValueRef busy = exceeds(lanes_where(loop.condition, executions), module_.argument(2));
     LLVMBuildCondBr(builder_,
                     LLVMBuildAnd(builder_, busy, exceeds(turns_left, module_.integer(0)), ""), body,
@@ -181,9 +225,7 @@ class Emitter {
     in_main_path_ = true;
     emit_all(loop.body, executions * options_.turns);
     in_main_path_ = false;
-    LLVMValueRef fewer = LLVMBuildSub(builder_, turns_left, module_.integer(1), "");
-    LLVMBasicBlockRef last = LLVMGetInsertBlock(builder_);
-    LLVMAddIncoming(turns_left, &fewer, &last, 1);
+    module_.feed(turns_left, LLVMBuildSub(builder_, turns_left, module_.integer(1), ""));
     LLVMBuildBr(builder_, test);
     start(after);
   }
@@ -252,6 +294,8 @@ class Emitter {
   std::vector<Update> routines_;
   /// What was stored since the last branch or call, and so need not be loaded again.
   std::unordered_map<int, Lanes> just_stored_;
+  /// Within a `repeat`, the slots that are not written until it ends.
+  std::map<int, Lanes> in_registers_;
   bool in_main_path_ = false;
   int budget_ = native_budget;
 };

@@ -74,6 +74,8 @@ Module::Module(Target target)
   LLVMAddTargetDependentFunctionAttr(function_, "min-legal-vector-width", "512");
   // Where indirect branches are not predicted, for security, they would rule a tape's time.
   LLVMAddTargetDependentFunctionAttr(function_, "no-jump-tables", "true");
+  // Without it the stack cannot be aligned, and spilled vectors straddle cache lines.
+  LLVMAddTargetDependentFunctionAttr(function_, "frame-pointer", "all");
   LLVMPositionBuilderAtEnd(builder_, new_block());
 }
 
@@ -97,6 +99,17 @@ LLVMValueRef Module::call(const void* address, LLVMTypeRef result,
   std::ranges::transform(arguments, types.begin(), LLVMTypeOf);
   return LLVMBuildCall2(builder_, LLVMFunctionType(result, types.data(), types.size(), 0),
                         pointer(address), arguments.data(), arguments.size(), "");
+}
+
+LLVMValueRef Module::phi(LLVMValueRef first, LLVMBasicBlockRef from) const {
+  LLVMValueRef node = LLVMBuildPhi(builder_, LLVMTypeOf(first), "");
+  LLVMAddIncoming(node, &first, &from, 1);
+  return node;
+}
+
+void Module::feed(LLVMValueRef phi, LLVMValueRef value) const {
+  LLVMBasicBlockRef from = LLVMGetInsertBlock(builder_);
+  LLVMAddIncoming(phi, &value, &from, 1);
 }
 
 LLVMValueRef Module::intrinsic(std::string_view name, std::vector<LLVMValueRef> arguments) const {

@@ -41,6 +41,10 @@ class Module {
   }
   LLVMValueRef call(const void* address, LLVMTypeRef result,
                     std::vector<LLVMValueRef> arguments) const;
+  /// A value that is `first` if this block is entered from `from`, and otherwise what it is fed.
+  LLVMValueRef phi(LLVMValueRef first, LLVMBasicBlockRef from) const;
+  /// Gives `phi` its value for the jump from the current block.
+  void feed(LLVMValueRef phi, LLVMValueRef value) const;
   /// Calls an intrinsic that is overloaded on the type of its first argument.
   LLVMValueRef intrinsic(std::string_view name, std::vector<LLVMValueRef> arguments) const;
 

@@ -21,16 +21,12 @@ MachineCode compile_player(const Target& target, int vectors) {
   LLVMBuildBr(builder, dispatch);
 
   LLVMPositionBuilderAtEnd(builder, dispatch);
-  const auto come_with = [](LLVMValueRef phi, LLVMValueRef value, LLVMBasicBlockRef from) {
-    LLVMAddIncoming(phi, &value, &from, 1);
-  };
   const auto field = [&](LLVMValueRef record, int index) {
     LLVMValueRef place = module.offset(record, module.integer(index * sizeof(std::uint32_t)));
     return LLVMBuildZExt(builder, LLVMBuildLoad2(builder, module.integer_type(32), place, ""),
                          module.integer_type(64), "");
   };
-  LLVMValueRef first = LLVMBuildPhi(builder, module.pointer_type(), "");
-  come_with(first, module.argument(1), entry);
+  LLVMValueRef first = module.phi(module.argument(1), entry);
   LLVMValueRef choice = LLVMBuildSwitch(builder, field(first, 0), done, 0);
 
   // Each opcode has a loop of its own, since like records come in long runs.
@@ -40,8 +36,7 @@ MachineCode compile_player(const Target& target, int vectors) {
     LLVMBasicBlockRef block = module.new_block();
     LLVMAddCase(choice, module.integer(code), block);
     LLVMPositionBuilderAtEnd(builder, block);
-    LLVMValueRef record = LLVMBuildPhi(builder, module.pointer_type(), "");
-    come_with(record, first, dispatch);
+    LLVMValueRef record = module.phi(first, dispatch);
     std::array<LLVMValueRef, 4> places{};
     for (int i = 0; i <= arity(opcode); ++i)
       places[i] = module.offset(module.argument(0), field(record, i + 1));
@@ -53,8 +48,8 @@ MachineCode compile_player(const Target& target, int vectors) {
       arithmetic.store(arithmetic.apply(opcode, operands), module.offset(places[0], part));
     }
     LLVMValueRef next = module.offset(record, module.integer(sizeof(TapeRecord)));
-    come_with(record, next, block);
-    come_with(first, next, block);
+    module.feed(record, next);
+    module.feed(first, next);
     LLVMValueRef same = LLVMBuildICmp(builder, LLVMIntEQ, field(next, 0), module.integer(code), "");
     LLVMBuildCondBr(builder, same, block, dispatch);
   }

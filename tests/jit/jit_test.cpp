@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <map>
 
 #include "episweep/error.hpp"
 #include "jit/function.hpp"
@@ -118,12 +119,41 @@ TEST(Kernel, EachLaneLoopsForItself) {
   EXPECT_EQ(frame.slot(1)[1], 8);
 }
 
+TEST(Kernel, RepeatsAnUpdateInRegistersAndOnTape) {
+  const auto [a, b, is_odd] = std::tuple(xyz[0], xyz[1], xyz[2]);
+  Code code;
+  code.repeat(29, Update().set({a, b, is_odd}, {b, a + b, mod(abs(a + b), 2) > 0}));
+  for (const double runs : {as_tape, as_native}) {
+    const Kernel fibonacci(xyz, code, {.target = find_target(), .vectors = 2, .runs = runs});
+    const Frame frame = fibonacci.new_frame();
+    const int last = 2 * find_target().width - 1;
+    frame.slot(1)[last] = 1;
+    fibonacci(frame);
+    EXPECT_EQ(frame.slot(0)[last], 514'229);
+    EXPECT_EQ(frame.slot(1)[last], 832'040);
+    EXPECT_EQ(frame.slot(2)[last], 0);
+    frame.slot(0)[0] = 1;
+    fibonacci(frame);
+    EXPECT_EQ(frame.slot(1)[0], 514'229);
+    EXPECT_EQ(frame.slot(2)[0], 1);
+  }
+}
+
 TEST(Function, RoughPowerIsWithinItsBound) {
   const Eigen::MatrixXd x = Eigen::ArrayXd::LinSpaced(1001, -600, 600).exp();
   const Eigen::MatrixXd y =
       Function({{xyz[0]}}, {rough_pow(xyz[0], -1), rough_pow(xyz[0], -0.1)}, find_target(), 1)(x);
   EXPECT_LT((y.col(0).array() * x.array() - 1).abs().maxCoeff(), 0.13);
   EXPECT_LT((y.col(1).array() * x.array().pow(0.1) - 1).abs().maxCoeff(), 0.13);
+}
+
+TEST(Target, HasTheFullWidthOfANamedCpu) {
+  const std::map<std::string, std::pair<int, bool>> width_and_fma{{"x86-64", {2, false}},
+                                                                  {"sandybridge", {4, false}},
+                                                                  {"x86-64-v3", {4, true}},
+                                                                  {"x86-64-v4", {8, true}}};
+  for (const Target& target : runnable_targets())
+    EXPECT_EQ(std::pair(target.width, target.fma), width_and_fma.at(target.cpu)) << target.cpu;
 }
 
 TEST(Target, RefusesAnUnknownCpuAndOneThatTheHostIsNot) {
