@@ -19,7 +19,7 @@ foreach(floor IN LISTS folders)
                        PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endforeach()
 find_library(CVODE_LIBRARY sundials_cvode REQUIRED)
-target_link_libraries(solve_tests PRIVATE ${CVODE_LIBRARY})
+target_link_libraries(solve_tests PRIVATE ${CVODE_LIBRARY} Boost::headers)
 
 # One CTest test for each pytest file. These drive the program as a user does.
 set(EPISWEEP_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "Python with pytest")

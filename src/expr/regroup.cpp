@@ -7,21 +7,12 @@
 namespace episweep::expr {
 namespace {
 
-struct Scaled {
-  Expr coefficient;
-  Expr factor;
-
-  Expr value() const { return coefficient * factor; }
-};
-
-using Combination = std::vector<Scaled>;
-
 /// Each addition waits for the one before, so longer sums are made of chains of this length.
 constexpr std::size_t chain_length = 8;
 /// Longer sums are closed before they go on, which keeps the cost of this pass linear.
 constexpr std::size_t most_open_terms = 128;
 
-Scaled collapse(const Combination& terms) {
+Combination collect(const Combination& terms) {
   Combination collected;
   for (const Scaled& term : terms) {
     const auto like = std::ranges::find(collected, term.factor, &Scaled::factor);
@@ -31,6 +22,11 @@ Scaled collapse(const Combination& terms) {
       like->coefficient += term.coefficient;
     }
   }
+  return collected;
+}
+
+Scaled collapse(const Combination& terms) {
+  Combination collected = collect(terms);
   if (collected.size() == 1) return collected.front();
   // What is ready first is added first.
   std::ranges::stable_sort(collected, {}, [](const Scaled& term) {
@@ -54,13 +50,9 @@ Combination negated(Combination terms) {
 
 }  // namespace
 
-Vector regroup(const Vector& roots, const Vector& varying) {
+std::vector<Combination> combinations_of(const Vector& roots, const Vector& varying) {
   const Set varies = dependents(roots, varying);
-  NodeMap<int> uses;
-  for (const Expr root : roots) ++uses[root];
-  for (const Expr node : nodes_of(roots)) {
-    for (const Expr operand : node.operands()) ++uses[operand];
-  }
+  NodeMap<int> uses = count_uses(roots);
 
   const auto combine = [&](Expr node, std::array<Combination, 3>& parts) -> Combination {
     if (!varies.contains(node)) return {{node, 1}};
@@ -79,8 +71,14 @@ Vector regroup(const Vector& roots, const Vector& varying) {
     if (node.op() == Op::div) return {{a.coefficient / b.coefficient, a.factor * (1 / b.factor)}};
     return {{1, make(node.op(), a.value(), b.value(), collapse(parts[2]).value())}};
   };
+  std::vector<Combination> sums = fold<Combination>(roots, combine);
+  for (Combination& terms : sums) terms = collect(terms);
+  return sums;
+}
+
+Vector regroup(const Vector& roots, const Vector& varying) {
   Vector results;
-  for (const Combination& terms : fold<Combination>(roots, combine))
+  for (const Combination& terms : combinations_of(roots, varying))
     results.push_back(collapse(terms).value());
   return results;
 }

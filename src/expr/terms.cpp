@@ -1,5 +1,7 @@
 #include "expr/terms.hpp"
 
+#include <cmath>
+
 #include "expr/walk.hpp"
 
 namespace episweep::expr {
@@ -57,6 +59,12 @@ std::vector<Term> terms_of(Expr e, const Vector& states) {
     return whole_term(node);
   };
   return fold<TermList>({e}, combine).front();
+}
+
+double size_of_terms(Expr e, const Vector& states, const Values& point) {
+  double size = 0;
+  for (const Term& term : terms_of(e, states)) size += std::abs(evaluate(term.value, point));
+  return size;
 }
 
 }  // namespace episweep::expr

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "expr/expr.hpp"
+#include "expr/walk.hpp"
 
 namespace episweep::expr {
 
@@ -14,5 +14,8 @@ struct Term {
 /// term and `a * (X + Y)` is two. Denominators and the arguments of functions stay whole, but for
 /// the branches of an `if`.
 std::vector<Term> terms_of(Expr e, const Vector& states);
+
+/// The sum of those terms' sizes at a point, against which round-off in `e` is to be measured.
+double size_of_terms(Expr e, const Vector& states, const Values& point);
 
 }  // namespace episweep::expr

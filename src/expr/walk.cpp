@@ -34,6 +34,15 @@ Vector symbols_of(const Vector& roots) {
   return found;
 }
 
+NodeMap<int> count_uses(const Vector& roots) {
+  NodeMap<int> uses;
+  for (const Expr root : roots) ++uses[root];
+  for (const Expr node : nodes_of(roots)) {
+    for (const Expr operand : node.operands()) ++uses[operand];
+  }
+  return uses;
+}
+
 Set dependents(const Vector& roots, const Vector& symbols) {
   const Set wanted(symbols.begin(), symbols.end());
   Set found;

@@ -17,6 +17,8 @@ using Values = std::unordered_map<Expr, double>;
 Vector nodes_of(const Vector& roots);
 /// The symbols under `roots`, in order of first appearance.
 Vector symbols_of(const Vector& roots);
+/// How often each node is a root or an operand.
+NodeMap<int> count_uses(const Vector& roots);
 /// The nodes under `roots` that contain one of `symbols`.
 Set dependents(const Vector& roots, const Vector& symbols);
 bool depends_on(const Vector& roots, const Vector& symbols);

@@ -30,6 +30,12 @@ std::vector<double> at_random_point(const expr::Vector& rates, std::mt19937_64& 
 
 }  // namespace
 
+Eigen::MatrixXd Conservation::reduced(const Eigen::MatrixXd& jacobian) const {
+  const Eigen::MatrixXd through_others = jacobian(independent, dependent);
+  return jacobian(independent, independent) -
+         through_others.lazyProduct(Eigen::MatrixXd(weights(Eigen::all, independent)));
+}
+
 Conservation conserved_totals(const expr::Vector& rates) {
   const auto n = std::ssize(rates);
   if (n == 0) return {};

@@ -12,6 +12,9 @@ struct Conservation {
   /// For each sum, a state that has the weight 1 in it and 0 in the others.
   std::vector<int> dependent;
   std::vector<int> independent;  ///< The other states.
+
+  /// A Jacobian of the rates, for the independent states while the others keep up the sums.
+  Eigen::MatrixXd reduced(const Eigen::MatrixXd& jacobian) const;
 };
 
 Conservation conserved_totals(const expr::Vector& rates);

@@ -1,5 +1,6 @@
 // The stiff method: Rodas5P, of order 5 with dense output of order 4
 // (Steinebach 2023, doi:10.1007/s10543-023-00967-x).
+#include "expr/hubs.hpp"
 #include "expr/regroup.hpp"
 #include "solve/sparse_lu.hpp"
 #include "solve/stepper.hpp"
@@ -72,11 +73,14 @@ DenseOutput rodas_dense_output() {
   return {powers};
 }
 
-expr::SparseMatrix regrouped_jacobian(const Rhs& f) {
-  expr::SparseMatrix matrix = expr::jacobian(f.f, f.y);
-  const Vector values = regroup(values_of(matrix), join(f.y, {expr::time()}));
+/// The factors of `shift * I` less the Jacobian.
+SparseLu shifted_jacobian(Expr shift, const Rhs& f) {
+  const expr::CutAtHubs cut = cut_at_hubs(f.f, f.y);
+  expr::SparseMatrix matrix = expr::jacobian(cut.formulas, join(f.y, cut.names));
+  const Vector values = regroup(substitute(values_of(matrix), expr::pair_up(cut.names, cut.hubs)),
+                                join(f.y, {expr::time()}));
   for (std::size_t i = 0; i < matrix.size(); ++i) matrix[i].value = values[i];
-  return matrix;
+  return {shift, matrix, static_cast<int>(f.y.size()), static_cast<int>(cut.hubs.size())};
 }
 
 Step rodas_step(const Rhs& f, const Vector& k1, Expr h) {
@@ -84,7 +88,7 @@ Step rodas_step(const Rhs& f, const Vector& k1, Expr h) {
   const Expr t = expr::time();
   const Vector& y = f.y;
   const Expr per_h = 1 / h;
-  const SparseLu w(1 / tableau.gamma * per_h, regrouped_jacobian(f), static_cast<int>(y.size()));
+  const SparseLu w = shifted_jacobian(1 / tableau.gamma * per_h, f);
   const Vector f_t = expr::tangent(f.f, {{t, 1}});
 
   std::vector<Vector> u{w.solve(k1 + tableau.drift[0] * h * f_t)};

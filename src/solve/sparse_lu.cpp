@@ -13,18 +13,19 @@ namespace episweep::solve {
 
 using expr::Expr;
 
-SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size) {
+SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size, int helpers) {
   constexpr std::size_t most_operations = 4'000'000;
-  std::vector<std::map<int, Expr>> rows(size);  // Off the diagonal, as are the columns.
-  std::vector<std::set<int>> columns(size);
   expr::Vector diagonal(size, shift);
+  diagonal.resize(size + helpers, 1);
+  std::vector<std::map<int, Expr>> rows(diagonal.size());  // Off the diagonal, as are the columns.
+  std::vector<std::set<int>> columns(diagonal.size());
   const auto subtract = [&](int row, int column, Expr value) {
     if (row != column) columns[column].insert(row);
     (row == column ? diagonal[row] : rows[row][column]) -= value;
   };
   for (const auto& [row, column, value] : matrix) subtract(row, column, value);
 
-  std::vector<int> remaining(size);
+  std::vector<int> remaining(diagonal.size());
   std::iota(remaining.begin(), remaining.end(), 0);
   const auto cost = [&](int i) { return rows[i].size() * columns[i].size(); };
   std::size_t operations = 0;
@@ -52,6 +53,8 @@ SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size) {
 }
 
 expr::Vector SparseLu::solve(expr::Vector b) const {
+  const std::size_t size = b.size();
+  b.resize(eliminations_.size());
   for (const Elimination& step : eliminations_) {
     for (const auto& [row, multiple] : step.below) b[row] -= multiple * b[step.pivot];
   }
@@ -59,6 +62,7 @@ expr::Vector SparseLu::solve(expr::Vector b) const {
     for (const auto& [column, value] : step.right) b[step.pivot] -= value * b[column];
     b[step.pivot] *= step.inverse;
   }
+  b.resize(size);
   return b;
 }
 

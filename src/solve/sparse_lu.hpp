@@ -15,7 +15,10 @@ class SparseLu {
  public:
   /// Factors `shift * I - matrix`, pivoting on the diagonal in Markowitz's order, which keeps the
   /// fill-in small. Throws `TooDense`.
-  SparseLu(expr::Expr shift, const expr::SparseMatrix& matrix, int size);
+  ///
+  /// The matrix may have rows and columns for so many `helpers` more: unknowns that are each the
+  /// sum that their row gives, and that `solve` neither takes nor returns.
+  SparseLu(expr::Expr shift, const expr::SparseMatrix& matrix, int size, int helpers = 0);
 
   expr::Vector solve(expr::Vector b) const;
 

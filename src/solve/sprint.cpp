@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solve/folded_rk4.hpp"
+
 namespace episweep::solve {
 namespace {
 
@@ -29,33 +31,36 @@ void sprint(jit::Code& code, const Problem& problem, const System& system, const
   const Expr is_clear = lane.running && abs(time_after(0) - t) < 1e-6 * dt &&
                         time_after(sprint_steps + 1) < lane.wake;
 
-  code.if_any(is_clear, [&] {
-    const Step step = rk4().step(system.rhs, lane.slope, dt);
-    const Expr lowest = code.temporary();
-    Expr new_lowest = lowest;
-    for (std::size_t i = 0; problem.counts && i < problem.states.size(); ++i)
-      new_lowest = lesser(step.y[i], new_lowest);
-    const Vector variables = join(join(y, lane.slope), {lowest, t});
-    const Vector once = join(join(step.y, step.slope), {new_lowest, t + dt});
+  // A short step is taken twice a turn, so that the end of one overlaps the start of the next.
+  const int steps_per_turn = expr::nodes_of(system.rhs.f).size() < 120 ? 2 : 1;
 
-    // Two steps a turn, on copies of the variables.
+  code.if_any(is_clear, [&] {
+    const FoldedRk4 method(code, system.rhs, dt);
+    const Vector states = code.keep(y);
+    const Expr clock = code.keep(t);
+    const Expr lowest = code.temporary();
     code.assign(lowest, 0);
-    const Vector copies = code.keep(variables);
-    const Vector twice = substitute(substitute(once, expr::pair_up(variables, once)),
-                                    expr::pair_up(variables, copies));
-    const Expr taken = code.temporary();
-    code.assign(taken, 0);
-    code.while_any(taken < sprint_steps,
-                   [&] { code.assign(jit::Update().set(copies, twice).set(taken, taken + 2)); });
+
+    Vector next = states;
+    Expr next_lowest = lowest;
+    for (int step = 0; step < steps_per_turn; ++step) {
+      next = method.step(clock + step * dt, next);
+      for (std::size_t i = 0; problem.counts && i < problem.states.size(); ++i)
+        next_lowest = lesser(next[i], next_lowest);
+    }
+    code.repeat(sprint_steps / steps_per_turn, jit::Update()
+                                                   .set(states, next)
+                                                   .set(lowest, next_lowest)
+                                                   .set(clock, clock + steps_per_turn * dt));
 
     Expr total;
-    for (std::size_t i = 0; i < problem.states.size(); ++i) total += abs(copies[i]);
-    const Expr is_kept =
-        is_clear && total < HUGE_VAL && copies[2 * y.size()] >= lane.lowest_allowed;
+    for (std::size_t i = 0; i < problem.states.size(); ++i) total += abs(states[i]);
+    const Expr is_kept = is_clear && total < HUGE_VAL && lowest >= lane.lowest_allowed;
+    const Expr end = time_after(sprint_steps);
     code.assign(jit::Update()
-                    .set_where(is_kept, join(y, lane.slope), copies)
-                    .set_where(is_kept, {t, lane.steps},
-                               {time_after(sprint_steps), lane.steps + sprint_steps}));
+                    .set_where(is_kept, y, states)
+                    .set_where(is_kept, lane.slope, system.rhs(end, states))
+                    .set_where(is_kept, {t, lane.steps}, {end, lane.steps + sprint_steps}));
   });
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "expr/derivative.hpp"
+#include "expr/hubs.hpp"
 
 namespace episweep::solve {
 
@@ -138,9 +139,11 @@ Expr StepControl::out_of_steps() const {
 Expr StepControl::wants_stiff_method() const {
   if (settings_.dt || settings_.method != model::Method::automatic) return 0;
   // Moving pays only if many steps are left, and more so where the LU will outweigh the model.
+  const expr::CutAtHubs cut = cut_at_hubs(system_.rhs.f, system_.rhs.y);
+  const Vector unknowns = join(system_.rhs.y, cut.names);
   double entries = 0;
-  for (const Expr rate : system_.rhs.f) {
-    const expr::Set reached = dependents({rate}, system_.rhs.y);
+  for (const Expr formula : cut.formulas) {
+    const expr::Set reached = dependents({formula}, unknowns);
     entries += static_cast<double>(std::ranges::count_if(reached, &Expr::is_symbol));
   }
   const double elimination = entries * entries / static_cast<double>(3 * system_.rhs.y.size());

@@ -62,7 +62,7 @@ def tuned_sweep(
 
 
 def fixed_step() -> None:
-    samples, steps, operations = 65_536, 20_000, 126
+    samples, steps, operations = 65_536, 20_000, 115
     setup = sweep(FINAL_A, samples, "solver.dt=0.002", "time.end=2")
     ours = sweep(FINAL_A, samples, *FIXED_STEP)
     theirs, answers = peer("odeint_rk4", stored_inputs(), steps, 0.002)

@@ -1,7 +1,10 @@
 #include <cvode/cvode.h>
+#include <fmt/core.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
+
+#include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 
 #include "solve/stepper.hpp"
 #include "solve/trial.hpp"
@@ -69,6 +72,32 @@ TEST(FixedStep, ALongRunKeepsToTheGridAndSeesABriefNegativeCount) {
           .outcomes[0];
   EXPECT_EQ(outcome.cause, Cause::negative_state);
   EXPECT_NEAR(outcome.time, 2, 1e-9);
+}
+
+TEST(FixedStep, ALongRunOfAForcedModelIsOdeintsOnAnyCodePath) {
+  using State = std::array<double, 3>;
+  const auto slope = [](const State& y, State& dy, double t) {
+    const double cases = 2 * (1 + 0.3 * std::cos(t)) * y[0] * y[1] / (y[0] + y[1]);
+    dy = {5 - cases - 0.1 * y[0], cases - 0.6 * y[1], cases};
+  };
+  State y{50, 1, 0};
+  boost::numeric::odeint::runge_kutta4<State> stepper;
+  for (int step = 0; step < 800; ++step) stepper.do_step(slope, y, step * 0.125, 0.125);
+
+  const std::string cases = "b * (1 + 0.3 * cos(t)) * S * I / (S + I)";
+  const Trial trial{
+      .states = {{"S", "50", "5 - " + cases + " - 0.1 * S"}, {"I", "1", cases + " - 0.6 * I"}},
+      .parameters = {{"b", 2}},
+      .outputs = {"final(S)", "final(I)", "integral(" + cases + ")"},
+      .end = 100,
+      .solver = {.dt = 0.125}};
+  const solve::Table on_tape = trial.run().outputs;
+  expect_close(on_tape, {y.begin(), y.end()}, 1e-12);
+  solve::Request request = trial.request();
+  request.expected_runs = 1'000'000;
+  EXPECT_EQ(
+      solve::Engine(trial.model(), request).run(solve::stated_parameters(trial.model())).outputs,
+      on_tape);
 }
 
 TEST(FixedStep, HasFourthOrder) {
@@ -193,6 +222,36 @@ TEST(Stiff, HiresAgreesWithCvode) {
                   {"g", "0", "280*f*h - 1.81*g"},
                   {"h", "0.0057", "-280*f*h + 1.81*g"}},
        .end = 321.8122});
+}
+
+/// Groups that meet in one pool, with a latent stage of minutes. Each force of infection and the
+/// total population are hubs.
+Trial pooled_groups(int groups) {
+  Trial trial{.end = 30};
+  std::string infectious = "0";
+  std::string total = "0";
+  for (int i = 0; i < groups; ++i) {
+    infectious += fmt::format(" + I{}", i);
+    total += fmt::format(" + S{0} + E{0} + I{0}", i);
+  }
+  for (int i = 0; i < groups; ++i) {
+    const std::string cases =
+        fmt::format("{} * S{} * (({}) / ({}))", 1 + i % 3, i, infectious, total);
+    trial.states.push_back({fmt::format("S{}", i), "100", fmt::format("0.5*I{} - {}", i, cases)});
+    trial.states.push_back({fmt::format("E{}", i), "0", fmt::format("{} - 1e4*E{}", cases, i)});
+    trial.states.push_back({fmt::format("I{}", i), "1", fmt::format("1e4*E{0} - 0.6*I{0}", i)});
+  }
+  return trial;
+}
+
+TEST(Stiff, GroupsInOnePoolAgreeWithCvode) { expect_agreement_with_cvode(pooled_groups(6)); }
+
+TEST(Stiff, OnePoolDoesNotMakeALargeModelTooDense) {
+  // The groups are of three kinds, so more of them change nothing.
+  Trial many = pooled_groups(150);
+  many.outputs = {"final(S149)"};
+  many.solver.method = Method::rosenbrock;
+  expect_close(many.run().outputs, {by_cvode(pooled_groups(3))[6]}, 1e-5);
 }
 
 TEST(Failure, BlowUpEndsAtThePole) {
