@@ -50,14 +50,6 @@ double next_round_step(double dt) {
   }
 }
 
-bool has_controlled_run(study::Study study, const solve::Table& inputs, const jit::Target& target) {
-  study.solver = {.max_steps = 100'000};
-  return std::ranges::any_of(
-      sweep::Runner(study, target, inputs.rows()).run(inputs), [](const solve::Results& results) {
-        return std::ranges::count(results.outcomes, solve::Status::ok, &solve::Outcome::status) > 0;
-      });
-}
-
 Finding check_fixed_step(study::Study study, const jit::Target& target) {
   study.analysis = {};
   study.trajectories.clear();
@@ -70,7 +62,7 @@ Finding check_fixed_step(study::Study study, const jit::Target& target) {
 
   double& dt = *study.solver.dt;
   const std::optional<std::string> first = complaint();
-  if (!first && !has_controlled_run(study, inputs, target)) {
+  if (!trial.has_reference()) {
     return {"step", Verdict::undecided,
             "No run succeeds with error control, so there is none to hold the fixed step against."};
   }

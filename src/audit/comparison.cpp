@@ -7,6 +7,7 @@
 
 #include "audit/derivation.hpp"
 #include "episweep/error.hpp"
+#include "stats/quantiles.hpp"
 #include "sweep/runner.hpp"
 
 namespace episweep::audit {
@@ -83,17 +84,9 @@ Case case_of(const study::Study& study, const study::Scenario& scenario,
 }
 
 Spread spread_of(const Samples& samples) {
-  std::vector<double> sorted;
-  std::ranges::copy_if(samples, std::back_inserter(sorted),
-                       [](double x) { return std::isfinite(x); });
-  if (sorted.empty()) return {};
-  std::ranges::sort(sorted);
-  const auto quantile = [&](double p) {
-    const double place = p * static_cast<double>(sorted.size() - 1);
-    return std::lerp(sorted[std::floor(place)], sorted[std::ceil(place)],
-                     place - std::floor(place));
-  };
-  return {std::ssize(sorted), quantile(0.5), quantile(0.025), quantile(0.975)};
+  const auto [count, at] = stats::quantiles({samples.data(), samples.data() + samples.size()},
+                                            std::array{0.025, 0.5, 0.975});
+  return {count, at[1], at[0], at[2]};
 }
 
 /// For each column, the share of the rows in which it is lowest. Rows with a gap are left out.

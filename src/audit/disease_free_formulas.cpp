@@ -13,10 +13,7 @@ using expr::Expr;
 using expr::Vector;
 
 bool is_zero_at(Expr e, const expr::Values& point) {
-  double size = 0;
-  for (const expr::Term& term : terms_of(e, expr::symbols_of({e})))
-    size += std::abs(evaluate(term.value, point));
-  return std::abs(evaluate(e, point)) <= 1e-7 * size;
+  return std::abs(evaluate(e, point)) <= 1e-7 * size_of_terms(e, expr::symbols_of({e}), point);
 }
 
 /// An unknown and its value, from a factor of `equation` that is zero at `point` and is linear in

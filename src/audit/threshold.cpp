@@ -62,10 +62,8 @@ class ThresholdCheck {
 
   /// Whether `rate` is more at the disease-free state than the round-off of its terms.
   bool moves(Expr rate) const {
-    double size = 0;
-    for (const expr::Term& term : terms_of(rate, uninfected_))
-      size += std::abs(evaluate(term.value, found_.point));
-    return std::abs(evaluate(rate, found_.point)) > 1e-6 * size;
+    return std::abs(evaluate(rate, found_.point)) >
+           1e-6 * size_of_terms(rate, uninfected_, found_.point);
   }
 
   Vector without_infection(const std::vector<int>& states) const {
@@ -139,13 +137,11 @@ class ThresholdCheck {
     }
     // Only disturbances that keep every conserved total can die away.
     const solve::Conservation conservation = solve::conserved_totals(rates);
-    const std::vector<int>& free = conservation.independent;
-    const Eigen::MatrixXd all = matrix_at(jacobian(rates, uninfected_), rates.size(), found_.point);
-    const Eigen::MatrixXd reduced = all(free, free) - all(free, conservation.dependent) *
-                                                          conservation.weights(Eigen::all, free);
+    const Eigen::MatrixXd reduced =
+        conservation.reduced(matrix_at(jacobian(rates, uninfected_), rates.size(), found_.point));
     const std::string_view but =
         conservation.dependent.empty() ? "" : ", but for changes in a conserved total";
-    const auto stability = free.empty() ? solve::Stability::stable : solve::stability_of(reduced);
+    const auto stability = solve::stability_of(reduced);
     if (!reduced.allFinite() || stability == solve::Stability::neutral) {
       add(Verdict::undecided,
           "The disease-free state may or may not be stable without infection: its Jacobian does "

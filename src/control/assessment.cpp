@@ -10,20 +10,12 @@ namespace {
 using Eigen::VectorXd;
 
 stats::Estimate mean_of(const VectorXd& values) {
-  const double mean = values.mean();
-  stats::Influences influences;
-  for (const double value : values) influences.add(value - mean);
-  return influences.around(mean);
+  return stats::mean_of({values.data(), values.data() + values.size()});
 }
 
-/// With Wilson's interval (doi:10.1080/01621459.1927.10502953).
-stats::Estimate share_of(const VectorXd& truths, double if_missing) {
-  const double count = truths.size();
-  const double share = truths.array().isNaN().select(if_missing, truths).sum() / count;
-  const double pull = stats::normal_limit * stats::normal_limit / count;
-  const double margin = std::sqrt(pull * (share * (1 - share) + pull / 4));
-  return {share, std::max((share + pull / 2 - margin) / (1 + pull), 0.0),
-          std::min((share + pull / 2 + margin) / (1 + pull), 1.0)};
+stats::Estimate share_of(const VectorXd& truths, bool if_missing) {
+  const auto missing = if_missing ? truths.array().isNaN().count() : 0;
+  return stats::proportion((truths.array() == 1).count() + missing, truths.size());
 }
 
 /// A comparison with NaN is simply false, which would count for a constraint that it be rare.

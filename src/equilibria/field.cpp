@@ -64,12 +64,9 @@ MatrixXd Field::linearised(const Position& position) const {
   const std::vector<int>& free = conservation_.independent;
   MatrixXd jacobian = (*this)(from_above(position)).jacobian;
   jacobian = (jacobian.array().abs() < 1e-70).select(0, jacobian);
-  const MatrixXd reduced =
-      jacobian(free, free) - MatrixXd(jacobian(free, conservation_.dependent)) *
-                                 MatrixXd(conservation_.weights(Eigen::all, free));
   // In the states' own units the entries may differ by many orders, which costs eigenvalues digits.
   const VectorXd sizes = position(free).cwiseAbs().cwiseMax(1e-3 * scales_(free));
-  return sizes.cwiseInverse().asDiagonal() * reduced * sizes.asDiagonal();
+  return sizes.cwiseInverse().asDiagonal() * conservation_.reduced(jacobian) * sizes.asDiagonal();
 }
 
 VectorXd Field::bending(const Position& position, const VectorXd& left,

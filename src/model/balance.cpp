@@ -127,10 +127,7 @@ class Accounts {
   bool is_new_infection(const Monomial& gain, const std::vector<int>& enters) {
     if (!model_.infection) return false;
     const std::vector<int>& infected = model_.infection->infected;
-    std::vector<int> uninfected(states_.size());
-    std::iota(uninfected.begin(), uninfected.end(), 0);
-    for (const int state : infected) std::erase(uninfected, state);
-    if (!needs(gain, uninfected)) return false;
+    if (!needs(gain, uninfected_states(model_))) return false;
     if (std::ranges::find_first_of(enters, infected) != enters.end()) return true;
     if (!needs(gain, infected)) return false;
     for (const Vector& terms : new_infection_terms(model_)) {

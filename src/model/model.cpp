@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
 namespace episweep::model {
 namespace {
 
@@ -49,6 +51,13 @@ Vector right_hand_side(const Model& model) {
 }
 
 bool states_are_counts(const Model& model) { return !model.flows.empty() || model.infection; }
+
+std::vector<int> uninfected_states(const Model& model) {
+  std::vector<int> states(model.states.size());
+  std::iota(states.begin(), states.end(), 0);
+  for (const int state : model.infection->infected) std::erase(states, state);
+  return states;
+}
 
 bool needs_trajectory(const Model& model, Expr output) {
   Vector from_a_run;

@@ -95,6 +95,9 @@ Vector right_hand_side(const Model& model);
 
 /// Whether the states are counts, so that a negative one is a failure.
 bool states_are_counts(const Model& model);
+/// The indices of the states that `infection`, which the model must have, does not list.
+std::vector<int> uninfected_states(const Model& model);
+
 /// Whether `output` can only be had by integrating the model over `[time]`.
 bool needs_trajectory(const Model& model, Expr output);
 

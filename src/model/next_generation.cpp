@@ -11,13 +11,6 @@ namespace {
 
 using expr::Op;
 
-std::vector<int> uninfected_states(const Model& model) {
-  std::vector<int> states(model.states.size());
-  std::iota(states.begin(), states.end(), 0);
-  for (const int state : model.infection->infected) std::erase(states, state);
-  return states;
-}
-
 bool has_factor_among(Expr product, const Vector& symbols) {
   for (; product.op() == Op::mul || product.op() == Op::div; product = product.operand(0)) {
     if (product.op() == Op::mul && has_factor_among(product.operand(1), symbols)) return true;

@@ -20,7 +20,7 @@ std::optional<Copula> copula_of(const Design& design);
 void correlate(const Copula& copula, Eigen::MatrixXd& points);
 
 /// Mixes columns of normal scores so that this very sample has the copula's correlations, and not
-/// just the population (Iman and Conover 1982, 10.1080/03610918208812265).
+/// just the population (Iman and Conover 1982, doi:10.1080/03610918208812265).
 Eigen::MatrixXd correlated_scores(const Copula& copula, const Eigen::MatrixXd& scores);
 
 }  // namespace episweep::sample

@@ -1,4 +1,4 @@
-// The search curves of extended FAST (Saltelli et al. 1999, 10.1080/00401706.1999.10485594).
+// The search curves of extended FAST (Saltelli et al. 1999, doi:10.1080/00401706.1999.10485594).
 #pragma once
 
 #include <Eigen/Core>

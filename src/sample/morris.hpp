@@ -1,4 +1,4 @@
-// The paths of Morris's screening design (Morris 1991, 10.1080/00401706.1991.10484804).
+// The paths of Morris's screening design (Morris 1991, doi:10.1080/00401706.1991.10484804).
 #pragma once
 
 #include "sample/design.hpp"

@@ -11,7 +11,8 @@ namespace episweep::sample {
 /// Each use has numbers of its own.
 enum class Use : std::uint8_t { value, strata, scores, scramble, path, phase, shuffle };
 
-/// An endless sequence of random words, by Philox (Salmon et al. 2011, 10.1145/2063384.2063405).
+/// An endless sequence of random words, by Philox (Salmon et al. 2011,
+/// doi:10.1145/2063384.2063405).
 struct Stream {
   std::uint64_t seed;
   Use use;
@@ -30,7 +31,7 @@ inline double to_unit(std::uint64_t word) {
 }
 
 /// A random order of 0 to size - 1 that needs no table: a Feistel network on a rectangle that is
-/// just large enough (Black and Rogaway 2002, 10.1007/3-540-45760-7_9).
+/// just large enough (Black and Rogaway 2002, doi:10.1007/3-540-45760-7_9).
 class Permutation {
  public:
   Permutation(std::int64_t size, const Stream& keys);

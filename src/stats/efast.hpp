@@ -1,4 +1,4 @@
-// The indices of extended FAST (Saltelli et al. 1999, 10.1080/00401706.1999.10485594).
+// The indices of extended FAST (Saltelli et al. 1999, doi:10.1080/00401706.1999.10485594).
 #pragma once
 
 #include "stats/estimate.hpp"

@@ -39,6 +39,13 @@ double jackknife_margin(std::span<const double> replicates) {
   return student_limit(groups - 1) * std::sqrt(squares * (groups - 1) / groups);
 }
 
+Estimate mean_of(std::span<const double> values) {
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / std::ssize(values);
+  Influences influences;
+  for (const double value : values) influences.add(value - mean);
+  return influences.around(mean);
+}
+
 Estimate proportion(std::int64_t successes, std::int64_t trials) {
   const auto n = static_cast<double>(trials);
   const double p = static_cast<double>(successes) / n;

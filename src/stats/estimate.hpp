@@ -54,6 +54,9 @@ class Influences {
 /// Half the width of the interval, from the estimates that leave out each of some equal groups.
 double jackknife_margin(std::span<const double> replicates);
 
+/// Of independent values.
+Estimate mean_of(std::span<const double> values);
+
 /// A share of independent trials, with Wilson's interval.
 Estimate proportion(std::int64_t successes, std::int64_t trials);
 

@@ -1,4 +1,4 @@
-// First-order indices from given data (Plischke et al. 2013, 10.1016/j.ejor.2012.11.047).
+// First-order indices from given data (Plischke et al. 2013, doi:10.1016/j.ejor.2012.11.047).
 #pragma once
 
 #include "stats/estimate.hpp"

@@ -3,14 +3,7 @@
 namespace episweep::stats {
 namespace {
 
-Estimate mean_of(const Eigen::ArrayXd& values) {
-  const double mean = values.mean();
-  Influences influences;
-  for (const double value : values) influences.add(value - mean);
-  return influences.around(mean);
-}
-
-/// The interval allows for tails that are not normal (Bonett 2006, 10.1016/j.csda.2004.10.003).
+/// The interval allows for tails that are not normal (Bonett 2006, doi:10.1016/j.csda.2004.10.003).
 Estimate deviation_of(const Eigen::ArrayXd& values) {
   const auto n = static_cast<double>(values.size());
   const Eigen::ArrayXd squares = (values - values.mean()).square();
@@ -37,8 +30,9 @@ MorrisIndices morris(const Eigen::ArrayXXd& effects, const Workers& workers) {
     const auto restored = [&](const Estimate& e) {
       return Estimate{e.value * unit, e.low * unit, e.high * unit};
     };
-    indices.mu[input] = restored(mean_of(scaled));
-    indices.mu_star[input] = restored(mean_of(scaled.abs()));
+    const Eigen::ArrayXd sizes = scaled.abs();
+    indices.mu[input] = restored(mean_of({scaled.data(), scaled.data() + scaled.size()}));
+    indices.mu_star[input] = restored(mean_of({sizes.data(), sizes.data() + sizes.size()}));
     indices.sigma[input] = restored(deviation_of(scaled));
   });
   return indices;

@@ -1,4 +1,5 @@
-// Morris's elementary effects, with mu* (Campolongo et al. 2007, 10.1016/j.envsoft.2006.10.004).
+// Morris's elementary effects, with mu* (Campolongo et al. 2007,
+// doi:10.1016/j.envsoft.2006.10.004).
 #pragma once
 
 #include <Eigen/Core>

@@ -1,4 +1,4 @@
-// PAWN from a generic sample (Pianosi and Wagener 2018, 10.1016/j.envsoft.2018.07.019).
+// PAWN from a generic sample (Pianosi and Wagener 2018, doi:10.1016/j.envsoft.2018.07.019).
 #pragma once
 
 #include "stats/estimate.hpp"

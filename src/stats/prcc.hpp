@@ -1,4 +1,4 @@
-// Partial rank correlation coefficients (Marino et al. 2008, 10.1016/j.jtbi.2008.04.011).
+// Partial rank correlation coefficients (Marino et al. 2008, doi:10.1016/j.jtbi.2008.04.011).
 #pragma once
 
 #include "stats/estimate.hpp"

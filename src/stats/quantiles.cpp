@@ -201,4 +201,11 @@ std::vector<Quantiles> quantiles(const RowSource& table, std::span<const double>
   return results;
 }
 
+Quantiles quantiles(std::span<const double> values, std::span<const double> probabilities) {
+  const auto read = [&](const Patch& patch, std::span<double> part) {
+    std::ranges::copy(values.subspan(patch.first_row, patch.rows), part.begin());
+  };
+  return quantiles({std::ssize(values), 1, read}, probabilities, {}).front();
+}
+
 }  // namespace episweep::stats

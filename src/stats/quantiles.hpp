@@ -30,4 +30,7 @@ struct Quantiles {
 std::vector<Quantiles> quantiles(const RowSource& table, std::span<const double> probabilities,
                                  const Workers& workers);
 
+/// Of one column that is in memory.
+Quantiles quantiles(std::span<const double> values, std::span<const double> probabilities);
+
 }  // namespace episweep::stats

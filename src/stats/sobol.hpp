@@ -1,4 +1,4 @@
-// Sobol indices by the estimators of Saltelli et al. 2010 (10.1016/j.cpc.2009.09.018).
+// Sobol indices by the estimators of Saltelli et al. 2010 (doi:10.1016/j.cpc.2009.09.018).
 #pragma once
 
 #include "stats/estimate.hpp"

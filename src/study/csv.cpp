@@ -142,9 +142,7 @@ class CsvReader {
     std::size_t row, column;
   };
 
-  Place place_of(std::string_view part) const {
-    return place_at(source_, part.data() - source_->text.data(), part.size());
-  }
+  Place place_of(std::string_view part) const { return place_of_part(source_, part); }
 
   Mistake bad_cell(std::string_view cell, std::size_t column, const std::string& cause,
                    const std::string& hint) const {

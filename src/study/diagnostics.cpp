@@ -76,6 +76,10 @@ Place place_at(std::shared_ptr<const Source> source, std::size_t offset, std::si
           .width = count_characters(text.substr(before.size(), length))};
 }
 
+Place place_of_part(const std::shared_ptr<const Source>& source, std::string_view part) {
+  return place_at(source, part.data() - source->text.data(), part.size());
+}
+
 std::string suggest(std::string_view word, const std::vector<std::string>& choices,
                     std::string_view plural) {
   if (auto nearest = expr::did_you_mean(word, choices); !nearest.empty()) return nearest;

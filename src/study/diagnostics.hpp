@@ -28,6 +28,8 @@ struct Place {
 /// The byte of the source's text at which `place` begins.
 std::size_t offset_of(const Place& place);
 Place place_at(std::shared_ptr<const Source> source, std::size_t offset, std::size_t length);
+/// Of a view into the source's own text.
+Place place_of_part(const std::shared_ptr<const Source>& source, std::string_view part);
 /// The line of `place`, without its end.
 std::string_view line_of(const Place& place);
 

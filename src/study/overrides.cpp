@@ -10,10 +10,6 @@ namespace {
 
 using SharedSource = std::shared_ptr<const Source>;
 
-Place place_of_part(const SharedSource& source, std::string_view part) {
-  return place_at(source, part.data() - source->text.data(), part.size());
-}
-
 std::size_t find_outside_quotes(std::string_view text, char wanted) {
   char quote = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {

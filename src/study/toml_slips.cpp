@@ -83,9 +83,7 @@ std::optional<Mistake> find_slip(const Place& place) {
   const std::size_t at = offset_of_character(line, place.column - 1);
   const std::size_t equals = line.find('=');
   if (equals == line.npos) return std::nullopt;
-  const auto place_of = [&](std::string_view part) {
-    return place_at(place.source, part.data() - place.source->text.data(), part.size());
-  };
+  const auto place_of = [&](std::string_view part) { return place_of_part(place.source, part); };
   if (at <= equals) {
     const std::string_view key = trim(line.substr(0, equals));
     if (key.find('"') != key.npos) return std::nullopt;

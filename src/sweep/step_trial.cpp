@@ -37,6 +37,12 @@ StepTrial::StepTrial(const study::Study& study, const jit::Target& target, solve
   controlled_ = Runner(controlled, target, inputs_.rows()).run(inputs_, stop);
 }
 
+bool StepTrial::has_reference() const {
+  return std::ranges::any_of(controlled_, [](const solve::Results& results) {
+    return std::ranges::count(results.outcomes, solve::Status::ok, &solve::Outcome::status) > 0;
+  });
+}
+
 std::optional<std::string> StepTrial::verdict(const Runner& fixed) const {
   if (controlled_.empty()) return std::nullopt;
   const std::vector<solve::Results> results = fixed.run(inputs_, stop_);

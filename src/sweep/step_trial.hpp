@@ -12,6 +12,8 @@ class StepTrial {
   StepTrial(const study::Study& study, const jit::Target& target, solve::Table inputs,
             const std::atomic<bool>* stop = nullptr);
 
+  /// Whether any run with error control has succeeded. If not, there can be no warning.
+  bool has_reference() const;
   /// A warning, if the runner of the same study does clearly worse.
   std::optional<std::string> verdict(const Runner& fixed) const;
 
