@@ -12,7 +12,8 @@ using Eigen::VectorXd;
 
 /// Iterates close in on a constraint from outside, so they aim this far within it, in units.
 constexpr double inset = 1e-7;
-/// Each step of SLSQP takes a time that is cubic in the variables.
+/// Each step of SLSQP takes a time that is cubic in the variables, so beyond this many it serves
+/// only under constraints.
 constexpr int most_dense_variables = 250;
 
 /// A programme as NLopt sees it: every variable, function and gradient is about 1 at the start.
@@ -82,9 +83,7 @@ class Descent {
  private:
   nlopt_algorithm method(int constraints, int attempt) const {
     const bool is_small = size_ <= most_dense_variables;
-    if (constraints == 0) return attempt % 2 == 0 || !is_small ? NLOPT_LD_LBFGS : NLOPT_LD_SLSQP;
-    return is_small || attempt % 2 == 1 || programme_.equalities > 0 ? NLOPT_LD_SLSQP
-                                                                     : NLOPT_LD_CCSAQ;
+    return constraints == 0 && (attempt % 2 == 0 || !is_small) ? NLOPT_LD_LBFGS : NLOPT_LD_SLSQP;
   }
 
   /// Rounding must neither carry a control past its bound nor leave it a hair short.
