@@ -62,6 +62,11 @@ void add_sensitivities(Derivation& derivation, const study::Study& study, model:
   }
   const Eigen::RowVectorXd critical = results.outputs.rightCols(parameters.cols());
   derivation.critical.assign(critical.begin(), critical.end());
+  for (int p = 0; p < critical.size(); ++p) {
+    const double own = parameters(0, p);
+    derivation.critical_change.push_back(own == 0 ? NAN
+                                                  : 100 * (critical[p] - own) / std::abs(own));
+  }
 }
 
 std::vector<int> ranked(const std::vector<double>& indices) {

@@ -29,6 +29,8 @@ struct Derivation {
   std::vector<Sensitivity> sensitivities;
   /// For each parameter, the value nearest its own at which R0 = 1, or NaN.
   std::vector<double> critical;
+  /// The way from its own value to that one, in per cent of its own size. NaN if that is zero.
+  std::vector<double> critical_change;
   std::vector<int> ranking;  ///< The parameters, by the size of R0's index.
 };
 

@@ -1,4 +1,4 @@
-episweep_floor(cli COLD USES api audit control equilibria sweep
+episweep_floor(cli COLD USES api audit control equilibria summary sweep
                LIBRARIES Boost::program_options nlohmann_json::nlohmann_json)
 
 add_executable(episweep main.cpp)

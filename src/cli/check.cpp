@@ -7,6 +7,7 @@
 #include "cli/json.hpp"
 #include "cli/options.hpp"
 #include "cli/table.hpp"
+#include "sweep/wording.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -45,7 +46,7 @@ void print_findings(const study::Study& study, const std::vector<Finding>& findi
                                       {audit::Verdict::warning, "warning"},
                                       {audit::Verdict::undecided, "open question"}}) {
     const std::int64_t count = count_verdicts(findings, verdict);
-    if (count > 0) counts.push_back(fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"));
+    if (count > 0) counts.push_back(sweep::format_count(count, noun));
   }
   fmt::print("\n{} {}{}{}.\n", study.name,
              count_verdicts(findings, audit::Verdict::error) > 0 ? "fails" : "passes",

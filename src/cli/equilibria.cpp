@@ -79,8 +79,7 @@ void report_branches(const Arguments& arguments, const model::Model& model, doub
 int list_equilibria(const Arguments& arguments) {
   const Study loaded = load_study(arguments);
   const study::Study& study = loaded.definition();
-  const model::Model& model =
-      find_scenario(study, arguments.text("scenario").value_or(study.scenarios[0].name)).model;
+  const model::Model& model = scenario_of(arguments, study).model;
   if (model.states.empty()) throw InputError("a study with no [states] has no equilibria");
   if (arguments.has("output") && !arguments.has("vary"))
     throw InputError("-o writes branches, so it needs --vary NAME=FROM:TO");
@@ -114,9 +113,7 @@ Command equilibria_command() {
                    .value = "NAME=FROM:TO",
                    .help = "Follow the branches over this range of a parameter."},
                   output_option("Write the branches to this CSV file instead of standard output."),
-                  {.name = "scenario",
-                   .value = "NAME",
-                   .help = "The scenario to examine. The default is the first."},
+                  scenario_option("examine"),
                   set_option(),
                   cpu_option(),
                   force_option(),

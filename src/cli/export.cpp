@@ -10,10 +10,10 @@
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/table.hpp"
+#include "cli/writing.hpp"
 #include "store/descriptor.hpp"
 #include "store/lock.hpp"
 #include "sweep/contents.hpp"
-#include "sweep/destination.hpp"
 #include "sweep/wording.hpp"
 
 namespace episweep::cli {
@@ -95,22 +95,15 @@ void write_csv(const store::File& file, std::ostream& out, const std::string& wh
 }
 
 /// The table appears under its name whole, or not at all.
-void save_csv(const store::File& file, const std::filesystem::path& given, bool force) {
-  const std::filesystem::path path = sweep::usable_path(given);
-  std::error_code ignored;
-  if (std::filesystem::equivalent(path, file.path(), ignored)) {
-    throw InputError(fmt::format("cannot export to '{}': it is the result file", given.string()));
-  }
+void save_csv(const store::File& file, const std::filesystem::path& path) {
   const store::WriteLock lock(path);
-  if (std::filesystem::exists(path, ignored) && !force) {
-    throw InputError(fmt::format("'{}' exists; --force replaces it", given.string()));
-  }
   const std::filesystem::path draft = store::hidden_sibling(path, "new");
   try {
     std::ofstream out(draft, std::ios::binary);
-    write_csv(file, out, fmt::format("'{}'", given.string()));
+    write_csv(file, out, fmt::format("'{}'", path.string()));
     store::rename_durably(draft, path);
   } catch (...) {
+    std::error_code ignored;
     std::filesystem::remove(draft, ignored);
     throw;
   }
@@ -118,9 +111,8 @@ void save_csv(const store::File& file, const std::filesystem::path& given, bool 
 
 int export_runs(const Arguments& arguments) {
   const store::File file = store::File::open(arguments.operands[0]);
-  const std::string path = arguments.text("output").value_or("-");
-  path == "-" ? write_csv(file, std::cout, "the output")
-              : save_csv(file, path, arguments.has("force"));
+  const bool to_file = arguments.text("output").value_or("-") != "-";
+  to_file ? save_csv(file, *new_output(arguments)) : write_csv(file, std::cout, "the output");
   return 0;
 }
 

@@ -7,6 +7,8 @@
 #include <variant>
 #include <vector>
 
+#include "stats/estimate.hpp"
+
 namespace episweep::cli {
 
 /// Null until it is given a value, a key or an element. Keys keep their order, and numbers that
@@ -25,7 +27,8 @@ class Json {
   Json(std::string value);
   Json(const char* value);
   Json(Array elements);
-  Json(Object members);  ///< `Json::Object{{"low", 0.1}, {"high", 0.3}}`
+  Json(Object members);                   ///< `Json::Object{{"low", 0.1}, {"high", 0.3}}`
+  Json(const stats::Estimate& estimate);  ///< Its `value`, `low` and `high`.
   Json(std::integral auto value) : Json(static_cast<std::int64_t>(value)) {}
   template <class T>
   Json(const std::vector<T>& elements) : Json(Array(elements.begin(), elements.end())) {}

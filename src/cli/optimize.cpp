@@ -116,8 +116,7 @@ int optimize_study(const Arguments& arguments) {
   settings.starts = arguments.integer("starts", 1, 1000).value_or(settings.starts);
   const Study loaded = load_study(arguments);
   const study::Study& study = loaded.definition();
-  const study::Scenario& scenario =
-      find_scenario(study, arguments.text("scenario").value_or(study.scenarios[0].name));
+  const study::Scenario& scenario = scenario_of(arguments, study);
   const auto path = new_output(arguments);
 
   const control::Solution solution = control::optimize(study, scenario, settings);
@@ -153,9 +152,7 @@ Command optimize_command() {
       .options =
           {output_option(
                "Store the runs without and with the strategy, as two scenarios of a result file."),
-           {.name = "scenario",
-            .value = "NAME",
-            .help = "The scenario to optimise. The default is the first."},
+           scenario_option("optimise"),
            {.name = "starts",
             .value = "N",
             .help = "Search from N starting points. The default is 8."},

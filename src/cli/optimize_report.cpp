@@ -97,17 +97,11 @@ std::string gain_text(const Optimisation& result) {
       std::isfinite(share) ? fmt::format(" ({}%)", format_number(100 * share, 3)) : "");
 }
 
-Json interval_json(const stats::Estimate& estimate) {
-  return Json::Object{{"value", estimate.value}, {"low", estimate.low}, {"high", estimate.high}};
-}
-
 Json fresh_json(const Assessment& fresh) {
-  Json::Array constraints;
-  for (const stats::Estimate& value : fresh.values) constraints.push_back(interval_json(value));
   return Json::Object{{"samples", fresh.samples},
                       {"missing", fresh.missing},
-                      {"objective", interval_json(fresh.objective)},
-                      {"constraints", std::move(constraints)}};
+                      {"objective", fresh.objective},
+                      {"constraints", fresh.values}};
 }
 
 Json assessment_json(const study::Study& study, const Assessment& assessment) {

@@ -35,6 +35,12 @@ Option cpu_option() {
 
 Option force_option() { return {.name = "force", .help = "Replace the output file if it exists."}; }
 
+Option scenario_option(const std::string& purpose) {
+  return {.name = "scenario",
+          .value = "NAME",
+          .help = fmt::format("The scenario to {}. The default is the first.", purpose)};
+}
+
 Option output_option(const std::string& help, const std::string& value) {
   return {.name = "output", .value = value, .help = help, .letter = 'o'};
 }
@@ -43,6 +49,10 @@ Study load_study(const Arguments& arguments, std::size_t operand) {
   Study study = Study::load(arguments.operands.at(operand), arguments.texts("set"));
   for (const std::string& warning : study.warnings()) fmt::print(stderr, "{}\n", warning);
   return study;
+}
+
+const study::Scenario& scenario_of(const Arguments& arguments, const study::Study& study) {
+  return find_scenario(study, arguments.text("scenario").value_or(study.scenarios[0].name));
 }
 
 int threads_of(const Arguments& arguments) {

@@ -4,6 +4,7 @@
 #include "cli/command.hpp"
 #include "episweep/study.hpp"
 #include "jit/target.hpp"
+#include "study/study.hpp"
 
 namespace episweep::cli {
 
@@ -12,6 +13,8 @@ Option json_option();
 Option threads_option();
 Option cpu_option();
 Option force_option();
+/// `purpose` ends the phrase "The scenario to".
+Option scenario_option(const std::string& purpose);
 /// `-o` or `--output`.
 Option output_option(const std::string& help, const std::string& value = "FILE");
 
@@ -19,6 +22,8 @@ Option output_option(const std::string& help, const std::string& value = "FILE")
 /// the `study::Study`.
 Study load_study(const Arguments& arguments, std::size_t operand = 0);
 
+/// `--scenario`, or else the first.
+const study::Scenario& scenario_of(const Arguments& arguments, const study::Study& study);
 /// `--threads`, or else all that are available.
 int threads_of(const Arguments& arguments);
 

@@ -26,8 +26,7 @@ int explain_r0(const Arguments& arguments) {
     throw InputError("give --json or --latex, not both");
   const Study loaded = load_study(arguments);
   const study::Study& study = loaded.definition();
-  const study::Scenario& scenario =
-      find_scenario(study, arguments.text("scenario").value_or(study.scenarios[0].name));
+  const study::Scenario& scenario = scenario_of(arguments, study);
   const audit::Derivation derivation = audit::derive_r0(study, scenario, target_of(arguments));
 
   if (arguments.has("json")) {
@@ -56,10 +55,9 @@ Command r0_command() {
               "each with a formula where one is found.\n\n"
               "A table ranks the parameters by their index: the relative change in R0 for a "
               "relative change in the parameter. It gives the value of each at which R0 would be "
-              "1, and the indices of the other outputs that need no trajectory.",
-          .options = {{.name = "scenario",
-                       .value = "NAME",
-                       .help = "The scenario to derive it for. The default is the first."},
+              "1 with the change that this needs, and the indices of the other outputs that need "
+              "no trajectory.",
+          .options = {scenario_option("derive it for"),
                       set_option(),
                       cpu_option(),
                       json_option(),

@@ -53,7 +53,8 @@ Json derivation_as_json(const model::Model& model, const audit::Derivation& deri
                       {"V", matrix_as_json(derivation.v, derivation.v_values)},
                       {"outputs", outputs},
                       {"indices", indices},
-                      {"critical", by_parameter(derivation.critical)}};
+                      {"critical", by_parameter(derivation.critical)},
+                      {"critical_change_percent", by_parameter(derivation.critical_change)}};
 }
 
 }  // namespace episweep::cli

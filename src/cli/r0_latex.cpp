@@ -61,7 +61,7 @@ std::string latex_indices(const model::Model& model, const audit::Derivation& de
   for (const audit::Sensitivity& sensitivity : derivation.sensitivities) {
     heading.push_back("Index of " + math(latex_name(sensitivity.output)));
   }
-  heading.emplace_back("$R_{0} = 1$ at");
+  heading.insert(heading.end(), {"$R_{0} = 1$ at", "Change"});
   std::vector<std::vector<std::string>> rows;
   for (const int p : derivation.ranking) {
     auto& row = rows.emplace_back();
@@ -69,7 +69,11 @@ std::string latex_indices(const model::Model& model, const audit::Derivation& de
            math(latex_value(model.parameters[p].value))};
     for (const audit::Sensitivity& sensitivity : derivation.sensitivities)
       row.push_back(math(format_index(sensitivity.indices[p])));
-    row.push_back(math(latex_value(derivation.critical[p])));
+    const double change = derivation.critical_change[p];
+    row.push_back(std::isnan(derivation.critical[p]) ? "not alone"
+                                                     : math(latex_value(derivation.critical[p])));
+    row.push_back(std::isnan(change) ? ""
+                                     : math(expr::latex_number(format_change(change)) + "\\%"));
   }
   return fmt::format(
       "% Sensitivity indices\n\\begin{{tabular}}{{l{}}}\n\\hline\n{} \\\\\n\\hline\n{} "

@@ -42,16 +42,22 @@ std::string indices_as_text(const model::Model& model, const audit::Derivation& 
   const auto others = std::span(derivation.sensitivities).subspan(1);
   std::vector<Row> rows{{"parameter", "value", "R0", ""}};
   for (const audit::Sensitivity& other : others) rows[0].push_back(other.output);
-  rows[0].emplace_back("R0 = 1 at");
+  rows[0].insert(rows[0].end(), {"R0 = 1 at", "change"});
   for (const int p : derivation.ranking) {
     Row row{model.parameters[p].name, format_number(model.parameters[p].value, 6),
             format_index(indices[p]),
             signed_bar(indices[p] / std::abs(indices[derivation.ranking.front()]))};
     for (const audit::Sensitivity& other : others) row.push_back(format_index(other.indices[p]));
-    row.push_back(format_number(derivation.critical[p], 6));
+    const double change = derivation.critical_change[p];
+    row.push_back(std::isnan(derivation.critical[p]) ? "not alone"
+                                                     : format_number(derivation.critical[p], 6));
+    row.push_back(std::isnan(change) ? "" : format_change(change) + "%");
     rows.push_back(std::move(row));
   }
-  return format_table(rows, "lr", 2);
+  const bool all_reach =
+      std::ranges::none_of(derivation.critical, [](double value) { return std::isnan(value); });
+  return format_table(rows, "lr", 2) +
+         (all_reach ? "" : "\n  not alone: this parameter alone cannot bring R0 to 1.\n");
 }
 
 }  // namespace
@@ -59,6 +65,12 @@ std::string indices_as_text(const model::Model& model, const audit::Derivation& 
 std::string format_index(double index) {
   if (!std::isfinite(index)) return "-";
   return std::abs(index) < 1e-13 ? "0" : fmt::format("{:+.4f}", index);
+}
+
+std::string format_change(double percent) {
+  int digits = 4;
+  while (digits < 15 && percent > -100 && format_number(percent, digits) == "-100") ++digits;
+  return (percent > 0 ? "+" : "") + format_number(percent, digits);
 }
 
 std::string derivation_as_text(const model::Model& model, const audit::Derivation& derivation) {

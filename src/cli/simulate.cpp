@@ -107,8 +107,7 @@ Json run_as_json(const study::Study& study, const solve::Table& inputs,
 int simulate(const Arguments& arguments) {
   const Study loaded = load_study(arguments);
   const study::Study& whole = loaded.definition();
-  const std::string scenario = arguments.text("scenario").value_or(whole.scenarios[0].name);
-  const study::Study study = narrowed(whole, study::find_scenario(whole, scenario));
+  const study::Study study = narrowed(whole, scenario_of(arguments, whole));
   if (!study.time && study.model.outputs.empty()) {
     throw InputError("there is nothing to simulate: add a [time] table with an end, or [outputs]");
   }
@@ -146,9 +145,7 @@ Command simulate_command() {
           .options = {{.name = "sample",
                        .value = "I",
                        .help = "Replay sample I of the design, counting from 0."},
-                      {.name = "scenario",
-                       .value = "NAME",
-                       .help = "The scenario to run. The default is the first."},
+                      scenario_option("run"),
                       set_option(),
                       cpu_option(),
                       {.name = "json",

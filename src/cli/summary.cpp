@@ -4,14 +4,14 @@
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
-#include "cli/summary_facts.hpp"
+#include "cli/summary_formats.hpp"
 
 namespace episweep::cli {
 namespace {
 
 void print_facts(const store::File& file, bool json, Length length, int threads) {
   const bool with_local = json || length != Length::brief || file.layout().samples().count == 1;
-  const Facts facts = gather_facts(file, with_local, {threads});
+  const Facts facts = summary::gather_facts(file, with_local, {threads});
   json ? print_json(summary_json(facts)) : fmt::print("{}", summary_text(facts, length));
 }
 

@@ -2,10 +2,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 
 #include "cli/shell.hpp"
-#include "cli/summary_facts.hpp"
+#include "cli/summary_formats.hpp"
 #include "cli/table.hpp"
 #include "sweep/wording.hpp"
 
@@ -139,7 +138,7 @@ void advise_on_size(const Facts& facts, const ScenarioFacts& scenario, Advice& a
   std::vector<std::string> unsettled;
   std::int64_t factor = 1;
   for (const OutputFacts& output : scenario.outputs) {
-    const std::int64_t needed = samples_factor(facts, output.global);
+    const std::int64_t needed = samples_factor(facts.header, output.global);
     if (needed > 1) unsettled.push_back(output.name);
     factor = std::max(factor, needed);
   }
@@ -151,27 +150,6 @@ void advise_on_size(const Facts& facts, const ScenarioFacts& scenario, Advice& a
 }
 
 }  // namespace
-
-std::int64_t samples_factor(const Facts& facts, const GlobalIndices& indices) {
-  constexpr std::size_t leading = 3;
-  if (indices.ranking.size() < 2) return 1;
-  const auto in_place = [&](std::size_t place) { return indices.main()[indices.ranking[place]]; };
-  // Inputs may truly tie, so differences under this need not be resolved.
-  const double negligible = 0.1 * (indices.ranked_by == "mu_star" ? in_place(0).value : 1);
-  double shrink = 0;
-  for (std::size_t place = 0; place < leading && place + 1 < indices.ranking.size(); ++place) {
-    const stats::Estimate a = in_place(place);
-    const stats::Estimate b = in_place(place + 1);
-    if (place > 0 && std::max(-a.low, a.high) < 2 * negligible) break;
-    const double gap = std::max(std::abs(a.value) - std::abs(b.value), negligible);
-    shrink = std::fmax(shrink, (a.high - a.low + b.high - b.low) / 2 / gap);
-  }
-  if (shrink <= 1) return 1;
-  // Intervals narrow with the square root of the count. Half as much again allows for luck.
-  const auto factor = static_cast<std::uint64_t>(std::ceil(std::min(1.5 * shrink * shrink, 1e4)));
-  const bool doubles = facts.header.design == "sobol" || facts.header.design == "qmc";
-  return static_cast<std::int64_t>(doubles ? std::bit_ceil(factor) : factor);
-}
 
 std::vector<std::string> advice_on(const Facts& facts, const ScenarioFacts& scenario) {
   Advice advice;

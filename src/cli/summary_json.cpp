@@ -1,17 +1,13 @@
 // A summary for programs to read. docs/sensitivity.md lists the keys.
 #include <fmt/format.h>
 
-#include "cli/summary_facts.hpp"
+#include "cli/summary_formats.hpp"
 #include "sweep/contents.hpp"
 
 namespace episweep::cli {
 namespace {
 
-Json estimate_json(const stats::Estimate& estimate) {
-  return Json::Object{{"value", estimate.value}, {"low", estimate.low}, {"high", estimate.high}};
-}
-
-Json spread_json(const Spread& spread) {
+Json spread_json(const summary::Spread& spread) {
   Json json;
   for (std::size_t q = 0; q < spread.size(); ++q)
     json[fmt::to_string(sweep::band_quantiles[q])] = spread[q];
@@ -28,7 +24,7 @@ Json pairs_json(const Facts& facts, const stats::Estimates& pairs) {
   for (std::size_t j = 0; j < inputs; ++j) {
     for (std::size_t k = j + 1; k < inputs; ++k) {
       json.push_back(Json::Object{{"inputs", std::vector{facts.inputs[j], facts.inputs[k]}},
-                                  {"S2", estimate_json(pairs.at(j * inputs + k))}});
+                                  {"S2", pairs.at(j * inputs + k)}});
     }
   }
   return json;
@@ -39,11 +35,11 @@ Json global_json(const Facts& facts, const GlobalIndices& indices) {
   Json json = Json::Object{{"verdict", verdict_name(indices.verdict)}, {"runs", indices.runs}};
   if (indices.ranking.empty()) return json;
   json["ranked_by"] = indices.ranked_by;
-  json["samples_factor"] = samples_factor(facts, indices);
+  json["samples_factor"] = samples_factor(facts.header, indices);
   for (const int input : indices.ranking) {
     Json entry = Json::Object{{"input", facts.inputs[input]}};
     for (const auto& [index, estimates] : indices.values) {
-      if (index != "S2") entry[index] = estimate_json(estimates[input]);
+      if (index != "S2") entry[index] = estimates[input];
     }
     entry["may_be_zero"] = indices.main()[input].may_be_zero();
     if (!indices.non_monotonic.empty()) entry["non_monotonic"] = indices.non_monotonic[input];
@@ -56,7 +52,7 @@ Json global_json(const Facts& facts, const GlobalIndices& indices) {
 Json output_json(const Facts& facts, const OutputFacts& output) {
   Json json = Json::Object{
       {"count", output.count}, {"mean", output.mean}, {"quantiles", spread_json(output.spread)}};
-  if (output.above_one) json["above_one"] = estimate_json(*output.above_one);
+  if (output.above_one) json["above_one"] = *output.above_one;
   json["global"] = global_json(facts, output.global);
   json["local"] = Json::Array();
   for (const auto& [parameter, spread, delsa] : output.local) {

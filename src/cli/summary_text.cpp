@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "cli/summary_facts.hpp"
+#include "cli/summary_formats.hpp"
 #include "cli/table.hpp"
 #include "sweep/mismatch.hpp"
 #include "sweep/wording.hpp"
@@ -186,14 +186,14 @@ std::string local_text(const Facts& facts, const OutputFacts& output, const Deta
   return fmt::format("\n{} indices of {}{}\n{}",
                      output.local.size() > detail.rows ? "Largest local" : "Local", output.name,
                      single ? ""
-                     : facts.samples > most_samples_shown
-                         ? ", over " + format_count(most_samples_shown) + " of the samples"
+                     : facts.samples > summary::most_samples_shown
+                         ? ", over " + format_count(summary::most_samples_shown) + " of the samples"
                          : ", over the samples",
                      format_table(rows, "lr", 2));
 }
 
 std::string periods_text(const Facts& facts, const std::string& name,
-                         const std::vector<Period>& periods, const Detail& detail) {
+                         const std::vector<summary::Period>& periods, const Detail& detail) {
   std::vector<std::string> parts;
   for (const auto& [from, to, verdict, leader] : periods) {
     if (parts.size() == detail.rows) {

@@ -44,6 +44,16 @@ void explain_failure(const Arguments& arguments, const Report& report) {
   fmt::print(stderr, "error: {}{}\n", what, held_back ? ", so the earlier results are kept" : "");
 }
 
+/// `-o`, which even with `--force` may not name the file that the command reads.
+std::optional<std::string> given_output(const Arguments& arguments) {
+  std::optional<std::string> given = arguments.text("output");
+  if (std::error_code absent;
+      given && std::filesystem::equivalent(*given, arguments.operands[0], absent)) {
+    throw InputError(fmt::format("cannot write '{}': it is the command's own input", *given));
+  }
+  return given;
+}
+
 }  // namespace
 
 Option resume_option() {
@@ -56,13 +66,7 @@ Option resume_option() {
 Option strict_option() { return {.name = "strict", .help = "Exit with 1 if any run fails."}; }
 
 std::filesystem::path output_path(const Arguments& arguments, const std::string& study_name) {
-  if (const auto given = arguments.text("output")) {
-    if (std::error_code absent;
-        std::filesystem::equivalent(*given, arguments.operands[0], absent)) {
-      throw InputError(fmt::format("cannot write '{}': it is the study itself", *given));
-    }
-    return *given;
-  }
+  if (const auto given = given_output(arguments)) return *given;
   std::string stem =
       study_name.substr(std::min(study_name.find_first_not_of(".-"), study_name.size()));
   std::ranges::replace_if(stem, [](unsigned char c) { return c <= ' ' || c == '/'; }, '_');
@@ -70,7 +74,7 @@ std::filesystem::path output_path(const Arguments& arguments, const std::string&
 }
 
 std::optional<std::filesystem::path> new_output(const Arguments& arguments) {
-  const auto given = arguments.text("output");
+  const auto given = given_output(arguments);
   if (!given) return std::nullopt;
   std::filesystem::path path = sweep::usable_path(*given);
   if (std::filesystem::exists(path) && !arguments.has("force")) {

@@ -67,6 +67,21 @@ def test_r0_as_text_and_as_latex(episweep):
     assert re.findall(r"\\begin(\{.*?\})", latex).count("{array}") == 4
 
 
+def test_r0_says_what_change_each_parameter_needs(ask, episweep):
+    # R0 = beta sigma / ((sigma + mu) (gamma + mu)), and beta = 0.1 is too low for any sigma.
+    low = ask("r0", models.SEIR, "parameters.beta=0.1")
+    assert low["critical_change_percent"]["beta"] == approx(100 * (0.21 * 0.11 / 0.2 / 0.1 - 1))
+    assert low["critical"]["sigma"] is low["critical_change_percent"]["sigma"] is None
+    text = episweep("r0", "study.toml", "--set=parameters.beta=0.1").stdout
+    assert re.search(r"beta .* 0.1155 +\+15.5%\n", text)
+    assert re.search(r"sigma .* not alone\n", text) and "alone cannot" in text
+    assert (
+        r"$+15.5\%$" in episweep("r0", "study.toml", "--set=parameters.beta=0.1", "--latex").stdout
+    )
+    # A fall by nearly all is not one by all.
+    assert "-99.999%" in episweep("r0", "study.toml", "--set=parameters.beta=11550").stdout
+
+
 def test_r0_says_what_to_add(episweep, tmp_path):
     (tmp_path / "bare.toml").write_text(models.SIR.replace('r0.infected = ["I"]', ""))
     assert '[r0]\n  infected = ["I"]' in episweep("r0", "bare.toml", status=2).stderr

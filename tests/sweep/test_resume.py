@@ -170,9 +170,7 @@ def test_an_unwritable_folder(episweep, tmp_path):
 def test_the_study_itself_is_never_replaced(episweep, tmp_path):
     study = write_sir(tmp_path)
     before = study.read_text()
-    assert (
-        "the study itself" in episweep("run", study, "-o", study.name, "--force", status=2).stderr
-    )
+    assert "own input" in episweep("run", study, "-o", study.name, "--force", status=2).stderr
     assert study.read_text() == before
 
 

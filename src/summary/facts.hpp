@@ -1,34 +1,17 @@
-// All that a summary reports, and the two ways to print it.
+// All that a summary reports of a result file.
 #pragma once
 
 #include <array>
 #include <map>
 #include <optional>
 
-#include "cli/json.hpp"
-#include "stats/estimate.hpp"
 #include "stats/workers.hpp"
-#include "store/file.hpp"
-#include "sweep/analysis.hpp"
+#include "summary/indices.hpp"
 
-namespace episweep::cli {
+namespace episweep::summary {
 
 /// The values at `sweep::band_quantiles`.
 using Spread = std::vector<double>;
-
-/// The global indices of one output, or of a trajectory at one time.
-struct GlobalIndices {
-  sweep::Verdict verdict = sweep::Verdict::not_analysed;
-  std::int64_t runs = 0;                           ///< That they rest on.
-  std::map<std::string, stats::Estimates> values;  ///< By name, such as `prcc`.
-  std::vector<double> non_monotonic;               ///< Empty without `prcc`.
-  std::string ranked_by;
-  std::vector<int> ranking;  ///< The inputs, from the most important on.
-
-  const stats::Estimates& main() const { return values.at(ranked_by); }
-  /// The inputs along which the response rises and falls enough to spoil their PRCC.
-  std::vector<int> misleading() const;
-};
 
 struct LocalIndex {
   std::string parameter;
@@ -44,13 +27,6 @@ struct OutputFacts {
   std::optional<stats::Estimate> above_one;  ///< For R0.
   GlobalIndices global;
   std::vector<LocalIndex> local;  ///< From the largest median on.
-};
-
-/// Consecutive saved times at which one input leads, or at which there is nothing to explain.
-struct Period {
-  double from, to;
-  sweep::Verdict verdict;
-  std::optional<int> leader;  ///< None if no input's index can be told from zero.
 };
 
 /// An input whose values in the failed runs differ from those in all runs.
@@ -97,18 +73,4 @@ std::vector<store::Range> scattered_rows(std::int64_t samples);
 Facts gather_facts(const store::File& file, bool with_local, const stats::Workers& workers);
 /// Counts the finished runs of a scenario, and finds where the failed ones lie.
 void gather_failures(const store::File& file, int scenario, ScenarioFacts& facts);
-GlobalIndices read_indices(const store::File& file, const std::string& name, const store::Box& box);
-
-/// What the reader should know before trusting a scenario's figures, a paragraph each.
-std::vector<std::string> advice_on(const Facts& facts, const ScenarioFacts& scenario);
-/// About how many times as many samples would settle the order of the leading inputs: 1 if these
-/// do.
-std::int64_t samples_factor(const Facts& facts, const GlobalIndices& indices);
-
-/// `brief` has a table for the first output alone, and `usual` cuts long tables short.
-enum class Length : std::uint8_t { brief, usual, full };
-
-std::string summary_text(const Facts& facts, Length length);
-Json summary_json(const Facts& facts);
-
-}  // namespace episweep::cli
+}  // namespace episweep::summary

@@ -1,10 +1,10 @@
 // How many runs failed, why, and where in the inputs' ranges.
 #include <algorithm>
 
-#include "cli/summary_facts.hpp"
 #include "solve/outcome.hpp"
+#include "summary/facts.hpp"
 
-namespace episweep::cli {
+namespace episweep::summary {
 namespace {
 
 /// Every `stride`-th of the rows that it is given, with a stride that keeps them few.
@@ -98,4 +98,4 @@ void gather_failures(const store::File& file, int scenario, ScenarioFacts& facts
   if (failures.count > 0) failures.regions = failure_regions(file, failed.rows());
 }
 
-}  // namespace episweep::cli
+}  // namespace episweep::summary

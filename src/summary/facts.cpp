@@ -1,63 +1,11 @@
-#include "cli/summary_facts.hpp"
+#include "summary/facts.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "sweep/analysis_runs.hpp"
 
-namespace episweep::cli {
+namespace episweep::summary {
 namespace {
-
-/// For sorting: larger sizes first, and NaN last.
-double importance(double value) { return std::isnan(value) ? 1 : -std::abs(value); }
-
-void rank_inputs(GlobalIndices& indices) {
-  const auto has = [&](const char* name) {
-    return indices.values.contains(name) &&
-           std::ranges::any_of(indices.values[name], [](auto e) { return !std::isnan(e.value); });
-  };
-  for (const char* name : {"S1", "prcc", "mu_star", "ST"}) {
-    const bool better = has(name) && !(has("S1") && !indices.misleading().empty());
-    if (better || (indices.ranked_by.empty() && indices.values.contains(name)))
-      indices.ranked_by = name;
-  }
-  if (indices.ranked_by.empty()) return;
-  const bool has_sign = indices.ranked_by == "prcc";
-  indices.ranking.resize(indices.main().size());
-  std::iota(indices.ranking.begin(), indices.ranking.end(), 0);
-  std::ranges::stable_sort(indices.ranking, {}, [&](int input) {
-    const double value = indices.main()[input].value;
-    return importance(has_sign ? value : std::max(value, 0.0));
-  });
-}
-
-std::vector<Period> periods_of(const store::File& file, const std::string& name, int scenario) {
-  const std::vector<double> times = file.layout().values("time");
-  const std::int64_t step = std::ssize(times) / 2000 + 1;
-  std::vector<Period> periods;
-  for (std::int64_t k = 0; k < std::ssize(times); k += step) {
-    const GlobalIndices indices = read_indices(file, name, {{scenario, 1}, {k, 1}});
-    Period now{times[k], times[k], indices.verdict};
-    if (!indices.ranking.empty()) {
-      const stats::Estimate top = indices.main()[indices.ranking[0]];
-      if (!std::isnan(top.value) && !top.may_be_zero()) now.leader = indices.ranking[0];
-    }
-    // A leader stays until another is clearly ahead, or near-ties would swap to and fro.
-    if (now.leader && !periods.empty() && periods.back().leader) {
-      const stats::Estimate held = indices.main()[*periods.back().leader];
-      if (std::max(-held.low, held.high) >= std::abs(indices.main()[*now.leader].value)) {
-        now.leader = periods.back().leader;
-      }
-    }
-    if (!periods.empty() && periods.back().verdict == now.verdict &&
-        periods.back().leader == now.leader) {
-      periods.back().to = now.to;
-    } else {
-      periods.push_back(now);
-    }
-  }
-  return periods;
-}
 
 std::vector<stats::Quantiles> scattered_quantiles(const stats::RowSource& source,
                                                   const stats::Workers& workers) {
@@ -131,14 +79,6 @@ OutputFacts output_facts(const store::File& file, const std::string& name, int s
 
 }  // namespace
 
-std::vector<int> GlobalIndices::misleading() const {
-  std::vector<int> inputs;
-  for (int input = 0; input < std::ssize(non_monotonic); ++input) {
-    if (non_monotonic[input] >= 0.01) inputs.push_back(input);
-  }
-  return inputs;
-}
-
 std::int64_t Facts::finished() const {
   std::int64_t sum = 0;
   for (const ScenarioFacts& scenario : scenarios) sum += scenario.finished;
@@ -165,34 +105,6 @@ std::vector<store::Range> scattered_rows(std::int64_t samples) {
   return rows;
 }
 
-GlobalIndices read_indices(const store::File& file, const std::string& name,
-                           const store::Box& box) {
-  const store::Layout& layout = file.layout();
-  const std::string notes = "analysis/" + name + "/";
-  GlobalIndices indices;
-  if (layout.find(notes + "verdict") == nullptr) return indices;
-  indices.verdict =
-      static_cast<sweep::Verdict>(file.read<std::uint8_t>(notes + "verdict", box).at(0));
-  indices.runs = std::llround(file.read(notes + "runs", box).at(0));
-  if (indices.verdict != sweep::Verdict::ok) return indices;
-  const std::string group = "global/" + name + "/";
-  for (const std::string index :
-       {"prcc", "src", "pawn", "S1", "ST", "S2", "mu", "mu_star", "sigma"}) {
-    const std::string path = group + index;
-    if (layout.find(path) == nullptr) continue;
-    const std::vector<double> low = file.read(path + "_low", box);
-    const std::vector<double> high = file.read(path + "_high", box);
-    for (std::size_t i = 0; const double value : file.read(path, box)) {
-      indices.values[index].push_back({value, low.at(i), high.at(i)});
-      ++i;
-    }
-  }
-  if (indices.values.contains("prcc"))
-    indices.non_monotonic = file.read(notes + "non_monotonic", box);
-  rank_inputs(indices);
-  return indices;
-}
-
 Facts gather_facts(const store::File& file, bool with_local, const stats::Workers& workers) {
   const store::Layout& layout = file.layout();
   Facts facts{layout.header, file.complete(), layout.samples().count, layout.names("input")};
@@ -216,4 +128,4 @@ Facts gather_facts(const store::File& file, bool with_local, const stats::Worker
   return facts;
 }
 
-}  // namespace episweep::cli
+}  // namespace episweep::summary

@@ -1,0 +1,1 @@
+episweep_floor(summary COLD USES sweep)
