@@ -14,7 +14,7 @@ namespace {
 constexpr double executions_worth_compiling = 3e4;
 /// So few operations compile in no time, and so many in about two seconds.
 constexpr int always_native = 8;
-constexpr int native_budget = 10'000;
+constexpr int native_budget = 8'000;
 /// LLVM's time grows faster than the size of a basic block, so longer ones are cut into pieces.
 constexpr int longest_whole = 1300;
 constexpr int piece_size = 200;
