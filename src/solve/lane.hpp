@@ -45,6 +45,8 @@ class Lane {
   Expr stop = declare();    ///< The next switch in time, or the end.
   Expr wake = declare();    ///< The next time at which there is more to do than a step.
 
+  Expr sprint_from = declare();  ///< The number of steps before which no sprint is tried.
+
   Expr next_save = declare();
   Expr saves = declare();   ///< How many times have been saved.
   Expr saving = declare();  ///< Whether `saved` is meant for the call-back.

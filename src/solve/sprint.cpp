@@ -28,7 +28,8 @@ void sprint(jit::Code& code, const Problem& problem, const System& system, const
   const Vector& y = system.rhs.y;
   const int sprint_steps = sprint_length(problem, system, dt);
   const auto time_after = [&](int steps) { return lane.origin + dt * (lane.steps + (steps - 1)); };
-  const Expr is_clear = lane.running && abs(time_after(0) - t) < 1e-6 * dt &&
+  const Expr is_clear = lane.running && lane.steps >= lane.sprint_from &&
+                        abs(time_after(0) - t) < 1e-6 * dt &&
                         time_after(sprint_steps + 1) < lane.wake;
 
   // A short step is taken twice a turn, so that the end of one overlaps the start of the next.
@@ -58,6 +59,7 @@ void sprint(jit::Code& code, const Problem& problem, const System& system, const
     const Expr is_kept = is_clear && total < HUGE_VAL && lowest >= lane.lowest_allowed;
     const Expr end = time_after(sprint_steps);
     code.assign(jit::Update()
+                    .set_where(is_clear, lane.sprint_from, lane.steps + sprint_steps)
                     .set_where(is_kept, y, states)
                     .set_where(is_kept, lane.slope, system.rhs(end, states))
                     .set_where(is_kept, {t, lane.steps}, {end, lane.steps + sprint_steps}));

@@ -5,7 +5,7 @@
 
 namespace episweep::solve {
 
-inline constexpr int longest_sprint = 256;
+inline constexpr int longest_sprint = 1024;
 
 /// Adds code that takes many fixed steps of RK4 with no bookkeeping between them, in the
 /// lanes that have so many before anything is due. Where a state goes astray they are not kept,

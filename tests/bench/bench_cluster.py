@@ -9,7 +9,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from solver_tools import BUILD, HERE, measure
+from solver_tools import BUILD, HERE, Cost, by_turns, measure
 
 EPISWEEP = BUILD / "episweep"
 STUDY = HERE.parent.parent / "configs/studies/neraph_lhs.toml"
@@ -39,15 +39,17 @@ def require_equal(first: str, second: str, dataset: str, rows: slice = slice(Non
 def safety(name: str, settings: list[str]) -> None:
     """eatmydata turns every sync into nothing, which leaves the file in memory at the end."""
     command = [EPISWEEP, "run", STUDY, *(f"--set={setting}" for setting in settings)]
-    safe, unsafe = [], []
-    for _ in range(2):
-        clear("safe.h5")
-        safe.append(measure(*command, "-o", "safe.h5").seconds)
-        clear("unsafe.h5")
-        unsafe.append(measure("eatmydata", *command, "-o", "unsafe.h5").seconds)
+
+    def run(file: str, *wrapper: str) -> Cost:
+        clear(file)
+        return measure(*wrapper, *command, "-o", file)
+
+    safe, unsafe = by_turns(
+        lambda: run("safe.h5"), lambda: run("unsafe.h5", "eatmydata"), rounds=11
+    )
     require_equal("safe.h5", "unsafe.h5", "outputs/peak_A")
     size = Path("safe.h5").stat().st_size / 1e6
-    with_sync, without = min(safe), min(unsafe)
+    with_sync, without = safe.seconds, unsafe.seconds
     cost = with_sync / without - 1
     print(f"| {name} | {size:.0f} MB | {with_sync:.2f} s | {without:.2f} s | {cost:+.1%} |")
     clear("safe.h5", "unsafe.h5")

@@ -1,15 +1,18 @@
 """The solver beside its peers. Prints the tables of docs/performance.md; arguments pick rows."""
 
 import os
+import shlex
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import solver_studies as studies
 from solver_tools import (
     BUILD,
     Array,
+    by_turns,
     measure,
     peer,
     require_agreement,
@@ -64,8 +67,12 @@ def tuned_sweep(
 def fixed_step() -> None:
     samples, steps, operations = 65_536, 20_000, 115
     setup = sweep(FINAL_A, samples, "solver.dt=0.002", "time.end=2")
-    ours = sweep(FINAL_A, samples, *FIXED_STEP)
-    theirs, answers = peer("odeint_rk4", stored_inputs(), steps, 0.002)
+    ours, theirs = by_turns(
+        lambda: sweep(FINAL_A, samples, *FIXED_STEP, repeats=1),
+        lambda: peer("odeint_rk4", stored_inputs(), steps, 0.002)[0],
+        rounds=3,
+    )
+    answers = np.fromfile("answers.bin")
     require_agreement("Odeint", worst_error(stored("outputs/final_A"), answers), 1e-10)
     versus(
         "NERAPH, 65,536 samples of 20,000 RK4 steps",
@@ -85,8 +92,19 @@ def fixed_step() -> None:
 
 
 def threads() -> None:
-    one, two = (sweep(FINAL_A, 65_536, *FIXED_STEP, threads=count).seconds for count in (1, 2))
-    versus("The same on two threads", two, "one thread", one, "1.85")
+    """Two whole runs at once share nothing but the machine, so they show what it allows."""
+    run = partial(sweep, FINAL_A, 65_536, *FIXED_STEP, repeats=1)
+    settings = [f"--set={setting}" for setting in ("design.samples=65536", *FIXED_STEP)]
+    words = [str(BUILD / "episweep"), "run", "study.toml", "--force", "--threads=1", *settings]
+    both = "{0} -o a.h5 & {0} -o b.h5 && wait $!".format(shlex.join(words))
+    one, two, pair = by_turns(
+        partial(run, threads=1),
+        partial(run, threads=2),
+        partial(measure, "sh", "-c", both),
+        rounds=7,
+    )
+    versus("The same on two threads", two.seconds, "one thread", one.seconds, "1.85")
+    versus("Two one-thread runs at once", pair.seconds, "one after the other", 2 * one.seconds, "")
 
 
 def stiff() -> None:

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,6 +37,15 @@ def measure(*command: object, repeats: int = 1) -> Cost:
             sys.exit(f"{' '.join(words)} failed:\n{done.stderr}")
         costs.append(Cost(seconds, int(done.stderr.split()[-1]) * 1024 / 1e6, done.stdout))
     return min(costs, key=lambda cost: cost.seconds)
+
+
+def by_turns(*sides: Callable[[], Cost], rounds: int) -> list[Cost]:
+    """The median run of each side. They take turns, so that a change in load falls on all.
+
+    The fastest would not do for a close race: it belongs to whichever met a quiet moment.
+    """
+    costs = [[side() for side in sides] for _ in range(rounds)]
+    return [sorted(own, key=lambda c: c.seconds)[rounds // 2] for own in zip(*costs, strict=True)]
 
 
 def sweep(study: str, samples: int, *settings: str, threads: int = 2, repeats: int = 3) -> Cost:
