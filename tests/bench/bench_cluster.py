@@ -9,10 +9,12 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from solver_tools import BUILD, HERE, Cost, by_turns, measure
+from scipy import stats
+from solver_tools import BUILD, HERE, measure
 
 EPISWEEP = BUILD / "episweep"
 STUDY = HERE.parent.parent / "configs/studies/neraph_lhs.toml"
+PAIRS = 25
 SWEEPS = {
     "The quickstart: `rk4`, 10,000 samples": [],
     "`auto`, 200,000 samples, no trajectories": [
@@ -36,22 +38,26 @@ def require_equal(first: str, second: str, dataset: str, rows: slice = slice(Non
             sys.exit(f"{dataset} differs between {first} and {second}")
 
 
+def excess(ours: list[float], theirs: list[float]) -> str:
+    """How much longer the first of a pair takes, with the margin of a 95% interval."""
+    ratios = np.log(np.divide(ours, theirs))
+    margin = stats.t.ppf(0.975, len(ratios) - 1) * stats.sem(ratios)
+    return f"{np.expm1(ratios.mean()):+.1%} ± {margin:.1%}"
+
+
 def safety(name: str, settings: list[str]) -> None:
     """eatmydata turns every sync into nothing, which leaves the file in memory at the end."""
     command = [EPISWEEP, "run", STUDY, *(f"--set={setting}" for setting in settings)]
-
-    def run(file: str, *wrapper: str) -> Cost:
-        clear(file)
-        return measure(*wrapper, *command, "-o", file)
-
-    safe, unsafe = by_turns(
-        lambda: run("safe.h5"), lambda: run("unsafe.h5", "eatmydata"), rounds=11
-    )
+    safe, in_memory, on_disk = [], [], []
+    for _ in range(PAIRS):
+        clear("safe.h5", "unsafe.h5")
+        safe.append(measure(*command, "-o", "safe.h5").seconds)
+        in_memory.append(measure("eatmydata", *command, "-o", "unsafe.h5").seconds)
+        on_disk.append(in_memory[-1] + measure("sync", "--data", "unsafe.h5").seconds)
     require_equal("safe.h5", "unsafe.h5", "outputs/peak_A")
     size = Path("safe.h5").stat().st_size / 1e6
-    with_sync, without = safe.seconds, unsafe.seconds
-    cost = with_sync / without - 1
-    print(f"| {name} | {size:.0f} MB | {with_sync:.2f} s | {without:.2f} s | {cost:+.1%} |")
+    costs = f"{excess(safe, in_memory)} | {excess(safe, on_disk)}"
+    print(f"| {name} | {size:.0f} MB | {np.median(safe):.2f} s | {costs} |")
     clear("safe.h5", "unsafe.h5")
 
 
@@ -103,7 +109,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=BUILD) as folder:
         os.chdir(folder)
         if "safety" in parts:
-            print("| NERAPH sweep | File | As shipped | No syncs | Cost |\n|---|---|---|---|---|")
+            print("| NERAPH sweep | File | Time | Against no sync | Against one at the end |")
+            print("|---|---|---|---|---|")
             for name, settings in SWEEPS.items():
                 safety(name, settings)
             print()
