@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(episweep VERSION 0.1.0 LANGUAGES C CXX
+project(episweep VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Parameter sweeps and uncertainty for compartmental ODE models")
 
 option(EPISWEEP_TESTS "Build the tests" OFF)

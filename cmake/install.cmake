@@ -11,7 +11,7 @@ install(DIRECTORY include/episweep TYPE INCLUDE)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/episweep)
 install(EXPORT episweep NAMESPACE episweep:: FILE episweepConfig.cmake
         DESTINATION ${package_folder})
-write_basic_package_version_file(episweepConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(episweepConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/episweepConfigVersion.cmake DESTINATION ${package_folder})
 
 install(DIRECTORY configs/studies analysis/R analysis/matlab

@@ -13,7 +13,7 @@ from episweep.errors import Error, InputError
 from episweep.result import Result, open
 from episweep.study import Study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Error", "InputError", "Result", "Study", "open", "plot", "run"]
 
 if TYPE_CHECKING:

@@ -91,6 +91,11 @@ class Result:
         return {key: self._file.attrs[key] for key in self._file.attrs if key != "study"}
 
     @property
+    def warnings(self) -> list[str]:
+        """What the sweep found about its own R0 and its runs."""
+        return text_of(self._file, "warnings").splitlines()
+
+    @property
     def scenarios(self) -> list[str]:
         return [str(name) for name in self._axis("scenario").values]
 

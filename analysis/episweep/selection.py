@@ -147,5 +147,11 @@ def controls_in(result: Result) -> list[str]:
     return [name for name in names if f"trajectories/{name}_control" in result]
 
 
+def has_rt(result: Result) -> bool:
+    """Whether the effective reproduction number is stored, and not something else of its name."""
+    study = result.study
+    return "trajectories/Rt" in result and "Rt" not in study.states | study.table("definitions")
+
+
 def varied_inputs(result: Result) -> list[str]:
     return [name for name in result.names("inputs") if varies(result[f"inputs/{name}"].values)]

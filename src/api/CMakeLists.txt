@@ -12,5 +12,5 @@ target_include_directories(episweep_shared INTERFACE
 target_compile_features(episweep_shared INTERFACE cxx_std_20)
 set_target_properties(episweep_shared PROPERTIES OUTPUT_NAME episweep EXPORT_NAME episweep
                       VERSION ${PROJECT_VERSION}
-                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+                      SOVERSION 0.1  # The first release whose programs run with this library.
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -7,6 +7,7 @@
 
 #include "audit/checks.hpp"
 #include "sweep/step_trial.hpp"
+#include "sweep/wording.hpp"
 
 namespace episweep::audit {
 namespace {
@@ -19,6 +20,7 @@ expr::Vector formulas_of(const study::Scenario& scenario) {
   for (const model::Named& output : model.outputs) all.push_back(output.value);
   for (const model::Probe& probe : model.probes) all.insert(all.end(), {probe.x, probe.argument});
   if (!model.infection) return all;
+  all.push_back(model.infection->period.value_or(0));
   for (std::size_t i = 0; i < model.states.size(); ++i) {
     all.push_back(model.infection->new_infections[i].value_or(0));
     all.push_back(model.infection->disease_free[i].value_or(0));
@@ -79,6 +81,21 @@ Finding check_fixed_step(study::Study study, const jit::Target& target) {
           fmt::format("{}. No step down to {:.2g} works.", *first, smallest)};
 }
 
+Findings check_scenario(const study::Study& study, const study::Scenario& scenario,
+                        const jit::Target& target) {
+  Findings findings = check_structure(study, scenario);
+  for (const Finding& finding : check_threshold(study, scenario, target)) {
+    // A start far from the disease-free state is one fault, with Rt as its consequence.
+    const auto start = std::ranges::find(findings, "start", &Finding::check);
+    if (finding.check == "start" && start != findings.end()) {
+      start->message += " " + finding.message;
+    } else {
+      findings.push_back(finding);
+    }
+  }
+  return findings;
+}
+
 /// A finding that scenarios share is listed once.
 void merge_findings(Findings& all, const Findings& more, const std::string& scenario) {
   for (const Finding& finding : more) {
@@ -92,10 +109,12 @@ void merge_findings(Findings& all, const Findings& more, const std::string& scen
 
 Findings check_study(const study::Study& study, const jit::Target& target) {
   Findings all;
+  for (const std::string& warning : study.r0_warnings) {
+    all.push_back({"next_generation", Verdict::warning, sweep::as_sentence(warning)});
+  }
   for (const study::Scenario& scenario : study.scenarios) {
     if (study.model.states.empty()) break;
-    merge_findings(all, check_structure(study, scenario), scenario.name);
-    merge_findings(all, check_threshold(study, scenario, target), scenario.name);
+    merge_findings(all, check_scenario(study, scenario, target), scenario.name);
   }
   for (Finding& finding : all) {
     if (finding.scenarios.size() == study.scenarios.size()) finding.scenarios.clear();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "audit/audit.hpp"
+#include "audit/disease_free.hpp"
 
 namespace episweep::audit {
 
@@ -13,6 +14,9 @@ Findings check_structure(const study::Study& study, const study::Scenario& scena
 /// The conditions of the next-generation method, and R0 as a threshold.
 Findings check_threshold(const study::Study& study, const study::Scenario& scenario,
                          const jit::Target& target);
+
+/// The choices that were made where the model leaves R0 open, a sentence or two each.
+std::vector<std::string> notes_on_r0(const model::Model& model, const DiseaseFree& found);
 
 /// A few names in full, and many by their first and last.
 std::string list_states(const model::Model& model, const std::vector<int>& states,

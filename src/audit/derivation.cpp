@@ -5,28 +5,36 @@
 #include <algorithm>
 #include <numeric>
 
+#include "audit/checks.hpp"
 #include "audit/formulas.hpp"
 #include "episweep/error.hpp"
+#include "expr/budget.hpp"
 #include "expr/simplify.hpp"
+#include "sweep/r0_warnings.hpp"
 
 namespace episweep::audit {
 namespace {
 
 using expr::Expr;
 
+/// For each of the disease-free state, the matrices and R0, so that all take under a second.
+constexpr std::size_t operations_per_part = 2'000'000;
+
 void add_formulas(Derivation& derivation, const model::Model& model, const DiseaseFree& found) {
   const expr::Vector states = state_symbols(model);
   const expr::Vector order = join(parameter_symbols(model), states);
   const auto tidied = [&](Expr e) { return is_readable(e) ? simplify(e, states, order) : e; };
-  expr::Substitution known = disease_free_formulas(model, found);
+  std::optional<expr::Budget> budget(std::in_place, operations_per_part);
+  expr::Substitution known = disease_free_formulas(found);
+  budget.emplace(operations_per_part);
   for (const int state : found.parts.infected) known[states[state]] = 0;
   for (const Expr state : states) {
     const auto formula = known.contains(state) ? std::optional(tidied(known[state])) : std::nullopt;
     derivation.disease_free.push_back({formula, formula == Expr(0) ? 0 : found.point.at(state)});
   }
-  for (const expr::Vector& terms : found.parts.new_infections) {
-    const Expr sum = std::accumulate(terms.begin(), terms.end(), Expr());
-    derivation.new_infections.push_back(terms.size() > 1 ? tidied(sum) : sum);
+  for (const Expr sum : found.parts.new_infections) {
+    const bool is_sum = sum.op() == expr::Op::add || sum.op() == expr::Op::sub;
+    derivation.new_infections.push_back(is_sum ? tidied(sum) : sum);
   }
   // A long formula is better left to its name.
   std::erase_if(known, [](const auto& entry) { return length_of(entry.second) > 24; });
@@ -35,8 +43,9 @@ void add_formulas(Derivation& derivation, const model::Model& model, const Disea
     std::erase_if(matrix, [](const expr::Entry& entry) { return entry.value.is(0); });
     return matrix;
   };
-  derivation.f = formulas_of(found.parts.f);
-  derivation.v = formulas_of(found.parts.v);
+  derivation.f = formulas_of(found.parts.invasion.f);
+  derivation.v = formulas_of(found.parts.invasion.v);
+  budget.emplace(operations_per_part);
   derivation.r0.formula = r0_formula(derivation.f, derivation.v, found, order);
 }
 
@@ -45,6 +54,9 @@ void add_sensitivities(Derivation& derivation, const study::Study& study, model:
   const auto needs_run = [&, whole = model](Expr e) { return needs_trajectory(whole, e); };
   std::erase_if(model.outputs, [&](const model::Named& output) { return needs_run(output.value); });
   solve::Request request{.time = study.time, .solver = study.solver, .target = target};
+  // The search for a parameter's critical value takes a few dozen periodic solutions.
+  constexpr int runs_per_parameter = 50;
+  if (derivation.period) request.expected_runs = runs_per_parameter * std::ssize(model.parameters);
   request.differentiated.resize(model.outputs.size());
   std::iota(request.differentiated.begin(), request.differentiated.end(), 0);
   for (const Expr parameter : parameter_symbols(model)) {
@@ -102,9 +114,16 @@ Derivation derive_r0(const study::Study& study, const study::Scenario& scenario,
   }
   const std::size_t size = found.parts.infected.size();
   Derivation derivation{.infected = found.parts.infected,
-                        .f_values = matrix_at(found.parts.f, size, found.point),
-                        .v_values = matrix_at(found.parts.v, size, found.point),
-                        .r0 = {.value = found.r0}};
+                        .f_values = matrix_at(found.parts.invasion.f, size, found.point),
+                        .v_values = matrix_at(found.parts.invasion.v, size, found.point),
+                        .r0 = {.value = found.test.r0},
+                        .notes = notes_on_r0(model, found)};
+  if (found.is_periodic) derivation.period = evaluate(*model.infection->period, found.point);
+  derivation.initial_rt = found.test.initial_rt;
+  derivation.contradiction = sweep::on_contradiction(found.test);
+  for (const auto describe : {sweep::on_other_instability, sweep::on_start}) {
+    if (std::string text = describe(found.test); !text.empty()) derivation.warnings.push_back(text);
+  }
   add_formulas(derivation, model, found);
   add_sensitivities(derivation, study, model, target);
   derivation.ranking = ranked(derivation.sensitivities.front().indices);

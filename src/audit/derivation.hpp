@@ -25,6 +25,11 @@ struct Derivation {
   expr::SparseMatrix f, v;
   Eigen::MatrixXd f_values, v_values;
   Quantity r0;
+  std::optional<double> period;  ///< If R0 is the periodic one.
+  double initial_rt = NAN;       ///< NaN for a periodic model.
+  /// Sentences: on how the model was read, on how R0 misleads, and on why it cannot be right.
+  std::vector<std::string> notes, warnings;
+  std::string contradiction;
   /// R0, then the other outputs that need no trajectory.
   std::vector<Sensitivity> sensitivities;
   /// For each parameter, the value nearest its own at which R0 = 1, or NaN.

@@ -1,17 +1,31 @@
 #include "audit/disease_free.hpp"
 
-#include "solve/reproduction.hpp"
+#include "solve/engine.hpp"
 
 namespace episweep::audit {
 
 DiseaseFree find_disease_free(const model::Model& model, double start, const jit::Target& target) {
   const solve::ReproductionNumber reproduction(model, start, target, 1);
-  const solve::Reproduction result = reproduction(solve::stated_parameters(model), false);
-  DiseaseFree found{next_generation(model, start), result.causes[0], result.r0[0],
-                    stated_values(model)};
+  const model::NextGeneration& parts = reproduction.next_generation();
+  const solve::Table parameters = solve::stated_parameters(model);
+  const auto [states, are_shares] = reproduction.disease_free(parameters);
+  DiseaseFree found{parts,
+                    reproduction(parameters, false).causes[0],
+                    test_threshold(model, start, reproduction, parameters, target)[0],
+                    stated_values(model),
+                    are_shares[0],
+                    model.infection->period && parts.depends_on_time,
+                    {model, parts, solve::Extent::for_r0, start}};
   found.point[expr::time()] = start;
   for (int i = 0; i < std::ssize(model.states); ++i)
-    found.point[model.states[i].symbol] = result.disease_free(0, i);
+    found.point[model.states[i].symbol] = states(0, i);
+  for (const solve::Extent extent : {solve::Extent::all, solve::Extent::without_counters}) {
+    if (found.are_shares || found.system.states.size() == parts.uninfected.size()) break;
+    solve::DiseaseFreeSystem wider(model, parts, extent, start);
+    if (!states(0, wider.states).allFinite()) continue;
+    found.system = std::move(wider);
+    break;
+  }
   return found;
 }
 

@@ -2,16 +2,20 @@
 #pragma once
 
 #include "model/next_generation.hpp"
-#include "solve/engine.hpp"
+#include "solve/threshold_guard.hpp"
 
 namespace episweep::audit {
 
 struct DiseaseFree {
   model::NextGeneration parts;
   solve::Cause cause;  ///< Why there is no R0, if there is none.
-  double r0;
-  /// Every parameter and state, and `t` at the start. States are NaN if there is no such state.
+  solve::ThresholdTest test;
+  /// Every parameter and state, and `t` at the start. A state that never settles is NaN.
   expr::Values point;
+  bool are_shares;   ///< As in `solve::DiseaseFreeStates`.
+  bool is_periodic;  ///< Whether R0 is the periodic one.
+  /// The widest system whose states all have a value.
+  solve::DiseaseFreeSystem system;
 };
 
 /// The model must have `infection`.

@@ -59,10 +59,11 @@ expr::Substitution eliminate(Vector equations, const Vector& unknowns, const exp
 
 }  // namespace
 
-expr::Substitution disease_free_formulas(const model::Model& model, const DiseaseFree& found) {
+expr::Substitution disease_free_formulas(const DiseaseFree& found) {
   constexpr std::size_t most_unknowns = 200;
-  const Vector unknowns = pick(state_symbols(model), found.parts.uninfected);
-  if (unknowns.size() > most_unknowns) return {};
+  const solve::Dynamics& dynamics = found.system.dynamics;
+  const Vector& unknowns = dynamics.states;
+  if (unknowns.size() > most_unknowns || depends_on(dynamics.rates, {expr::time()})) return {};
 
   // A state that has died out is left with round-off.
   expr::Values point = found.point;
@@ -71,9 +72,8 @@ expr::Substitution disease_free_formulas(const model::Model& model, const Diseas
   for (const Expr state : unknowns)
     point[state] = point[state] < 1e-13 * largest ? 0 : point[state];
 
-  const Vector& rates = found.parts.disease_free_rates;
-  const Vector equations = equilibrium_equations(solve::conserved_totals(rates), unknowns,
-                                                 found.parts.disease_free_start, rates);
+  const Vector equations = equilibrium_equations(solve::conserved_totals(dynamics.rates), unknowns,
+                                                 dynamics.initial, dynamics.rates);
   expr::Substitution solved = eliminate(equations, unknowns, point);
   std::erase_if(solved, [&](const auto& entry) {
     const auto& [state, value] = entry;

@@ -6,7 +6,7 @@
 namespace episweep::audit {
 
 /// A formula of parameters for each uninfected state that can be solved for.
-expr::Substitution disease_free_formulas(const model::Model& model, const DiseaseFree& found);
+expr::Substitution disease_free_formulas(const DiseaseFree& found);
 
 /// From formulas for F and V. There is one if the next-generation matrix, among the states that
 /// infections enter, has rank one, is triangular or 2 by 2, or passes between hosts and vectors.

@@ -139,14 +139,14 @@ Expr in_order(Expr e, const Vector& order) {
 std::optional<Expr> r0_formula(const expr::SparseMatrix& f, const expr::SparseMatrix& v,
                                const DiseaseFree& found, const Vector& order) {
   const std::size_t n = found.parts.infected.size();
-  if (n > most_infected) return std::nullopt;
+  if (n > most_infected || found.is_periodic) return std::nullopt;
   try {
     const Rows k = reduced_matrix(f, v, n);
     for (const auto method :
          {trace_of_rank_one, largest_of_triangular, root_of_round_trips, root_of_quadratic}) {
       const std::optional<Expr> formula = method(k);
       if (!formula || !is_readable(*formula)) continue;
-      if (std::abs(evaluate(*formula, found.point) - found.r0) <= 1e-6 * found.r0)
+      if (std::abs(evaluate(*formula, found.point) - found.test.r0) <= 1e-6 * found.test.r0)
         return in_order(*formula, order);
     }
   } catch (const expr::Intractable&) {

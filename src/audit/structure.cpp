@@ -7,6 +7,7 @@
 #include "expr/simplify.hpp"
 #include "model/invariant_region.hpp"
 #include "model/positivity.hpp"
+#include "model/totals.hpp"
 
 namespace episweep::audit {
 namespace {
@@ -29,13 +30,11 @@ expr::Ranges with_inputs(expr::Ranges ranges, const study::Study& study,
 class StructureCheck {
  public:
   StructureCheck(const study::Study& study, const study::Scenario& scenario)
-      : study_(study),
-        scenario_(scenario),
-        model_(scenario.model),
-        ranges_(stated_ranges(model_, study.time ? expr::Range{study.time->start, study.time->end}
-                                                 : expr::Range{.low = 0})),
-        start_(evaluate(initial_values(model_), stated_values(model_))),
-        balance_(find_balance(model_, start_time(study))) {}
+      : study_(study), scenario_(scenario) {
+    adopt(scenario.model);
+    if (!balance_) return;
+    if (const auto resolved = with_totals_resolved(model_, *balance_, ranges_)) adopt(*resolved);
+  }
 
   Findings run() {
     if (!check_signs_at_start()) return findings_;
@@ -45,11 +44,21 @@ class StructureCheck {
       return findings_;
     }
     check_balance();
-    for (const model::Population& population : balance_->populations) check_region(population);
+    const auto regions = invariant_regions(model_, balance_->populations, ranges_);
+    for (std::size_t i = 0; i < regions.size(); ++i)
+      check_region(balance_->populations[i], regions[i]);
     return findings_;
   }
 
  private:
+  void adopt(const model::Model& model) {
+    model_ = model;
+    ranges_ = stated_ranges(model_, study_.time ? expr::Range{study_.time->start, study_.time->end}
+                                                : expr::Range{.low = 0});
+    start_ = evaluate(initial_values(model_), stated_values(model_));
+    balance_ = find_balance(model_, start_time(study_));
+  }
+
   void add(const std::string& check, Verdict verdict, const std::string& message) {
     findings_.push_back({check, verdict, message});
   }
@@ -75,6 +84,7 @@ class StructureCheck {
     if (balance_) {
       for (const model::Population& population : balance_->populations)
         groups.push_back(population.states);
+      for (const int counter : balance_->counters) groups.push_back({counter});
     } else {
       groups.emplace_back(start_.size());
       std::iota(groups[0].begin(), groups[0].end(), 0);
@@ -134,8 +144,14 @@ class StructureCheck {
   void check_balance() {
     using Kind = model::Leftover::Kind;
     const auto& leftovers = balance_->leftovers;
-    const bool is_sound =
-        std::ranges::count(leftovers, Kind::birth, &model::Leftover::kind) == std::ssize(leftovers);
+    const bool is_sound = std::ranges::none_of(leftovers, [](const model::Leftover& leftover) {
+      return leftover.kind == Kind::infection || leftover.kind == Kind::other;
+    });
+    for (const int counter : balance_->counters) {
+      add("balance", Verdict::note,
+          fmt::format("{} only counts, and is left out of the total.",
+                      model_.states[counter].name));
+    }
     add("balance", Verdict::note, fmt::format("total' = {}", readable(balance_->change)));
     for (const model::Leftover& leftover : leftovers) {
       const std::string fact =
@@ -143,6 +159,10 @@ class StructureCheck {
                       list_states(model_, leftover.enters, " and "));
       if (leftover.kind == Kind::birth) {
         add("balance", Verdict::note, fact + ": births or arrivals.");
+      } else if (leftover.kind == Kind::eliminated) {
+        add("balance", Verdict::note, fact + ": infections of susceptibles that are no state.");
+      } else if (leftover.kind == Kind::production) {
+        add("balance", Verdict::note, fact + ": shedding or other production.");
       } else if (leftover.kind == Kind::infection) {
         add("balance", Verdict::error,
             fmt::format("New infections create people: {}. The uninfected should lose what the "
@@ -160,7 +180,7 @@ class StructureCheck {
                             : "Whatever else enters a state leaves another.");
   }
 
-  void check_region(const model::Population& population) {
+  void check_region(const model::Population& population, const model::InvariantRegion& region) {
     using Kind = model::InvariantRegion::Kind;
     const bool is_all = balance_->populations.size() == 1;
     const std::string total = is_all ? "total" : list_states(model_, population.states, " + ");
@@ -170,7 +190,6 @@ class StructureCheck {
     double start = 0;
     for (const int state : population.states) start += start_[state];
 
-    const model::InvariantRegion region = invariant_region(model_, population, ranges_);
     const auto conclude = [&](Verdict verdict, const std::string& text) {
       add("region", verdict, change + text);
     };
@@ -205,7 +224,7 @@ class StructureCheck {
 
   const study::Study& study_;
   const study::Scenario& scenario_;
-  const model::Model& model_;
+  model::Model model_;
   expr::Ranges ranges_;
   std::vector<double> start_;
   std::optional<model::Balance> balance_;

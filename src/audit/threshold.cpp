@@ -10,17 +10,14 @@
 #include "expr/simplify.hpp"
 #include "expr/terms.hpp"
 #include "solve/conservation.hpp"
-#include "solve/spectrum.hpp"
+#include "solve/next_generation_matrix.hpp"
+#include "sweep/r0_warnings.hpp"
 
 namespace episweep::audit {
 namespace {
 
 using expr::Expr;
 using expr::Vector;
-
-double growth_rate(const Eigen::MatrixXd& jacobian) {
-  return solve::eigenvalues(jacobian).real().maxCoeff();
-}
 
 class ThresholdCheck {
  public:
@@ -33,20 +30,16 @@ class ThresholdCheck {
         start_(start) {}
 
   Findings run() {
-    if (depends_on(rates_, {expr::time()})) {
-      add(Verdict::note, fmt::format("The rates change with time. R0, and all that follows, is for "
-                                     "the rates as they are at t = {}.",
-                                     start_));
-    }
     if (found_.cause == solve::Cause::no_disease_free_state) {
       add(Verdict::error,
           "There is no R0: without infection the population settles to no equilibrium. "
           "r0.disease_free can state one.");
       return findings_;
     }
+    for (const std::string& note : notes_on_r0(model_, found_)) add(Verdict::note, note);
     check_no_imports();
     if (!check_matrices()) return findings_;
-    check_uninfected();
+    if (!found_.is_periodic && !found_.are_shares) check_uninfected();
     check_sides();
     check_rival_formulas();
     return findings_;
@@ -102,8 +95,16 @@ class ThresholdCheck {
 
   /// Returns whether there is an R0.
   bool check_matrices() {
-    const Eigen::MatrixXd f = matrix_at(found_.parts.f, infected_.size(), found_.point);
-    const Eigen::MatrixXd v = matrix_at(found_.parts.v, infected_.size(), found_.point);
+    if (found_.is_periodic && found_.cause != solve::Cause::none) {
+      add(Verdict::error,
+          "There is no periodic R0: within the period F or V has an entry of the wrong sign, or "
+          "the infected do not die out when new infections stop.");
+    }
+    if (found_.is_periodic) return found_.cause == solve::Cause::none;
+    const model::Matrices matrices =
+        solve::without_dead_ends(found_.parts.invasion, *model_.infection);
+    const Eigen::MatrixXd f = matrix_at(matrices.f, infected_.size(), found_.point);
+    const Eigen::MatrixXd v = matrix_at(matrices.v, infected_.size(), found_.point);
     if (!f.allFinite() || !v.allFinite()) {
       add(Verdict::error,
           "There is no R0: F or V is not finite at the disease-free state. Look for a division by "
@@ -136,9 +137,10 @@ class ThresholdCheck {
                              uninfected_[i].name(), evaluate(rates[i], found_.point)));
     }
     // Only disturbances that keep every conserved total can die away.
-    const solve::Conservation conservation = solve::conserved_totals(rates);
-    const Eigen::MatrixXd reduced =
-        conservation.reduced(matrix_at(jacobian(rates, uninfected_), rates.size(), found_.point));
+    const Vector settling = without_infection(found_.system.states);
+    const solve::Conservation conservation = solve::conserved_totals(settling);
+    const Eigen::MatrixXd reduced = conservation.reduced(matrix_at(
+        jacobian(settling, found_.system.dynamics.states), settling.size(), found_.point));
     const std::string_view but =
         conservation.dependent.empty() ? "" : ", but for changes in a conserved total";
     const auto stability = solve::stability_of(reduced);
@@ -155,28 +157,26 @@ class ThresholdCheck {
     }
   }
 
-  /// From the Jacobian of the equations themselves, so that it does not rest on F and V.
   void check_sides() {
-    expr::Values nearby = found_.point;
-    for (const Expr state : infected_) nearby[state] = 1e-100;
-    const Eigen::MatrixXd invasion = matrix_at(
-        jacobian(pick(rates_, found_.parts.infected), infected_), infected_.size(), nearby);
-    const double growth = growth_rate(invasion);
-    const double r0 = found_.r0;
-    if (std::abs(r0 - 1) < 1e-9 || !(std::abs(growth) > 1e-13 * invasion.cwiseAbs().maxCoeff())) {
+    const solve::ThresholdTest& test = found_.test;
+    if (test.starts_on_other_side()) add(Verdict::warning, sweep::on_start(test), "start");
+    if (test.contradicts_r0())
+      return add(Verdict::error, sweep::on_contradiction(test), "threshold");
+    const bool grows = test.against_infection == solve::Stability::unstable;
+    if (test.against_infection == solve::Stability::neutral || grows != (test.r0 > 1)) {
       return add(
           Verdict::undecided,
           fmt::format("R0 = {:.6g}, and round-off hides whether a few infections grow or die out.",
-                      r0),
+                      test.r0),
           "threshold");
     }
-    const bool agrees = (r0 > 1) == (growth > 0);
-    add(agrees ? Verdict::ok : Verdict::error,
-        fmt::format("R0 = {:.6g} is {} 1, {} the disease-free state is {} infection: a few cases "
-                    "{} at the rate {:.4g}.",
-                    r0, r0 > 1 ? "above" : "below", agrees ? "and" : "but",
-                    growth > 0 ? "unstable to" : "stable against", growth > 0 ? "grow" : "die out",
-                    std::abs(growth)),
+    add(Verdict::ok,
+        fmt::format(
+            "R0 = {:.6g} is {} 1, and the disease-free state is {} infection: a few cases {}{}.",
+            test.r0, grows ? "above" : "below", grows ? "unstable to" : "stable against",
+            grows ? "grow" : "die out",
+            std::isnan(test.growth) ? ""
+                                    : fmt::format(" at the rate {:.4g}", std::abs(test.growth))),
         "threshold");
   }
 
@@ -187,10 +187,10 @@ class ThresholdCheck {
       if (!output.starts_with("R0_") || !std::ranges::all_of(expr::symbols_of({formula}), is_known))
         continue;
       const double value = evaluate(formula, found_.point);
-      if (!((value - 1) * (found_.r0 - 1) < -1e-18)) continue;
+      if (!((value - 1) * (found_.test.r0 - 1) < -1e-18)) continue;
       add(Verdict::warning,
           fmt::format("{} = {:.6g} is on the other side of 1 from R0 = {:.6g}.", output, value,
-                      found_.r0),
+                      found_.test.r0),
           "threshold");
     }
   }
@@ -205,6 +205,30 @@ class ThresholdCheck {
 };
 
 }  // namespace
+
+std::vector<std::string> notes_on_r0(const model::Model& model, const DiseaseFree& found) {
+  std::vector<std::string> notes;
+  for (const auto& [state, term, is_infection] : found.parts.ambiguities) {
+    notes.push_back(fmt::format(
+        "The term {} of {}' is taken as {}. For the other reading, list all new infections in "
+        "r0.new_infections, {} it.",
+        readable(term), model.states[state].name,
+        is_infection ? "new infections, although no uninfected state loses it"
+                     : "a transition, like shedding, birth or recovery, and so goes into V",
+        is_infection ? "without" : "with"));
+  }
+  if (found.are_shares) {
+    notes.emplace_back(
+        "The population may grow or shrink without infection. R0 is for the shares that its "
+        "states settle to.");
+  }
+  if (found.is_periodic) {
+    notes.push_back(fmt::format(
+        "R0 is the periodic one, over a period of {:.6g} along the periodic disease-free solution.",
+        evaluate(*model.infection->period, found.point)));
+  }
+  return notes;
+}
 
 Findings check_threshold(const study::Study& study, const study::Scenario& scenario,
                          const jit::Target& target) {

@@ -40,6 +40,10 @@ std::string csv_heading(const store::Names& inputs, const store::Names& outputs)
   for (std::string& own : cells) {
     while (std::ranges::count(users, own) > 0) own.insert(0, "run_");
   }
+  // An input may be called R0, as the output is.
+  for (std::string& input : std::span(users).first(inputs.size())) {
+    while (std::ranges::count(users, input) > 1) input.insert(0, "input_");
+  }
   for (const std::string& name : users) cells.push_back(text_cell(name));
   return fmt::format("{}\n", fmt::join(cells, ","));
 }

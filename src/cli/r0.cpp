@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/r0_formats.hpp"
 #include "cli/table.hpp"
+#include "sweep/wording.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -33,6 +36,10 @@ int explain_r0(const Arguments& arguments) {
     Json json = derivation_as_json(scenario.model, derivation);
     json["study"] = study.name;
     json["scenario"] = scenario.name;
+    std::vector<std::string> warnings(study.r0_warnings.size());
+    std::ranges::transform(study.r0_warnings, warnings.begin(), sweep::as_sentence);
+    warnings.insert(warnings.end(), derivation.warnings.begin(), derivation.warnings.end());
+    json["warnings"] = warnings;
     print_json(json);
   } else if (arguments.has("latex")) {
     fmt::print("{}", derivation_as_latex(scenario.model, derivation));
@@ -40,6 +47,9 @@ int explain_r0(const Arguments& arguments) {
     print_r0_heading(study, scenario);
     fmt::print("{}", derivation_as_text(scenario.model, derivation));
   }
+  std::fflush(stdout);
+  std::ranges::for_each(derivation.warnings, warn);
+  if (!derivation.contradiction.empty()) throw Error(derivation.contradiction);
   return 0;
 }
 

@@ -46,6 +46,9 @@ Json derivation_as_json(const model::Model& model, const audit::Derivation& deri
   }
   return Json::Object{{"R0", derivation.r0.value},
                       {"formula", formula_as_json(derivation.r0.formula)},
+                      {"period", derivation.period.value_or(NAN)},
+                      {"Rt_at_start", derivation.initial_rt},
+                      {"notes", derivation.notes},
                       {"disease_free", disease_free},
                       {"infected", infected},
                       {"new_infections", new_infections},

@@ -101,7 +101,8 @@ std::string derivation_as_latex(const model::Model& model, const audit::Derivati
          latex_matrices('F', derivation.f, derivation.f_values) +
          latex_matrices('V', derivation.v, derivation.v_values) +
          latex_block("The basic reproduction number", "equation*",
-                     "  R_{0} = \\rho(FV^{-1}) = " + latex_quantity(derivation.r0)) +
+                     (derivation.period ? "  R_{0} = " : "  R_{0} = \\rho(FV^{-1}) = ") +
+                         latex_quantity(derivation.r0)) +
          latex_indices(model, derivation);
 }
 

@@ -76,7 +76,10 @@ std::string format_change(double percent) {
 std::string derivation_as_text(const model::Model& model, const audit::Derivation& derivation) {
   std::vector<Row> states;
   for (int i = 0; i < std::ssize(model.states); ++i) {
-    states.push_back({model.states[i].name, "= " + formula_and_value(derivation.disease_free[i])});
+    const audit::Quantity& state = derivation.disease_free[i];
+    states.push_back({model.states[i].name, std::isnan(state.value)
+                                                ? "does not settle, and R0 does not need it"
+                                                : "= " + formula_and_value(state)});
   }
   std::vector<std::string> names;
   std::vector<Row> infections;
@@ -85,18 +88,23 @@ std::string derivation_as_text(const model::Model& model, const audit::Derivatio
     const expr::Expr term = derivation.new_infections[k];
     if (!term.is(0)) infections.push_back({"into " + names.back() + ":", readable(term)});
   }
-  std::string text = "\nDisease-free state\n" + format_table(states, "l", 2);
+  const std::string when = derivation.period ? ", with values at the start" : "";
+  std::string text = "\nDisease-free state" + when + "\n" + format_table(states, "l", 2);
   text += "\nNew infections\n" + format_table(infections, "l", 2);
-  text += "\nF, of new infections, and V, of transitions (other entries are 0)\n";
+  text += "\nF, of new infections, and V, of transitions" + when + " (other entries are 0)\n";
   text += entries_as_text('F', derivation.f, derivation.f_values, names) + "\n";
   text += entries_as_text('V', derivation.v, derivation.v_values, names);
 
-  text += "\nThe spectral radius of F V^-1\n";
+  text += derivation.period
+              ? "\nThe number by which F must be divided for cases to repeat each period\n"
+              : "\nThe spectral radius of F V^-1\n";
   if (const auto& formula = derivation.r0.formula; formula && !formula->is_constant()) {
     text += fmt::format("  R0 = {}\n", readable(*formula));
   }
-  text += fmt::format("  R0 = {}{}\n", format_number(derivation.r0.value, 10),
-                      derivation.r0.formula ? "" : " (no short formula was found)");
+  text += fmt::format(
+      "  R0 = {}{}\n", format_number(derivation.r0.value, 10),
+      derivation.r0.formula || derivation.period ? "" : " (no short formula was found)");
+  for (const std::string& note : derivation.notes) text += "\n" + wrap(note, 2);
   if (derivation.sensitivities.size() > 1) text += "\nOther outputs\n";
   for (const audit::Sensitivity& other : std::span(derivation.sensitivities).subspan(1)) {
     text += fmt::format("  {} = {}\n", other.output, format_number(other.value, 10));

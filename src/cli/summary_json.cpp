@@ -109,7 +109,8 @@ Json summary_json(const Facts& facts) {
       {"runs", facts.runs()},
       {"finished", facts.finished()},
       {"failed", facts.failed()},
-      {"inputs", facts.inputs}};
+      {"inputs", facts.inputs},
+      {"warnings", header.warnings}};
   for (const ScenarioFacts& scenario : facts.scenarios) {
     json["scenarios"][scenario.name] = scenario_json(facts, scenario);
   }

@@ -247,6 +247,7 @@ std::string summary_text(const Facts& facts, Length length) {
     marks = marks || part.find('*') != std::string::npos;
     text += part;
   }
+  for (const std::string& warning : facts.header.warnings) text += "\n" + wrap(warning);
   if (marks) {
     text += "\n" + wrap(
                        "* Indistinguishable from zero: the 95% interval includes it. Such an "

@@ -153,7 +153,7 @@ void drop_unneeded(model::Model& model) {
   model.probes.assign(kept.rbegin(), kept.rend());
   // The table also says that the states are counts, where no flows do.
   const bool marks_counts = model.flows.empty();
-  if (!needs_r0 && !marks_counts && std::ranges::count(needed, model::r0_symbol()) == 0) {
+  if (!needs_r0 && !marks_counts && !depends_on(needed, {model::r0_symbol(), model::rt_symbol()})) {
     model.infection.reset();
   }
 }

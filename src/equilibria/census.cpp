@@ -10,7 +10,7 @@ Census find_equilibria(const model::Model& model, double start, const jit::Targe
   if (system.core.empty()) return census;
   const Landmarks landmarks(system, std::nullopt, target);
   const Field field(system, std::nullopt, landmarks.scales({0}), target);
-  const solve::Reproduction reproduction = landmarks.reproduction({0});
+  const Landmarks::Reproduction reproduction = landmarks.reproduction({0});
   census.r0 = reproduction.r0[0];
   census.conserved_totals = field.totals();
 

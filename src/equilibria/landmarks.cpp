@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "solve/engine.hpp"
+
 namespace episweep::equilibria {
 namespace {
 
@@ -29,6 +31,8 @@ Autonomous::Autonomous(const model::Model& moving, double start_time)
              });
   }
   std::ranges::sort(tallies);
+  // Equilibria are those of the rates at the start, and so is their R0.
+  if (model.infection) model.infection->period.reset();
 }
 
 Landmarks::Landmarks(const Autonomous& system, std::optional<int> varied, const jit::Target& target)
@@ -48,10 +52,13 @@ Table Landmarks::parameters(const std::vector<double>& values) const {
   return table;
 }
 
-solve::Reproduction Landmarks::reproduction(const std::vector<double>& values) const {
-  if (reproduction_) return (*reproduction_)(parameters(values), false);
-  return {.r0 = Eigen::VectorXd::Constant(std::ssize(values), NAN),
-          .disease_free = Table::Constant(std::ssize(values), std::ssize(system_.rates), NAN)};
+Landmarks::Reproduction Landmarks::reproduction(const std::vector<double>& values) const {
+  const Table table = parameters(values);
+  if (reproduction_) {
+    return {(*reproduction_)(table, false).r0, reproduction_->disease_free(table).states};
+  }
+  return {.r0 = Eigen::VectorXd::Constant(table.rows(), NAN),
+          .disease_free = Table::Constant(table.rows(), std::ssize(system_.rates), NAN)};
 }
 
 Table Landmarks::settled(const std::vector<double>& values) const {

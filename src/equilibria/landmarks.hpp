@@ -10,7 +10,7 @@ namespace episweep::equilibria {
 struct Autonomous {
   Autonomous(const model::Model& model, double start);
 
-  const model::Model& model;
+  model::Model model;
   double start;
   expr::Vector rates;
   std::vector<int> tallies;  ///< The states that only other tallies depend on,
@@ -22,7 +22,11 @@ class Landmarks {
  public:
   Landmarks(const Autonomous& system, std::optional<int> varied, const jit::Target& target);
 
-  solve::Reproduction reproduction(const std::vector<double>& values) const;
+  struct Reproduction {
+    Eigen::VectorXd r0;
+    solve::Table disease_free;
+  };
+  Reproduction reproduction(const std::vector<double>& values) const;
   /// Where the run from the initial values comes to rest.
   solve::Table settled(const std::vector<double>& values) const;
   /// For each state of the core, a size that it has at one of these values.

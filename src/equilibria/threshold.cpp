@@ -73,7 +73,7 @@ std::vector<Threshold> find_thresholds(const Field& field, const Landmarks& land
       const double middle = std::midpoint(low, high);
       ((landmarks.reproduction({middle}).r0[0] > 1) == rises ? high : low) = middle;
     }
-    const solve::Reproduction there = landmarks.reproduction({low});
+    const Landmarks::Reproduction there = landmarks.reproduction({low});
     const bool jumps = !(std::abs(there.r0[0] - 1) < 1e-6);
     thresholds.push_back(
         {low, jumps || field.infected().empty()

@@ -38,6 +38,7 @@ Algebra::Algebra(const Vector& variables, const Vector& order)
 }
 
 void Algebra::spend(std::size_t work) {
+  Budget::spend(work);
   work_ += work;
   if (work_ > most_work) throw Intractable();
 }

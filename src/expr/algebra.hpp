@@ -1,13 +1,11 @@
 // Expressions as rational functions, which is enough algebra for compartmental models.
 #pragma once
 
+#include "expr/budget.hpp"
 #include "expr/polynomial.hpp"
 #include "expr/walk.hpp"
 
 namespace episweep::expr {
-
-/// The work would take too long, or divides by zero.
-struct Intractable : std::exception {};
 
 /// An atom is a symbol, a function's value or a sum that does not factor further. So a fraction
 /// in factored form is one monomial. Every function here may throw `Intractable`.

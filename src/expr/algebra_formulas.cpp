@@ -62,6 +62,7 @@ Expr add_up(Vector parts) {
 std::optional<Monomial> Algebra::most_shared(const Polynomial& sum) const {
   std::map<std::pair<int, int>, Polynomial> groups;
   for (const Monomial& term : sum) {
+    Budget::spend(2 * term.powers.size());
     const Monomial varying = split(term).second;
     for (const auto [atom, exponent] : term.powers)
       groups[{atom, exponent > 0 ? 1 : -1}].push_back(varying);

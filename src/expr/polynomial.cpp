@@ -4,6 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "expr/budget.hpp"
+
 namespace episweep::expr {
 namespace {
 
@@ -61,6 +63,9 @@ bool contains(const Monomial& multiple, const Monomial& divisor) {
 }
 
 Polynomial combined(const Polynomial& terms) {
+  // Sorting a term and finding its like take several times as long as making it.
+  constexpr std::size_t operations_per_term = 4;
+  Budget::spend(operations_per_term * terms.size());
   Polynomial sum;
   std::map<MonomialKey, std::size_t> places;
   for (const Monomial& term : terms) {

@@ -5,202 +5,129 @@
 #include <map>
 #include <numeric>
 
-#include "expr/algebra.hpp"
-#include "expr/terms.hpp"
-#include "model/next_generation.hpp"
+#include "model/leftovers.hpp"
 
 namespace episweep::model {
 namespace {
 
-using expr::Monomial;
 using expr::Polynomial;
 
-/// Each state's derivative without the flows between states, which balance by their nature.
-Vector unpaired_rates(Model model) {
-  std::erase_if(model.flows, [](const Flow& flow) { return flow.from && flow.to; });
-  return right_hand_side(model);
+/// Whether `gain` of `state` looks meant to take up a loss that no other state does, but has
+/// another rate or another state in it.
+bool is_mistyped_transfer(const Accounts& accounts, int state, const Monomial& gain) {
+  const Monomial rate = accounts.rate_of(gain);
+  const auto is_way_out = [&](const Flow& flow) {
+    return flow.from && flow.to &&
+           depends_on(accounts.shape_of(gain), {accounts.states()[*flow.from]});
+  };
+  if (rate.powers.empty() || !accounts.is_gain(gain) ||
+      std::ranges::any_of(accounts.model().flows, is_way_out))
+    return false;
+  bool has_loss = false;
+  for (const auto& [other, term] : accounts.like(gain)) {
+    if (other == state) continue;
+    if (accounts.is_gain(term) || accounts.is_share(gain, term)) return false;
+    has_loss = true;
+  }
+  return has_loss || std::ranges::any_of(accounts.total(), [&](const Monomial& loss) {
+           return !accounts.is_gain(loss) && are_alike(accounts.rate_of(loss), rate) &&
+                  !are_alike(loss, gain);
+         });
 }
 
-/// The terms of a model's equations, multiplied out. A term's shape is its product of states.
-class Accounts {
- public:
-  Accounts(const Model& model, double start)
-      : model_(model),
-        states_(state_symbols(model)),
-        algebra_(states_),
-        point_(stated_values(model)) {
-    point_[expr::time()] = start;
-    // Any point will do that favours no state and has none at zero.
-    for (std::size_t i = 0; i < states_.size(); ++i) point_[states_[i]] = 0.3 + 0.1 * std::sin(i);
-    const Vector rates = unpaired_rates(model);
-    Polynomial all;
-    for (int state = 0; state < std::ssize(rates); ++state) {
-      for (const Monomial& term : terms_.emplace_back(multiplied_out(rates[state]))) {
-        all.push_back(term);
-        entries_[shape_of(term)].emplace_back(state, term);
-      }
-    }
-    total_ = combined(all);
-  }
-
-  Balance balance() {
-    Balance result{algebra_.formula(total_), populations()};
-    std::unordered_map<Expr, Polynomial> by_shape;
-    for (const Monomial& term : total_) by_shape[shape_of(term)].push_back(term);
-    for (const Monomial& term : total_) {
-      const Polynomial& alike = by_shape[shape_of(term)];
-      if (!is_gain(term) || is_share_of_a_loss(term, alike)) continue;
-      const std::vector<int> enters = states_entered(term);
-      const bool is_infection = net_value(alike) > 0 && is_new_infection(term, enters);
-      const auto kind = is_infection             ? Leftover::Kind::infection
-                        : is_birth(term, enters) ? Leftover::Kind::birth
-                                                 : Leftover::Kind::other;
-      result.leftovers.push_back({kind, algebra_.formula(term), enters});
-    }
-    return result;
-  }
-
- private:
-  Polynomial multiplied_out(Expr rate) {
-    Polynomial sum;
-    for (const expr::Term& term : terms_of(rate, states_)) {
-      sum.push_back(algebra_.factored(term.negative ? -term.value : term.value));
-    }
-    return algebra_.expanded(sum);
-  }
-
-  Expr shape_of(const Monomial& term) const {
-    Monomial shape = algebra_.split(term).second;
-    std::ranges::sort(shape.powers, {}, &expr::Power::atom);
-    return algebra_.formula(shape);
-  }
-
-  double value_of(const Monomial& term) const { return evaluate(algebra_.formula(term), point_); }
-
-  /// A term that is zero for the moment goes by its written sign.
-  bool is_gain(const Monomial& term) const {
-    const double fixed = value_of(algebra_.split(term).first);
-    return fixed != 0 ? fixed > 0 : term.coefficient > 0;
-  }
-
-  /// Zero if the terms cancel at the stated values, as shares that add up to one do.
-  double net_value(const Polynomial& alike) const {
-    double net = 0;
-    double size = 0;
-    for (const Monomial& term : alike) {
-      const double value = value_of(algebra_.split(term).first);
-      net += value;
-      size += std::abs(value);
-    }
-    return std::abs(net) > 1e-12 * size ? net : 0;
-  }
-
-  /// Such as p * gamma * I, of the gamma * I that leave.
-  bool is_share_of_a_loss(const Monomial& gain, const Polynomial& alike) const {
-    return std::ranges::any_of(alike, [&](const Monomial& loss) {
-      if (is_gain(loss) || !contains(gain, loss)) return false;
-      Polynomial shares;
-      std::ranges::copy_if(alike, std::back_inserter(shares),
-                           [&](const Monomial& term) { return contains(term, loss); });
-      return net_value(shares) <= 0;
-    });
-  }
-
-  std::vector<int> states_entered(const Monomial& gain) const {
-    std::vector<int> entered;
-    for (const auto& [state, term] : entries_.at(shape_of(gain))) {
-      if (are_alike(term, gain) && is_gain(term)) entered.push_back(state);
-    }
-    return entered;
-  }
-
-  /// Whether `gain` is zero without these states, and is not so with them.
-  bool needs(const Monomial& gain, const std::vector<int>& states) const {
-    const Expr shape = shape_of(gain);
-    expr::Values without = point_;
-    for (const int state : states) without[states_[state]] = 0;
-    return evaluate(shape, without) == 0 && evaluate(shape, point_) != 0;
-  }
-
-  /// Infections that need no uninfected state, such as those at birth or those of a model that
-  /// writes S as N - I, have no state to leave.
-  bool is_new_infection(const Monomial& gain, const std::vector<int>& enters) {
-    if (!model_.infection) return false;
-    const std::vector<int>& infected = model_.infection->infected;
-    if (!needs(gain, uninfected_states(model_))) return false;
-    if (std::ranges::find_first_of(enters, infected) != enters.end()) return true;
-    if (!needs(gain, infected)) return false;
-    for (const Vector& terms : new_infection_terms(model_)) {
-      const Polynomial infections =
-          multiplied_out(std::accumulate(terms.begin(), terms.end(), Expr()));
-      if (std::ranges::any_of(infections,
-                              [&](const Monomial& term) { return are_alike(term, gain); }))
-        return true;
-    }
-    return false;
-  }
-
-  /// b * I into S is a birth if b * S goes there too.
-  bool is_birth(const Monomial& gain, const std::vector<int>& enters) {
-    const auto [rate, shape] = algebra_.split(gain);
-    if (shape.powers.empty()) return true;
-    const auto grows_by = [&, &rate = rate](int state) {
-      const std::vector own = algebra_.factored(states_[state]).powers;
-      return std::ranges::any_of(terms_[state], [&](const Monomial& term) {
-        auto [fixed, varying] = algebra_.split(term);
-        std::erase_if(varying.powers, [](expr::Power power) { return power.exponent < 0; });
-        return is_gain(term) && contains(rate, fixed) && varying.powers == own;
-      });
-    };
-    return std::ranges::any_of(enters, grows_by);
-  }
-
-  std::vector<Population> populations() {
-    std::vector<int> leader(states_.size());
-    std::iota(leader.begin(), leader.end(), 0);
-    const auto unite = [&](int a, int b) {
-      const auto [kept, dropped] = std::minmax({leader[a], leader[b]});
-      if (kept != dropped) std::ranges::replace(leader, dropped, kept);
-    };
-    for (const Flow& flow : model_.flows) {
-      if (flow.from && flow.to) unite(*flow.from, *flow.to);
-    }
-    for (const auto& [shape, entries] : entries_) {
-      if (shape.is_constant()) continue;
-      for (const auto& [from, loss] : entries) {
-        for (const auto& [to, gain] : entries) {
-          if (loss.coefficient < 0 && gain.coefficient > 0 && contains(gain, loss)) unite(from, to);
-        }
-      }
-    }
-    std::map<int, std::pair<std::vector<int>, Polynomial>> groups;
-    for (int state = 0; state < std::ssize(states_); ++state) {
-      auto& [members, change] = groups[leader[state]];
-      members.push_back(state);
-      change.insert(change.end(), terms_[state].begin(), terms_[state].end());
-    }
-    std::vector<Population> all;
-    all.reserve(groups.size());
-    for (const auto& [first, group] : groups)
-      all.push_back({group.first, algebra_.formula(combined(group.second))});
+/// A state that no rate depends on is a counter if the total is simpler without it. The recovered
+/// of a closed population are not, since they make up for a loss.
+std::vector<int> set_counters_aside(Accounts& accounts) {
+  const Vector used = expr::symbols_of(right_hand_side(accounts.model()));
+  const auto weight = [](const Polynomial& sum) {
+    double all = 0;
+    for (const Monomial& term : sum) all += std::abs(term.coefficient);
     return all;
+  };
+  std::vector<int> counters;
+  for (int state = static_cast<int>(accounts.states().size()); state-- > 0;) {
+    const auto is_transfer = [&](const Flow& flow) { return flow.from && flow.to == state; };
+    if (std::ranges::count(used, accounts.states()[state]) > 0 ||
+        std::ranges::any_of(accounts.model().flows, is_transfer))
+      continue;
+    Polynomial without = accounts.terms(state) * Polynomial{{-1}};
+    without.insert(without.end(), accounts.total().begin(), accounts.total().end());
+    const auto is_slip = [&](const Monomial& term) {
+      return is_mistyped_transfer(accounts, state, term);
+    };
+    if (weight(combined(without)) >= weight(accounts.total()) ||
+        std::ranges::any_of(accounts.terms(state), is_slip))
+      continue;
+    counters.insert(counters.begin(), state);
+    accounts.close(state);
   }
+  return counters;
+}
 
-  const Model& model_;
-  Vector states_;
-  expr::Algebra algebra_;
-  expr::Values point_;
-  std::vector<Polynomial> terms_;  ///< For each state.
-  /// For each shape, its terms and the states that have them.
-  std::unordered_map<Expr, std::vector<std::pair<int, Monomial>>> entries_;
-  Polynomial total_;
-};
+/// The states that lose what `gain` brings to `state`.
+std::vector<int> sources_of(const Accounts& accounts, int state, const Monomial& gain,
+                            const NextGeneration* parts) {
+  // An infection may hold another group's rate of recovery, as R0 * gamma * I does.
+  const bool may_infect = parts && parts->entered_from_nowhere.contains(state);
+  std::vector<int> sources;
+  for (const auto& [from, loss] : accounts.like(gain)) {
+    if (loss.coefficient < 0 && accounts.is_share(gain, loss) &&
+        (!may_infect || are_alike(gain, loss)))
+      sources.push_back(from);
+  }
+  // A virion is used up as it infects a cell, but it is the cell that moves.
+  const auto is_infected = [&](int from) {
+    return parts && std::ranges::count(parts->infected, from) > 0;
+  };
+  if (accounts.factors_of(gain).size() > 1 && !std::ranges::all_of(sources, is_infected))
+    std::erase_if(sources, is_infected);
+  return sources;
+}
+
+std::vector<Population> find_populations(Accounts& accounts, const std::vector<int>& counters,
+                                         const NextGeneration* parts) {
+  const int count = static_cast<int>(accounts.states().size());
+  std::vector<int> leader(count);
+  std::iota(leader.begin(), leader.end(), 0);
+  const auto unite = [&](int a, int b) {
+    const auto [kept, dropped] = std::minmax({leader[a], leader[b]});
+    if (kept != dropped) std::ranges::replace(leader, dropped, kept);
+  };
+  for (const Flow& flow : accounts.model().flows) {
+    if (flow.from && flow.to) unite(*flow.from, *flow.to);
+  }
+  for (int state = 0; state < count; ++state) {
+    for (const Monomial& gain : accounts.terms(state)) {
+      if (gain.coefficient < 0 || accounts.shape_of(gain).is_constant()) continue;
+      for (const int source : sources_of(accounts, state, gain, parts)) unite(source, state);
+    }
+  }
+  std::map<int, std::pair<std::vector<int>, Polynomial>> groups;
+  for (int state = 0; state < count; ++state) {
+    if (std::ranges::binary_search(counters, state)) continue;
+    auto& [members, change] = groups[leader[state]];
+    members.push_back(state);
+    change.insert(change.end(), accounts.terms(state).begin(), accounts.terms(state).end());
+  }
+  std::vector<Population> all;
+  all.reserve(groups.size());
+  for (const auto& [first, group] : groups)
+    all.push_back({group.first, accounts.formula(combined(group.second))});
+  return all;
+}
 
 }  // namespace
 
 std::optional<Balance> find_balance(const Model& model, double start) {
+  const auto parts =
+      model.infection ? std::make_unique<NextGeneration>(next_generation(model, start)) : nullptr;
   try {
-    return Accounts(model, start).balance();
+    Accounts accounts(model, start);
+    Balance balance{.counters = set_counters_aside(accounts)};
+    balance.change = accounts.formula(accounts.total());
+    balance.populations = find_populations(accounts, balance.counters, parts.get());
+    balance.leftovers = find_leftovers(accounts, balance.populations, parts.get());
+    return balance;
   } catch (const expr::Intractable&) {
     return std::nullopt;
   }

@@ -8,8 +8,10 @@ namespace episweep::model {
 /// A term that enters a state without leaving another.
 struct Leftover {
   enum class Kind {
-    birth,      ///< It has no state in it, or the state that it enters grows by it too.
-    infection,  ///< A new infection that adds to the total, though it needs the uninfected.
+    birth,       ///< It has no state in it, or the state that it enters grows by it too.
+    infection,   ///< A new infection that adds to the total, though it needs the uninfected.
+    eliminated,  ///< A new infection of susceptibles that are written as N - I - R.
+    production,  ///< It enters something that is not people, as shedding into water does.
     other,
   };
   Kind kind;
@@ -27,6 +29,8 @@ struct Balance {
   Expr change;  ///< The derivative of the total of all states.
   std::vector<Population> populations;
   std::vector<Leftover> leftovers;
+  /// The states that only add up a rate, such as that of new cases. They are in no total.
+  std::vector<int> counters;
 };
 
 /// Signs are those at the stated values and at time `start`. There is no answer if the equations

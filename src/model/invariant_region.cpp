@@ -9,9 +9,20 @@
 
 namespace episweep::model {
 
+namespace {
+
+using Kind = InvariantRegion::Kind;
+
+/// The most that the total of some states ever is.
+struct Ceiling {
+  Vector states;
+  Expr total;
+};
+
+Expr total_of(const Vector& parts) { return std::accumulate(parts.begin(), parts.end(), Expr()); }
+
 InvariantRegion invariant_region(const Model& model, const Population& population,
-                                 const expr::Ranges& ranges) {
-  using Kind = InvariantRegion::Kind;
+                                 const expr::Ranges& ranges, const std::vector<Ceiling>& ceilings) {
   const Vector states = state_symbols(model);
   const Vector members = pick(states, population.states);
   const Expr change = population.change;
@@ -32,10 +43,43 @@ InvariantRegion invariant_region(const Model& model, const Population& populatio
   if (depends_on(births, {expr::time()})) births = most_births;
   if (depends_on(deaths, {expr::time()})) deaths = fewest_deaths;
 
-  const Expr slack =
-      births - deaths * std::accumulate(members.begin(), members.end(), Expr()) - change;
+  // What other populations bring in is at most as if all their members were of the kind that
+  // brings most.
+  Expr slack = births - deaths * total_of(members) - change;
+  for (const Ceiling& ceiling : ceilings) {
+    if (!depends_on(change, ceiling.states)) continue;
+    const Vector yields = substitute(gradient(change, ceiling.states), nobody);
+    const Expr most = simplify(
+        std::ranges::max(yields, {}, [&](Expr yield) { return range_of(yield, ranges).high; }));
+    if (!(range_of(most, ranges).low > 0) || depends_on(most, {expr::time()})) continue;
+    slack += most * total_of(ceiling.states);
+    births += most * ceiling.total;
+  }
   if (!is_shown_nonnegative(slack, states, ranges)) return {};
-  return {expr::vanishes(slack) ? Kind::attracted : Kind::bounded, simplify(births / deaths)};
+  const bool is_exact = expr::vanishes(births - deaths * total_of(members) - change);
+  return {is_exact ? Kind::attracted : Kind::bounded, simplify(births / deaths)};
+}
+
+}  // namespace
+
+std::vector<InvariantRegion> invariant_regions(const Model& model,
+                                               const std::vector<Population>& populations,
+                                               const expr::Ranges& ranges) {
+  std::vector<InvariantRegion> regions(populations.size());
+  std::vector<Ceiling> ceilings;
+  for (bool grew = true; std::exchange(grew, false);) {
+    for (std::size_t i = 0; i < populations.size(); ++i) {
+      if (regions[i].kind != Kind::unknown) continue;
+      regions[i] = invariant_region(model, populations[i], ranges, ceilings);
+      if (regions[i].kind == Kind::unknown) continue;
+      const Expr start = simplify(total_of(pick(initial_values(model), populations[i].states)));
+      const bool starts_higher = evaluate(start - regions[i].bound, stated_values(model)) > 0;
+      ceilings.push_back({pick(state_symbols(model), populations[i].states),
+                          starts_higher ? start : regions[i].bound});
+      grew = true;
+    }
+  }
+  return regions;
 }
 
 }  // namespace episweep::model

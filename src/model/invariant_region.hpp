@@ -18,7 +18,9 @@ struct InvariantRegion {
   Expr bound;  ///< Of parameters.
 };
 
-InvariantRegion invariant_region(const Model& model, const Population& population,
-                                 const expr::Ranges& ranges);
+/// One for each population. One that feeds on others, as a reservoir does, is bounded through them.
+std::vector<InvariantRegion> invariant_regions(const Model& model,
+                                               const std::vector<Population>& populations,
+                                               const expr::Ranges& ranges);
 
 }  // namespace episweep::model

@@ -17,6 +17,7 @@ Vector column_of(const std::vector<Item>& items, Expr Item::* member) {
 }  // namespace
 
 Expr r0_symbol() { return expr::symbol("#R0"); }
+Expr rt_symbol() { return expr::symbol("#Rt"); }
 
 Expr add_probe(Model& model, Probe::Kind kind, Expr x, Expr argument) {
   for (const Probe& probe : model.probes) {
@@ -90,6 +91,7 @@ Model rewritten(const Model& model, const expr::Substitution& changes, double st
     for (auto& value : result.infection->disease_free) {
       if (value) at_start(*value);
     }
+    if (result.infection->period) at_start(*result.infection->period);
   }
   for (Probe& probe : result.probes) {
     if (probe.kind != Probe::Kind::critical) in_run(probe.x);

@@ -49,6 +49,8 @@ struct Infection {
   std::vector<std::optional<Expr>> new_infections;
   /// Of parameters. Uninfected states that are not given settle beside those that are.
   std::vector<std::optional<Expr>> disease_free;
+  std::optional<Expr> period;  ///< Of parameters. With it, R0 is the periodic one.
+  int added = 0;               ///< How many at the end of `infected` the study did not list.
 };
 
 /// One use of a function of a run, such as `peak(x)`. Outputs refer to it by `symbol`.
@@ -81,6 +83,8 @@ struct Model {
 };
 
 Expr r0_symbol();
+/// The effective reproduction number, which may stand beside states in probes and trajectories.
+Expr rt_symbol();
 
 /// The symbol that stands for this function of a run. The probe is added unless it is there.
 Expr add_probe(Model& model, Probe::Kind kind, Expr x, Expr argument = {});

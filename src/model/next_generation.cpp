@@ -1,139 +1,124 @@
 #include "model/next_generation.hpp"
 
 #include <algorithm>
-#include <numeric>
 
-#include "expr/terms.hpp"
+#include "model/generic_point.hpp"
 #include "model/susceptible.hpp"
 
 namespace episweep::model {
 namespace {
 
-using expr::Op;
+using Role = RateTerm::Role;
 
-bool has_factor_among(Expr product, const Vector& symbols) {
-  for (; product.op() == Op::mul || product.op() == Op::div; product = product.operand(0)) {
-    if (product.op() == Op::mul && has_factor_among(product.operand(1), symbols)) return true;
-  }
-  return std::ranges::count(symbols, product) > 0;
-}
-
-/// The positive terms of `equation` that contain an uninfected state. A term such as
-/// `beta * S * I * (1 - V / N)` is one piece to a reader, so it is not multiplied out.
-Vector infection_terms(Expr equation, const Vector& infected, const Vector& uninfected) {
-  Vector found;
-  for (const expr::Term& term : expr::terms_of(equation, infected)) {
-    const Vector split_by = has_factor_among(term.value, uninfected) ? Vector{} : uninfected;
-    for (const expr::Term& part : expr::terms_of(term.value, split_by)) {
-      if (part.negative == term.negative && depends_on(part.value, uninfected)) {
-        found.push_back(part.value);
-      }
+/// The terms of one role, per case. With `only_linear`, those that are left where nobody is
+/// infected.
+expr::SparseMatrix matrix_of(InfectionSplit& split, const std::vector<int>& infected, Role role,
+                             bool only_linear) {
+  std::vector<int> place(split.rows.size());
+  for (int k = 0; k < std::ssize(infected); ++k) place[infected[k]] = k;
+  expr::SparseMatrix matrix;
+  for (const int state : infected) {
+    std::map<int, std::vector<const RateTerm*>> columns;
+    for (const RateTerm& term : split.rows[state]) {
+      if (term.role == role && (term.is_linear() || !only_linear))
+        columns[place[term.column]].push_back(&term);
+    }
+    for (const auto& [column, terms] : columns) {
+      const Expr sum = split.terms.sum(terms, true, !only_linear);
+      matrix.push_back({place[state], column, role == Role::infection ? sum : -sum});
     }
   }
-  return found;
+  return matrix;
 }
 
-/// The Jacobian as the infected fall to zero from above, so that `max(I, 0)` and
-/// `if(I > 0, ...)` take the branch that an outbreak takes.
-expr::SparseMatrix invasion_jacobian(const Vector& functions, const Vector& infected) {
-  expr::SparseMatrix matrix = expr::jacobian(functions, infected);
-  const auto few = expr::pair_up(infected, Vector(infected.size(), 1e-100));
-  const auto none = expr::pair_up(infected, Vector(infected.size(), 0));
-  const Vector decided = expr::transform(values_of(matrix), [&](Expr old, Expr rebuilt) {
-    const bool compares =
-        old.op() == Op::less || old.op() == Op::less_equal || old.op() == Op::equal;
-    return compares ? substitute(old, few) : rebuilt;
-  });
-  const Vector limits = substitute(decided, none);
-  for (std::size_t i = 0; i < matrix.size(); ++i) matrix[i].value = limits[i];
+template <class Change>
+expr::SparseMatrix changed(expr::SparseMatrix matrix, const Change& change) {
+  const Vector values = change(values_of(matrix));
+  for (std::size_t i = 0; i < matrix.size(); ++i) matrix[i].value = values[i];
   std::erase_if(matrix, [](const expr::Entry& entry) { return entry.value.is(0); });
   return matrix;
 }
 
-/// For each infected state, its losses less its gains other than new infections.
-Vector transitions(const Model& model, const std::vector<Vector>& new_infections) {
-  const Vector states = state_symbols(model);
-  const Vector rates = right_hand_side(model);
-  Vector losses;
-  for (std::size_t k = 0; k < new_infections.size(); ++k) {
-    // Terms that cancel are struck out, since subtracting them could lose digits.
-    auto terms = expr::terms_of(rates[model.infection->infected[k]], states);
-    for (const Expr infection : new_infections[k]) {
-      for (const expr::Term& term : expr::terms_of(infection, states)) {
-        const auto same = std::ranges::find_if(terms, [&](const expr::Term& other) {
-          return other.value == term.value && other.negative == term.negative;
-        });
-        if (same != terms.end()) {
-          terms.erase(same);
-        } else {
-          terms.push_back({!term.negative, term.value});
-        }
-      }
-    }
-    Expr loss;
-    for (const expr::Term& term : terms) loss += term.negative ? term.value : -term.value;
-    losses.push_back(loss);
+/// As they were typed, where they were stated or are flows.
+Expr new_infections_into(int state, const Model& model, InfectionSplit& split) {
+  const Infection& infection = *model.infection;
+  if (infection.new_infections[state]) return *infection.new_infections[state];
+  std::vector<const RateTerm*> terms;
+  for (const RateTerm& term : split.rows[state]) {
+    // A term that two transmitters share is listed twice, and counts once.
+    const auto is_same = [&](const RateTerm* other) {
+      return other->written == term.written && other->column != term.column;
+    };
+    if (term.role == Role::infection && (term.is_linear() || std::ranges::none_of(terms, is_same)))
+      terms.push_back(&term);
   }
-  return losses;
+  const Expr sum = split.terms.sum(terms, false, false);
+  Expr flows;
+  for (const Flow& flow : model.flows) {
+    if (flow.to == state && !(flow.from && std::ranges::count(infection.infected, *flow.from) > 0))
+      flows += flow.rate;
+  }
+  // The infected are so few at the generic point that even a linearised term is close.
+  const std::vector<double> values = evaluate({sum, flows}, split.terms.expansion.point());
+  return std::abs(values[0] - values[1]) <= 1e-4 * std::abs(values[0]) ? flows : sum;
 }
 
 }  // namespace
 
-std::vector<Vector> new_infection_terms(const Model& model) {
-  const Infection& infection = *model.infection;
-  const std::vector<int> uninfected = uninfected_states(model);
-  const Vector infected_symbols = pick(state_symbols(model), infection.infected);
-  const Vector uninfected_symbols = pick(state_symbols(model), uninfected);
-  const bool stated = std::ranges::any_of(infection.new_infections,
-                                          [](const auto& term) { return term.has_value(); });
-  std::vector<Vector> all;
-  for (const int state : infection.infected) {
-    Vector& terms = all.emplace_back();
-    if (stated) {
-      if (infection.new_infections[state]) terms.push_back(*infection.new_infections[state]);
-      continue;
-    }
-    terms = infection_terms(model.states[state].equation, infected_symbols, uninfected_symbols);
-    for (const Flow& flow : model.flows) {
-      if (flow.to == state && flow.from && std::ranges::binary_search(uninfected, *flow.from)) {
-        terms.push_back(flow.rate);
-      }
+std::vector<int> states_needed_by(const Vector& roots, const Vector& states, const Vector& rates) {
+  std::unordered_map<Expr, int> unseen;
+  for (int i = 0; i < std::ssize(states); ++i) unseen[states[i]] = i;
+  std::vector<int> needed;
+  for (Vector next = roots; !next.empty();) {
+    for (const Expr symbol : expr::symbols_of(std::exchange(next, {}))) {
+      const auto state = unseen.extract(symbol);
+      if (state.empty()) continue;
+      needed.push_back(state.mapped());
+      next.push_back(rates[state.mapped()]);
     }
   }
-  return all;
+  std::ranges::sort(needed);
+  return needed;
 }
 
 NextGeneration next_generation(const Model& model, double start) {
-  NextGeneration parts{.infected = model.infection->infected,
+  const Infection& infection = *model.infection;
+  InfectionSplit split(model, start);
+  NextGeneration parts{.infected = infection.infected,
                        .uninfected = uninfected_states(model),
-                       .new_infections = new_infection_terms(model)};
-  const expr::Substitution at_start{{expr::time(), start}};
-  const Vector infected = pick(state_symbols(model), parts.infected);
+                       .ambiguities = split.ambiguities,
+                       .entered_from_nowhere = split.entered_from_nowhere};
+  const Vector states = state_symbols(model);
+  const Vector infected = pick(states, parts.infected);
+  const auto without_infection = [&](const Vector& roots) {
+    return limit_at_zero(roots, infected, model, split.terms.expansion.point());
+  };
+  const auto matrix = [&](Role role, bool only_linear) {
+    return matrix_of(split, parts.infected, role, only_linear);
+  };
+  for (const int state : parts.infected)
+    parts.new_infections.push_back(new_infections_into(state, model, split));
+  parts.current = {matrix(Role::infection, false), matrix(Role::transition, false)};
+  parts.invasion = {changed(matrix(Role::infection, true), without_infection),
+                    changed(matrix(Role::transition, true), without_infection)};
+  parts.disease_free_rates = substitute(pick(right_hand_side(model), parts.uninfected),
+                                        expr::pair_up(infected, Vector(infected.size(), 0)));
+  parts.disease_free_start =
+      pick(start_without_infection(model, split, parts.new_infections), parts.uninfected);
 
-  Vector gains;
-  for (const Vector& terms : parts.new_infections) {
-    gains.push_back(std::accumulate(terms.begin(), terms.end(), Expr()));
-  }
-  parts.f = invasion_jacobian(substitute(gains, at_start), infected);
-  parts.v =
-      invasion_jacobian(substitute(transitions(model, parts.new_infections), at_start), infected);
+  const Vector entries = join(values_of(parts.invasion.f), values_of(parts.invasion.v));
+  const std::vector<int> needed =
+      states_needed_by(entries, pick(states, parts.uninfected), parts.disease_free_rates);
+  parts.depends_on_time =
+      depends_on(join(entries, pick(parts.disease_free_rates, needed)), {expr::time()});
+  if (infection.period) return parts;
 
-  Vector initial = initial_values(model);
-  Vector rates = substitute(substitute(right_hand_side(model), at_start),
-                            expr::pair_up(infected, Vector(infected.size(), 0)));
-  const auto origins = susceptible_origins(model, parts, start);
-  for (std::size_t k = 0; k < origins.size(); ++k) {
-    if (origins[k]) initial[*origins[k]] += initial[parts.infected[k]];
-  }
-  const auto& stated = model.infection->disease_free;
-  for (std::size_t state = 0; state < stated.size(); ++state) {
-    if (!stated[state]) continue;
-    initial[state] = *stated[state];
-    rates[state] = 0;
-  }
-  parts.disease_free_rates = pick(rates, parts.uninfected);
-  parts.disease_free_start = pick(initial, parts.uninfected);
-  for (Vector& terms : parts.new_infections) terms = substitute(terms, at_start);
+  const auto at_start = [&](const Vector& roots) {
+    return substitute(roots, {{expr::time(), start}});
+  };
+  parts.new_infections = at_start(parts.new_infections);
+  parts.invasion = {changed(parts.invasion.f, at_start), changed(parts.invasion.v, at_start)};
+  parts.disease_free_rates = at_start(parts.disease_free_rates);
   return parts;
 }
 

@@ -35,6 +35,8 @@ expr::Ranges stated_ranges(const Model& model, expr::Range time) {
 bool is_shown_nonnegative(Expr e, const Vector& states, const expr::Ranges& ranges) {
   const auto holds = [&](Expr form) { return range_of(form, ranges).low >= 0; };
   if (holds(e)) return true;
+  // A proof that takes longer than a third of a second is left undecided.
+  const expr::Budget budget(3'000'000);
   try {
     expr::Algebra algebra(states);
     return holds(by_products_of_states(algebra, e)) || holds(algebra.formula(algebra.factored(e)));

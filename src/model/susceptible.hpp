@@ -1,13 +1,14 @@
 #pragma once
 
-#include "model/next_generation.hpp"
+#include "model/infection_split.hpp"
 
 namespace episweep::model {
 
-/// For each infected state, the uninfected one that its members were in before they were infected.
-/// Of several, it is the one most at risk at the stated values. A state that nobody moves into,
-/// such as the pathogen in a water supply, has none. `parts` needs its states and new infections.
-std::vector<std::optional<int>> susceptible_origins(const Model& model, const NextGeneration& parts,
-                                                    double start);
+/// The initial values, with those who start infected put back into the state that they were in
+/// before. Of several, it is the one most at risk at the stated values. A state that nobody moves
+/// into, such as the pathogen in a water supply, has none; nor has one whose susceptibles are
+/// written as N - I - R, since they take up the difference by themselves.
+Vector start_without_infection(const Model& model, const InfectionSplit& split,
+                               const Vector& new_infections);
 
 }  // namespace episweep::model

@@ -38,7 +38,7 @@ int rows_that_fit(const model::Model& model, const Request& request) {
 struct Engine::Parts {
   Parts(const model::Model& model, const Request& request)
       : quantities(quantities_of(model).size()),
-        stages(plan_stages(model, request)),
+        plan(plan_stages(model, request)),
         formulas({quantities_of(model)}, output_formulas(model, request), request.target,
                  static_cast<double>(request.expected_runs)),
         differentiated(request.differentiated),
@@ -50,7 +50,7 @@ struct Engine::Parts {
   }
 
   std::size_t quantities;
-  std::vector<Stage> stages;
+  Plan plan;
   jit::Function formulas;
   std::vector<int> differentiated;
   int rows;
@@ -63,11 +63,13 @@ Engine::Engine(const model::Model& model, const Request& request)
 Engine::Engine(Engine&&) noexcept = default;
 Engine::~Engine() = default;
 
+const ReproductionNumber* Engine::reproduction() const { return parts_->plan.reproduction.get(); }
+
 int Engine::preferred_rows() const { return parts_->rows; }
 
 Results Engine::run(const Table& parameters, const std::atomic<bool>* stop) const {
   Ledger ledger(parameters, parts_->quantities, stop);
-  for (const Stage& stage : parts_->stages) {
+  for (const Stage& stage : parts_->plan.stages) {
     if (stop != nullptr && *stop) throw Stopped();
     stage(ledger);
   }

@@ -11,6 +11,8 @@
 
 namespace episweep::solve {
 
+class ReproductionNumber;
+
 /// What to compute beside the outputs.
 struct Request {
   std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
@@ -51,6 +53,8 @@ class Engine {
 
   /// A number of rows for `run` that keeps the lanes busy and the memory small.
   int preferred_rows() const;
+  /// Null for a model without `[r0]`.
+  const ReproductionNumber* reproduction() const;
 
  private:
   struct Parts;

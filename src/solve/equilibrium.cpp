@@ -24,17 +24,22 @@ constexpr model::SolverSettings change_settings{
 
 Expr duration_symbol() { return expr::symbol("#duration"); }
 
-/// The initial values, then a first guess at the time to settle, from the slowest decay.
+/// The initial values, then a first guess at the time to settle, from the slowest decay, and
+/// the time beyond which the rounding errors of the fastest outweigh all else.
 Vector outset_of(const Dynamics& dynamics) {
+  constexpr double lifetimes_to_settle = 30;
+  constexpr double lifetimes_resolved = 1e17;
   Expr slowest = HUGE_VAL;
+  Expr fastest;
   for (std::size_t i = 0; i < dynamics.states.size(); ++i) {
     const Expr rate = abs(derivative(dynamics.rates[i], dynamics.states[i]));
     slowest = select(rate > 0, lesser(rate, slowest), slowest);
+    fastest = select(rate < HUGE_VAL, greater(rate, fastest), fastest);
   }
   expr::Substitution at_start = expr::pair_up(dynamics.states, dynamics.initial);
   at_start[expr::time()] = dynamics.start;
-  const Expr guess = select(slowest < HUGE_VAL, 30 / slowest, 1);
-  return join(dynamics.initial, {substitute(guess, at_start)});
+  const Expr guess = select(slowest < HUGE_VAL, lifetimes_to_settle / slowest, 1);
+  return join(dynamics.initial, substitute({guess, lifetimes_resolved / fastest}, at_start));
 }
 
 /// A stage of the approach. Its arguments are the parameters, the states so far, the time so far
@@ -176,14 +181,16 @@ void Equilibrium::approach(const Table& parameters, const Rows& rows, Settled& s
   const Eigen::Index size = settled.states.cols();
   const Table outset = (*outset_)(parameters);
   Approach way{outset.leftCols(size), outset.leftCols(size).cwiseAbs(),
-               beside(Table::Zero(parameters.rows(), 1), outset.rightCols(1))};
+               beside(Table::Zero(parameters.rows(), 1), outset.col(size))};
   if (is_forced_)
     way.clock.col(1) = way.clock.col(1).cwiseMax(dynamics_.busy_until - dynamics_.start);
   for (const int row : rows) settled.states.row(row).setConstant(NAN);
 
   Rows open = rows;
   Rows at_rest;
-  for (int stage = 0; stage < most_stages && !open.empty(); ++stage) {
+  for (int stage = 0; stage < most_stages; ++stage) {
+    std::erase_if(open, [&](int row) { return way.clock(row, 1) > outset(row, size + 1); });
+    if (open.empty()) break;
     const Table ends =
         (*rough_)(rows_of(beside(beside(parameters, way.states), way.clock), open), stop).probes;
     Rows still;

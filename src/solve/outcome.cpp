@@ -44,8 +44,8 @@ std::string explain(const Outcome& outcome, const model::Model& model) {
       return "there is no R0: without infection the population settles to no equilibrium; "
              "r0.disease_free can state one";
     case Cause::no_next_generation:
-      return "there is no R0: at the disease-free state F or V is not finite, or the infected do "
-             "not die out when new infections stop";
+      return "there is no R0: at the disease-free state F or V is not finite or has an entry of "
+             "the wrong sign, or the infected do not die out when new infections stop";
   }
   return "the run succeeded";
 }

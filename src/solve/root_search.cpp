@@ -7,6 +7,7 @@ namespace episweep::solve {
 namespace {
 
 constexpr double farthest = 36;  // A factor of 4e15, where u is a logarithm.
+constexpr double level = 1e-3;   // A relative change of g over a stride that counts as none.
 constexpr int most_tries = 300;
 constexpr double zero_within = 2e-14;
 
@@ -56,7 +57,11 @@ void RootSearch::plan_stride() {
   const double stride =
       expected > 0 ? std::clamp(1.02 * expected, 0.05 * near_.u, longest) : longest;
   next_ = std::min(near_.u + stride, 0.5 * (near_.u + wall_));
-  if (near_.u > farthest || wall_ - near_.u < 1e-9) phase_ = Phase::over;
+  // Far out, a wall that g shows no sign of is where rounding takes over.
+  const bool is_level =
+      near_.u > farthest / 2 && std::abs(near_.g - behind_.g) < level * std::abs(near_.g);
+  if (near_.u > farthest || wall_ - near_.u < 1e-9 || (is_level && wall_ < HUGE_VAL))
+    phase_ = Phase::over;
 }
 
 /// Golden-section search for the bottom of the valley, which ends at once if g changes sign.

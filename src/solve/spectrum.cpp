@@ -1,6 +1,7 @@
 #include "solve/spectrum.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <optional>
 
 namespace episweep::solve {
 namespace {
@@ -9,20 +10,29 @@ using Eigen::MatrixXd;
 
 /// Rates this much slower than the fastest are lost in rounding.
 constexpr double resolution = 1e-13;
+/// A repeated zero eigenvalue is computed so many times less well than a simple one.
+constexpr double blur = 1e6;
 
 /// A matrix is stable if it would be with the sizes of its entries off the diagonal, and that is so
-/// if elimination leaves only negative pivots. Linear compartments pass this test.
-bool is_dominated_by_decay(const MatrixXd& jacobian, double margin) {
+/// if elimination leaves only negative pivots. Linear compartments pass this test. Returns the
+/// first pivot that does not.
+std::optional<double> first_bad_pivot(const MatrixXd& jacobian, double margin) {
   MatrixXd a = jacobian.cwiseAbs();
   a.diagonal() = jacobian.diagonal();
   for (Eigen::Index k = 0; k < a.rows(); ++k) {
-    if (!(a(k, k) < -margin)) return false;
+    if (!(a(k, k) < -margin)) return a(k, k);
     const Eigen::Index rest = a.rows() - k - 1;
     for (Eigen::Index j = k + 1; j < a.cols(); ++j) {
       if (a(k, j) != 0) a.col(j).tail(rest) -= a(k, j) / a(k, k) * a.col(k).tail(rest);
     }
   }
-  return true;
+  return std::nullopt;
+}
+
+/// Whether no entry off the diagonal is negative. A positive pivot then proves instability.
+bool is_metzler(MatrixXd matrix) {
+  matrix.diagonal().setZero();
+  return (matrix.array() >= 0).all();
 }
 
 }  // namespace
@@ -38,14 +48,15 @@ Eigen::VectorXcd eigenvalues(const MatrixXd& matrix) {
 Stability stability_of(const MatrixXd& jacobian) {
   if (jacobian.size() == 0) return Stability::stable;
   const double margin = resolution * jacobian.diagonal().cwiseAbs().maxCoeff();
-  if (is_dominated_by_decay(jacobian, margin)) return Stability::stable;
+  const std::optional<double> pivot = first_bad_pivot(jacobian, margin);
+  if (!pivot) return Stability::stable;
+  if (*pivot > blur * margin && is_metzler(jacobian)) return Stability::unstable;
   const Eigen::VectorXcd values = eigenvalues(jacobian);
   const double growth = values.real().maxCoeff<Eigen::PropagateNaN>();
   const double noise = std::max(margin, resolution * values.cwiseAbs().maxCoeff());
-  // A repeated zero eigenvalue is computed far less well than a simple one.
-  return growth < -noise         ? Stability::stable
-         : growth <= 1e6 * noise ? Stability::neutral
-                                 : Stability::unstable;
+  return growth < -noise          ? Stability::stable
+         : growth <= blur * noise ? Stability::neutral
+                                  : Stability::unstable;
 }
 
 /// Power iteration. The least and the greatest ratio of image to vector enclose the root (Collatz

@@ -4,6 +4,7 @@
 
 #include "solve/critical.hpp"
 #include "solve/equilibrium.hpp"
+#include "solve/next_generation_matrix.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -32,10 +33,11 @@ class Planner {
 
   /// Probes that need only what is known share a run. One that needs another, as in
   /// `at(S, peak_time(I))`, waits for the next.
-  std::vector<Stage> plan() {
+  Plan plan() {
     std::vector<Stage> stages;
     if (model_.infection) stages.push_back(reproduction_stage());
     std::vector<Probe> waiting = model_.probes;
+    for (Probe& probe : waiting) probe.x = with_rt({probe.x}).front();
     for (bool first = true; first || !waiting.empty(); first = false) {
       Vector unknown;
       for (const Probe& probe : waiting) unknown.push_back(probe.symbol);
@@ -58,10 +60,17 @@ class Planner {
         if (!of_run.empty()) stages.push_back(sensitivity_stage(of_run));
       }
     }
-    return stages;
+    return {stages, reproduction_};
   }
 
  private:
+  /// `roots` with the formula of Rt in the place of its symbol.
+  Vector with_rt(const Vector& roots) const {
+    if (!depends_on(roots, {model::rt_symbol()})) return roots;
+    if (!rt_) rt_ = effective_reproduction_number(model_, reproduction_->next_generation());
+    return substitute(roots, {{model::rt_symbol(), *rt_}});
+  }
+
   int column(Expr quantity) const {
     return static_cast<int>(std::ranges::find(quantities_, quantity) - quantities_.begin());
   }
@@ -146,7 +155,7 @@ class Planner {
   Stage run_stage(const std::vector<Probe>& probes, bool first) const {
     Problem run = problem(probes);
     if (first) {
-      run.saved = request_.trajectories;
+      run.saved = with_rt(request_.trajectories);
       run.saved_times = request_.saved_times;
     }
     return [integrator = std::make_shared<Integrator>(run, request_.solver, effort_),
@@ -185,11 +194,12 @@ class Planner {
   int parameters_;
   expr::Set differentiated_;  ///< The quantities whose gradients are needed.
   std::shared_ptr<const ReproductionNumber> reproduction_;
+  mutable std::optional<Expr> rt_;
 };
 
 }  // namespace
 
-std::vector<Stage> plan_stages(const model::Model& model, const Request& request) {
+Plan plan_stages(const model::Model& model, const Request& request) {
   return Planner(model, request).plan();
 }
 

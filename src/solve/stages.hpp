@@ -4,11 +4,17 @@
 #include <functional>
 
 #include "solve/ledger.hpp"
+#include "solve/reproduction.hpp"
 
 namespace episweep::solve {
 
 using Stage = std::function<void(Ledger&)>;
 
-std::vector<Stage> plan_stages(const model::Model& model, const Request& request);
+struct Plan {
+  std::vector<Stage> stages;
+  std::shared_ptr<const ReproductionNumber> reproduction;  ///< Null without `[r0]`.
+};
+
+Plan plan_stages(const model::Model& model, const Request& request);
 
 }  // namespace episweep::solve

@@ -55,11 +55,12 @@ struct Header {
   std::string name;
   std::string study;   ///< The TOML text that reproduces the file.
   std::string design;  ///< As in `design.method`.
-  std::string version;
+  Names versions;      ///< Of the programs that wrote it, each once.
   std::string cpu;
   std::string created;
   std::int64_t total_samples = 0;  ///< Of all shards together.
   Shard shard;
+  Names warnings;  ///< What was found before the runs, a line each.
 };
 
 struct Layout {

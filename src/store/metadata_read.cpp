@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
 
 #include "episweep/error.hpp"
 #include "store/hdf5.hpp"
@@ -10,22 +9,26 @@
 namespace episweep::store {
 namespace {
 
-Names words_of(const std::string& text) {
-  std::istringstream stream(text);
-  Names words;
-  for (std::string word; stream >> word;) words.push_back(word);
-  return words;
+/// Empty text has no parts.
+Names parts_of(std::string_view text, std::string_view separator = " ") {
+  Names parts;
+  for (std::size_t first = 0, end = 0; first < text.size(); first = end + separator.size()) {
+    end = std::min(text.find(separator, first), text.size());
+    if (end > first) parts.emplace_back(text.substr(first, end - first));
+  }
+  return parts;
 }
 
 Header read_header(hid_t file) {
   return {.name = hdf5::read_text(file, "name"),
           .study = hdf5::read_text(file, "study"),
           .design = hdf5::read_text(file, "design"),
-          .version = hdf5::read_text(file, "version"),
+          .versions = parts_of(hdf5::read_text(file, "version"), ", "),
           .cpu = hdf5::read_text(file, "cpu"),
           .created = hdf5::read_text(file, "created"),
           .total_samples = hdf5::read_integer(file, "total_samples"),
-          .shard = {hdf5::read_integer(file, "shard"), hdf5::read_integer(file, "shards")}};
+          .shard = {hdf5::read_integer(file, "shard"), hdf5::read_integer(file, "shards")},
+          .warnings = parts_of(hdf5::read_text(file, "warnings"), "\n")};
 }
 
 /// `box` has every axis.
@@ -78,7 +81,7 @@ Place read_place(hid_t dataset) {
 
 /// Datasets with no `axes` are the user's own, and are passed over.
 void read_dataset(hid_t object, const std::string& path, Metadata& metadata) {
-  Names axes = words_of(hdf5::read_text(object, "axes"));
+  Names axes = parts_of(hdf5::read_text(object, "axes"));
   if (axes.empty()) return;
   Place place = read_place(object);
   metadata.layout.datasets.push_back({.path = path,
@@ -86,7 +89,7 @@ void read_dataset(hid_t object, const std::string& path, Metadata& metadata) {
                                       .unit = hdf5::read_text(object, "units"),
                                       .description = hdf5::read_text(object, "long_name"),
                                       .type = place.type,
-                                      .flags = words_of(hdf5::read_text(object, "flag_meanings"))});
+                                      .flags = parts_of(hdf5::read_text(object, "flag_meanings"))});
   place.per_sample = metadata.layout.datasets.back().per_sample();
   metadata.places.emplace(path, std::move(place));
 }

@@ -69,10 +69,12 @@ void write_header(hid_t file, const Header& header) {
     const auto narrow = static_cast<std::int32_t>(value);
     hdf5::write_attribute(file, name, H5T_NATIVE_INT32, &narrow);
   }
-  hdf5::write_string(file, "version", header.version);
+  hdf5::write_string(file, "version", fmt::to_string(fmt::join(header.versions, ", ")));
   hdf5::write_string(file, "cpu", header.cpu);
   hdf5::write_string(file, "created", header.created);
   hdf5::write_string(file, "study", header.study);
+  if (header.warnings.empty()) return;
+  hdf5::write_string(file, "warnings", fmt::to_string(fmt::join(header.warnings, "\n")));
 }
 
 Handle write_labels(hid_t file, const std::string& name, hid_t type, const auto& labels) {

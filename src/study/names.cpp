@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "expr/spelling.hpp"
+#include "model/model.hpp"
 #include "study/limits.hpp"
 
 namespace episweep::study {
@@ -12,8 +13,8 @@ namespace {
 
 using expr::Expr;
 
-constexpr std::array<std::string_view, 4> kind_names = {"state", "parameter", "definition",
-                                                        "output"};
+constexpr std::array<std::string_view, 5> kind_names = {"state", "parameter", "definition",
+                                                        "output", "reproduction number"};
 
 std::string with_article(Kind kind) {
   return fmt::format("{} {}", kind == Kind::output ? "an" : "a",
@@ -21,8 +22,8 @@ std::string with_article(Kind kind) {
 }
 
 std::string either_of(const std::vector<Kind>& kinds) {
-  std::vector<std::string> words(kinds.size());
-  std::ranges::transform(kinds, words.begin(), with_article);
+  std::vector<std::string> words;
+  for (const Kind kind : kinds) words.push_back(kind == Kind::rt ? "Rt" : with_article(kind));
   return fmt::format("{}", fmt::join(words, " or "));
 }
 
@@ -97,6 +98,12 @@ void Names::declare_r0(Expr value, const Place& place) {
   }
 }
 
+void Names::declare_rt(const Place& place) {
+  if (find("Rt") != nullptr) return;
+  declare({"Rt", place}, Kind::rt, 0).value = model::rt_symbol();
+  states_.insert(model::rt_symbol());
+}
+
 Meaning* Names::find(std::string_view name) {
   const auto found = meanings_.find(std::string(name));
   return found == meanings_.end() ? nullptr : &found->second;
@@ -130,6 +137,8 @@ Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vecto
   if (meaning == nullptr) {
     std::string hint = expr::did_you_mean(name, of_kinds(kinds));
     if (name == "R0") hint = "R0 is for [outputs], in a model with an [r0] table";
+    if (name == "Rt")
+      hint = "Rt is for [outputs] and store.trajectories, in a model with an [r0] table";
     if (name == "e") hint = "write exp(x) for a power of e, or declare e in [parameters]";
     if (name == "time") hint = "did you mean 't'?";
     throw expr::ParseError(span, fmt::format("unknown name '{}'", name),
@@ -140,11 +149,6 @@ Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vecto
         span,
         fmt::format("'{}' is {}, which cannot be used here", name, with_article(meaning->kind)),
         fmt::format("use {}", either_of(kinds)));
-  }
-  if (hidden_r0_ && name == "R0" && std::ranges::count(kinds, Kind::output) > 0) {
-    throw expr::ParseError(
-        span, fmt::format("'R0' is both {} and the output of [r0]", with_article(meaning->kind)),
-        fmt::format("rename the {}", kind_names[static_cast<int>(meaning->kind)]));
   }
   meaning->used = true;
   return *meaning;

@@ -8,7 +8,7 @@
 
 namespace episweep::study {
 
-enum class Kind { state, parameter, definition, output };
+enum class Kind { state, parameter, definition, output, rt };
 
 struct Meaning {
   Kind kind;
@@ -24,9 +24,12 @@ class Names {
   /// Throws a `Mistake` for a name that is taken, reserved or not spelled like a name.
   Meaning& declare(const Entry& entry, Kind kind, int index);
 
-  /// The output of `[r0]`. A state, parameter or definition may be called R0 too, as the first of
-  /// R0, R1, ... or as R's initial value; then only outputs cannot tell which is meant.
+  /// The output of `[r0]`. A state, parameter or definition may be called R0 too, and is then what
+  /// that name means in an expression.
   void declare_r0(expr::Expr value, const Place& place);
+  /// Makes `Rt` a name like a state's, unless the study has one of its own. Expressions that are
+  /// read before this cannot use it, and `rate` and `fixed` never can.
+  void declare_rt(const Place& place);
 
   /// Null if the name is not declared.
   Meaning* find(std::string_view name);

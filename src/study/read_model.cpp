@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/next_generation.hpp"
 #include "study/reading.hpp"
 
 namespace episweep::study {
@@ -177,14 +176,14 @@ void read_infection(Reading& reading, const Value& table) {
     }
     if (!is_infected) infection.disease_free[state] = value;
   });
-  if (!reading.diagnostics.clean()) return;
-  const auto terms = model::new_infection_terms(reading.study.model);
-  if (std::ranges::all_of(terms, &expr::Vector::empty)) {
-    throw Mistake(infected.place,
-                  "no term moves anyone from an uninfected state to an infected one",
-                  fmt::format("check this list, or add new_infections = {{ {} = \"...\" }}",
-                              reading.study.model.states[infection.infected.front()].name));
-  }
+  reading.optional(&table, "period", [&](const Value& value) {
+    infection.period = names.fixed(value, "the period");
+    if (!reading.diagnostics.clean() ||
+        evaluate(*infection.period, stated_values(reading.study.model)) > 0)
+      return;
+    throw Mistake(value.place, "the period must be above zero",
+                  "give the time after which the rates repeat, such as 365");
+  });
 }
 
 }  // namespace
@@ -195,7 +194,8 @@ void read_model(Reading& reading) {
   read_definitions(reading);
   read_initial_values(reading);
   read_dynamics(reading);
-  if (const Value* table = reading.section("r0", {"infected", "new_infections", "disease_free"})) {
+  if (const Value* table =
+          reading.section("r0", {"infected", "new_infections", "disease_free", "period"})) {
     reading.diagnostics.attempt([&] { read_infection(reading, *table); });
   }
 }

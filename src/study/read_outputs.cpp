@@ -59,7 +59,9 @@ class OutputParser {
   Expr name(std::string_view word, expr::Span span) {
     Names& names = reading_.names;
     const Expr e =
-        names.resolve(word, span, {Kind::state, Kind::parameter, Kind::definition, Kind::output})
+        names
+            .resolve(word, span,
+                     {Kind::state, Kind::parameter, Kind::definition, Kind::output, Kind::rt})
             .value;
     if (names.has_state(e)) loose_.emplace_back(word, span);
     return e;
@@ -83,6 +85,7 @@ class OutputParser {
       check_critical(span, x);
     } else {
       check_run(function, span);
+      check_changes(function, x);
     }
     if (takes_two) check_second(function, arguments.back());
     return model::add_probe(reading_.study.model, function.kind, x.value,
@@ -122,6 +125,21 @@ class OutputParser {
     }
   }
 
+  /// Somebody who asks for R0 at a time wants Rt.
+  void check_changes(const RunFunction& function, const expr::Argument& x) {
+    if (!depends_on(x.value, {model::r0_symbol()}) || reading_.names.has_state(x.value) ||
+        depends_on(x.value, {expr::time()})) {
+      return;
+    }
+    const bool is_free = reading_.names.find("Rt")->kind == Kind::rt;
+    warn_of_r0(reading_,
+               {place_within(value_, x.span.offset, x.span.length),
+                "R0 is one number for the whole run; the reproduction number at a time is Rt",
+                fmt::format("write {}(Rt{}){}", function.name,
+                            function.second_argument.empty() ? "" : ", ...",
+                            is_free ? "" : ", and rename what the study itself calls Rt")});
+  }
+
   void check_second(const RunFunction& function, const expr::Argument& second) {
     if (expr::depends_on(second.value, {expr::time()})) {
       throw ParseError(second.span,
@@ -144,10 +162,8 @@ class OutputParser {
 };
 
 void declare_r0(Reading& reading) {
-  for (const std::string_view section : {"inputs", "outputs"}) {
-    const Table& table = reading.entries(section);
-    const auto rival = std::ranges::find(table, "R0", &Entry::key);
-    if (rival == table.end()) continue;
+  const Table& table = reading.entries("outputs");
+  if (const auto rival = std::ranges::find(table, "R0", &Entry::key); rival != table.end()) {
     throw Mistake(rival->place, "'R0' is the output that [r0] computes",
                   "choose another name, such as R0_given");
   }
@@ -173,6 +189,7 @@ void read_outputs(Reading& reading) {
     outputs.push_back({entry.key, reading.names.declare(entry, Kind::output, index).value});
   });
   if (!declared) reading.diagnostics.stop_unless_clean();
+  if (reading.study.model.infection) reading.names.declare_rt(reading.document.find("r0")->place);
 
   for (const int i : dependency_order(table, reading.diagnostics)) {
     reading.diagnostics.attempt([&] {

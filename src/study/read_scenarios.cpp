@@ -90,7 +90,7 @@ Scenario make_scenario(Reading& reading, const std::string& name, const Changes&
   for (const std::string& stored : study.trajectories) {
     const Meaning& meaning = *reading.names.find(stored);
     scenario.trajectories.push_back(
-        meaning.kind == Kind::state ? meaning.value : model.definitions[meaning.index].value);
+        meaning.kind == Kind::definition ? model.definitions[meaning.index].value : meaning.value);
   }
   return scenario;
 }

@@ -100,7 +100,7 @@ void read_solver(Reading& reading) {
 std::vector<std::string> read_trajectories(Reading& reading, const Value* value) {
   std::vector<std::string> chosen;
   const auto choose = [&](const std::string& name, const Place& place) {
-    Meaning& meaning = reading.names.lookup(name, place, {Kind::state, Kind::definition});
+    Meaning& meaning = reading.names.lookup(name, place, {Kind::state, Kind::definition, Kind::rt});
     check_dataset_name(name, meaning.place, {"scenario", "sample", "time", "quantile"});
     meaning.used = true;
     chosen.push_back(name);
@@ -140,7 +140,7 @@ std::vector<std::string> read_over_time(Reading& reading, const Value& value) {
   if (value.as<bool>()) return truth_of(value) ? stored : chosen;
   for (const Value* word : words_of(value)) {
     const std::string& name = chosen.emplace_back(text_of(*word));
-    reading.names.lookup(name, word->place, {Kind::state, Kind::definition});
+    reading.names.lookup(name, word->place, {Kind::state, Kind::definition, Kind::rt});
     if (std::ranges::count(stored, name) == 0 && reading.diagnostics.clean()) {
       throw Mistake(
           word->place,

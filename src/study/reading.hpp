@@ -44,6 +44,11 @@ void read_results(Reading& reading);
 void read_control(Reading& reading);
 /// [scenarios].
 void read_scenarios(Reading& reading);
+/// Completes the infected states of every scenario, and warns of what makes its R0 mislead.
+void review_infection(Reading& reading);
+
+/// Each message is given once, however many scenarios or outputs it is true of.
+void warn_of_r0(Reading& reading, const Mistake& doubt);
 
 /// Parses what may be an output, and adds its probes to the model. In a mean over the samples,
 /// `probability(condition)` stands for the condition.

@@ -85,6 +85,7 @@ void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
   read_scenarios(reading);
   if (!reading.diagnostics.clean()) return;
 
+  review_infection(reading);
   check_additions(reading, "parameters");
   check_additions(reading, "definitions");
   if (reading.study.model.states.empty() && reading.study.model.outputs.empty() &&

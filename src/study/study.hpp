@@ -59,6 +59,8 @@ struct Study {
   std::string text;
   /// What is allowed but probably unintended, each a whole message for standard error.
   std::vector<std::string> warnings;
+  /// The causes of those warnings that bear on how R0 is to be read, without their places.
+  std::vector<std::string> r0_warnings;
 };
 
 /// Reads a file or a built-in model. Each override is `KEY=VALUE`, as `--set` takes it. Throws

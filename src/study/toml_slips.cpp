@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "study/fields.hpp"
 #include "study/limits.hpp"
 #include "study/text.hpp"
 
@@ -103,6 +104,34 @@ std::optional<Mistake> find_slip(const Place& place) {
   return Mistake(place_of(is_whole ? rest : value), cause, hint);
 }
 
+/// The library's own message garbles a key in quotes, so it is taken from the line.
+std::optional<Mistake> find_repeated_key(const Place& place) {
+  const std::string_view line = line_of(place);
+  const std::string_view before = line.substr(0, offset_of_character(line, place.column - 1));
+  const std::string_view head = trim(before.substr(0, before.rfind('=')));
+  if (head.size() < 2 || (head.back() != '"' && head.back() != '\'')) return std::nullopt;
+  const std::size_t open = head.rfind(head.back(), head.size() - 2);
+  if (open == head.npos) return std::nullopt;
+  const std::string_view key = head.substr(open);
+  const std::string_view name = key.substr(1, key.size() - 2);
+  if (!flow_ends(name)) {
+    return Mistake(place_of_part(place.source, key), fmt::format("'{}' is given twice", name),
+                   "keep one, or join the two");
+  }
+  const auto rate_after = [](std::string_view text) {
+    text = trim(text.substr(std::min(text.find('='), text.size() - 1) + 1));
+    const std::size_t quoted = text.empty() ? 0 : literal_size(text);
+    return quoted > 2 ? text.substr(1, quoted - 2) : "...";
+  };
+  const std::string_view text = place.source->text;
+  const std::size_t first = text.substr(0, key.data() - text.data()).rfind(key);
+  return Mistake(place_of_part(place.source, key),
+                 fmt::format("the flow \"{}\" is given twice", name),
+                 fmt::format("add the rates in one: {} = \"{} + {}\"", key,
+                             first == text.npos ? "..." : rate_after(text.substr(first)),
+                             rate_after(line.substr(key.data() - line.data()))));
+}
+
 }  // namespace
 
 std::string prepare_toml(const std::shared_ptr<const Source>& source, std::string_view text) {
@@ -136,6 +165,7 @@ std::string prepare_toml(const std::shared_ptr<const Source>& source, std::strin
 
 Mistake explain_syntax_error(const Place& place, std::string_view description) {
   if (description.find("redefine existing") != description.npos) {
+    if (auto twice = find_repeated_key(place)) return *twice;
     const std::size_t name = description.find('\'');
     const std::size_t end = description.find('\'', name + 1);
     if (end != description.npos) {

@@ -73,7 +73,10 @@ Dataset trajectory_dataset(const study::Study& study, std::size_t index) {
   return {.path = "trajectories/" + name,
           .axes = {"scenario", "sample", "time"},
           .unit = unit_of_sum(study.model, study.scenarios[0].trajectories[index]),
-          .description = state == study.model.states.end() ? "" : state->description};
+          .description = state != study.model.states.end() ? state->description
+                         : study.scenarios[0].trajectories[index] == model::rt_symbol()
+                             ? "effective reproduction number"
+                             : ""};
 }
 
 std::vector<Dataset> run_datasets(const study::Study& study) {
@@ -138,7 +141,7 @@ store::Layout layout_of(const study::Study& study, const jit::Target& target, st
   store::Layout layout{.header = {.name = study.name,
                                   .study = study.text,
                                   .design = std::string(sample::name_of(study.design.method)),
-                                  .version = version(),
+                                  .versions = {version()},
                                   .cpu = target.cpu,
                                   .created = utc_now(),
                                   .total_samples = total,

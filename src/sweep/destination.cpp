@@ -1,7 +1,12 @@
 #include "sweep/destination.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
+#include "episweep/version.hpp"
+#include "sweep/copying.hpp"
 #include "sweep/mismatch.hpp"
 #include "sweep/statuses.hpp"
 #include "sweep/wording.hpp"
@@ -110,18 +115,26 @@ bool Destination::resume_named() try {
 }
 
 void Destination::adopt(store::File file) {
-  const std::string version = file.layout().header.version;
-  if (!file.complete() && version != layout_.header.version && options_.on_warning) {
+  const store::Names& versions = file.layout().header.versions;
+  const auto is_there = [&](const store::Dataset& wanted) {
+    return file.layout().find(wanted.path);
+  };
+  is_outdated_ = !file.complete() && (std::ranges::count(versions, version()) == 0 ||
+                                      !std::ranges::all_of(layout_.datasets, is_there));
+  if (is_outdated_) check_room(path_, layout_);
+  if (is_outdated_ && options_.on_warning) {
     options_.on_warning(
-        fmt::format("'{}' was begun by episweep {}, so the last digits may differ "
-                    "from those of an unbroken run",
-                    file.path().string(), version));
+        fmt::format("'{}' was begun by episweep {}. Its finished runs are kept, and may differ "
+                    "from what this version would give",
+                    file.path().string(), fmt::join(versions, " and ")));
   }
-  file_ = file.complete() ? std::move(file) : store::File::open_to_write(file.path());
+  file_ =
+      file.complete() || is_outdated_ ? std::move(file) : store::File::open_to_write(file.path());
 }
 
 store::File& Destination::file() {
   if (!file_) file_ = store::File::create(working_path_, layout_);
+  if (std::exchange(is_outdated_, false)) file_ = migrate(*file_, layout_);
   return *file_;
 }
 

@@ -35,7 +35,10 @@ class Destination {
   /// Whether it is a resumed file that needs no more work.
   bool complete() const { return file_ && file_->complete(); }
 
-  /// The resumed file, or else a new one.
+  /// For the header of a file that `file` has yet to make.
+  void record(store::Names warnings) { layout_.header.warnings = std::move(warnings); }
+
+  /// The resumed file, or else a new one. One that another version began is migrated first.
   store::File& file();
 
   /// Gives a complete file its name. One that has not succeeded replaces no other.
@@ -47,12 +50,13 @@ class Destination {
   void adopt(store::File file);
 
   const std::filesystem::path path_;
-  const store::Layout layout_;
+  store::Layout layout_;
   const Staging staging_;
   const Options& options_;
   const store::WriteLock lock_;
   std::filesystem::path working_path_;
   std::optional<store::File> file_;
+  bool is_outdated_ = false;  ///< Whether `file_` has yet to be migrated.
 };
 
 }  // namespace episweep::sweep

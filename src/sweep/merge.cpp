@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "sweep/contents.hpp"
+#include "sweep/copying.hpp"
 #include "sweep/filling.hpp"
 #include "sweep/mismatch.hpp"
 #include "sweep/schedule.hpp"
@@ -15,7 +16,6 @@ namespace {
 /// Copies those of the source's runs that `file` lacks.
 void copy_runs(const store::File& source, store::File& file, Filling& filling, int threads) {
   const store::Layout& layout = file.layout();
-  const std::int64_t scenarios = layout.find_axis("scenario")->size();
   const Range held = source.layout().samples();
   const std::int64_t shift = layout.samples().first - held.first;
   std::vector<Range> wanted;
@@ -24,15 +24,8 @@ void copy_runs(const store::File& source, store::File& file, Filling& filling, i
     const std::int64_t end = std::min(gap.end(), held.count - shift);
     if (first < end) wanted.push_back({first, end - first});
   }
-  for_each_block(wanted, (1 << 24) / bytes_per_sample(layout), threads, [&](Range rows) {
-    const Range from{rows.first + shift, rows.count};
-    for (const store::Dataset& dataset : layout.datasets) {
-      if (!dataset.per_sample() || dataset.path == "status") continue;
-      for (std::int64_t s = 0; s < (dataset.axes[0] == "scenario" ? scenarios : 1); ++s) {
-        file.copy(dataset.path, rows_box(dataset, s, rows), source, rows_box(dataset, s, from));
-      }
-    }
-    filling.done(rows, source.read<std::uint8_t>("status", {{0, scenarios}, from}));
+  for_each_block(wanted, rows_per_copy(layout), threads, [&](Range rows) {
+    filling.done(rows, copy_rows(source, {rows.first + shift, rows.count}, file, rows.first));
   });
 }
 
@@ -56,13 +49,15 @@ Report merge(const std::vector<std::filesystem::path>& shards, const std::filesy
           fmt::format("cannot merge into '{}': it is one of the shards", path.string()));
     }
   }
-  const study::Study study = study::load_text(set.study, {}, set.paths[0].string());
+  const study::Study study = study::load_text(set.header.study, {}, set.paths[0].string());
   const jit::Target cpus{.cpu = fmt::to_string(fmt::join(set.cpus, ", "))};
-  Destination destination(path, layout_of(study, cpus), Staging::beside, options);
+  store::Layout layout = layout_of(study, cpus);
+  inherit(layout.header, set.header);
+  Destination destination(path, std::move(layout), Staging::beside, options);
   if (destination.complete()) return destination.publish();
-  if (set.versions.size() > 1 && options.on_warning) {
+  if (set.header.versions.size() > 1 && options.on_warning) {
     options.on_warning(fmt::format("the shards are from different versions of episweep: {}",
-                                   fmt::join(set.versions, ", ")));
+                                   fmt::join(set.header.versions, ", ")));
   }
   warn_of_analysis(study, destination.file(), options);
 
@@ -89,6 +84,7 @@ Report reanalyse(const study::Study& study, const store::File& source,
                                  source.path().string()));
   }
   store::Layout layout = layout_of(study, {.cpu = header.cpu});
+  inherit(layout.header, header);
   if (layout.samples() != source.layout().samples()) {
     throw InputError(fmt::format("'{}' holds other samples than the study gives",  //
                                  source.path().string()));

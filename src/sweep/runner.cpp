@@ -68,7 +68,7 @@ std::vector<solve::Results> Runner::run(const solve::Table& inputs,
   for (std::size_t i = 0; i < study_.scenarios.size(); ++i) {
     if (stop && *stop) throw solve::Stopped();
     const solve::Table parameters = study::parameter_table(study_, study_.scenarios[i], inputs);
-    results.push_back(engines_[engine_of_scenario_[i]].run(parameters, stop));
+    results.push_back(engine(i).run(parameters, stop));
   }
   return results;
 }

@@ -33,6 +33,10 @@ class Runner {
   std::vector<solve::Results> run(const solve::Table& inputs,
                                   const std::atomic<bool>* stop = nullptr) const;
 
+  const solve::Engine& engine(std::size_t scenario) const {
+    return engines_[engine_of_scenario_[scenario]];
+  }
+
   /// The most samples that are worth running at a time.
   std::int64_t preferred_samples() const;
 

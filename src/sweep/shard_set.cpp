@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "sweep/copying.hpp"
 #include "sweep/mismatch.hpp"
 #include "sweep/statuses.hpp"
 #include "sweep/sweep.hpp"
@@ -25,22 +26,18 @@ struct Family {
   std::vector<Member> members;
 };
 
-void add_once(store::Names& names, const std::string& name) {
-  if (std::ranges::count(names, name) == 0) names.push_back(name);
-}
-
 void add_to_family(const store::File& file, std::vector<Family>& families) {
   const store::Header& header = file.layout().header;
   auto family = std::ranges::find_if(families, [&](const Family& other) {
-    return other.shards == header.shard.count && !study_mismatch(other.set.study, header.study);
+    return other.shards == header.shard.count &&
+           !study_mismatch(other.set.header.study, header.study);
   });
   if (family == families.end()) {
-    family =
-        families.insert(family, {.set = {.study = header.study}, .shards = header.shard.count});
+    family = families.insert(family, {.set = {.header = header}, .shards = header.shard.count});
   }
   family->members.push_back({file.path().string(), header.shard.index});
-  add_once(family->set.cpus, header.cpu);
-  add_once(family->set.versions, header.version);
+  if (std::ranges::count(family->set.cpus, header.cpu) == 0) family->set.cpus.push_back(header.cpu);
+  inherit(family->set.header, header);
 }
 
 std::string describe_unfinished(const store::File& file) {
@@ -52,7 +49,7 @@ std::string describe_unfinished(const store::File& file) {
 
 void find_strangers(const Family& other, const Family& main, store::Names& faults) {
   const std::string& reference = main.members[0].path;
-  const auto differences = study_mismatch(other.set.study, main.set.study);
+  const auto differences = study_mismatch(other.set.header.study, main.set.header.study);
   for (const auto& [path, index] : other.members) {
     faults.push_back(differences ? fmt::format("'{}' is of a different study than '{}': {}", path,
                                                reference, *differences)

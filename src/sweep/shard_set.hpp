@@ -10,9 +10,8 @@ namespace episweep::sweep {
 /// All the shards of one study, each of them finished.
 struct ShardSet {
   std::vector<std::filesystem::path> paths;  ///< In the order of their indices.
-  std::string study;                         ///< Its text.
-  store::Names cpus;                         ///< Each once.
-  store::Names versions;                     ///< Each once.
+  store::Header header;  ///< The study's text, and the versions and warnings of all.
+  store::Names cpus;     ///< Each once.
 };
 
 /// Throws `InputError`, which names every shard that is missing, repeated, unfinished, unreadable

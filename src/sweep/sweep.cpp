@@ -2,13 +2,16 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <future>
 
 #include "sweep/block_writer.hpp"
 #include "sweep/contents.hpp"
 #include "sweep/filling.hpp"
+#include "sweep/r0_warnings.hpp"
 #include "sweep/schedule.hpp"
 #include "sweep/step_trial.hpp"
+#include "sweep/wording.hpp"
 
 namespace episweep::sweep {
 namespace {
@@ -47,6 +50,11 @@ Report run(const study::Study& study, const std::filesystem::path& path,
   const Range samples = share_of(shard, sample::row_count(study.design));
   std::future<StepTrial> trial = start_step_trial(study, target, samples, options);
   const Runner runner(study, target, samples.count);
+  store::Names warnings = r0_warnings(study, runner, target);
+  if (options.on_warning) std::ranges::for_each(warnings, options.on_warning);
+  // The others were given when the study was read.
+  std::ranges::transform(study.r0_warnings, std::back_inserter(warnings), as_sentence);
+  destination.record(std::move(warnings));
   const BlockWriter writer(study, destination.file());
   warn_of_analysis(study, destination.file(), options);
   return fill_and_analyse(

@@ -42,4 +42,9 @@ std::string format_ranges(const std::vector<std::int64_t>& numbers) {
   return text;
 }
 
+std::string as_sentence(std::string message) {
+  if (message.starts_with("the ")) message[0] = 'T';
+  return message + ".";
+}
+
 }  // namespace episweep::sweep

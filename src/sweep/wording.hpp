@@ -18,4 +18,7 @@ std::string format_duration(double seconds);
 /// Rising numbers as `0-3,7,9-10`, which is also how Slurm spells an array.
 std::string format_ranges(const std::vector<std::int64_t>& numbers);
 
+/// With a capital and a full stop. A leading name is left as it is.
+std::string as_sentence(std::string message);
+
 }  // namespace episweep::sweep

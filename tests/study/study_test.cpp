@@ -85,12 +85,12 @@ TEST(Study, LocalIndicesDefaultToOutputsThatNeedNoRun) {
   EXPECT_THAT(load_text(text, {"analysis.local=[a, R0]"}).analysis.local, ElementsAre(1, 0));
 }
 
-TEST(Study, ParameterMayBeCalledR0UntilAnOutputUsesTheName) {
+TEST(Study, ParameterMayBeCalledR0) {
   const std::string text = sir + "[r0]\ninfected = ['I']\n[parameters.R0]\nvalue = 5";
   const Study study = load_text(text, {"states.R=R0", "analysis.local=R0"});
   EXPECT_EQ(study.model.states[2].initial, symbol("R0"));
   EXPECT_THAT(study.analysis.local, ElementsAre(0));
-  EXPECT_THAT(refusal(text, {"outputs.y=1/R0"}), HasSubstr("both a parameter and the output"));
+  EXPECT_EQ(load_text(text, {"outputs.y=1/R0"}).model.outputs[1].value, 1 / symbol("R0"));
 }
 
 TEST(Study, LongChainOfDefinitionsDoesNotOverflowTheStack) {

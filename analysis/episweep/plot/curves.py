@@ -27,6 +27,7 @@ from episweep.selection import (
     choose,
     choose_scenario,
     controls_in,
+    has_rt,
     in_scenario,
     some_rows,
     succeeded,
@@ -65,6 +66,9 @@ def trajectories(
         entries.append((Line2D([], [], **line_style(place)), text))
     if len(curves) == 1:
         entries = _band_key(ax)
+    if names == ["Rt"] and has_rt(first.result) and ax.lines:
+        threshold = ax.axhline(1, color=GREY, linewidth=0.9, linestyle=":")
+        entries = [*(entry for entry in entries if entry[1]), (threshold, "threshold")]
     add_legend(ax, entries)
 
     arrays = [one.result[f"trajectories/{name}"] for one, name in curves]

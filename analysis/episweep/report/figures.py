@@ -14,7 +14,7 @@ from episweep.plot.local_indices import MOST_RUNS
 from episweep.plot.samples import MOST_POINTS
 from episweep.report.digest import Digest
 from episweep.result import OK, Result
-from episweep.selection import controls_in, main_index, non_monotonic, ranking
+from episweep.selection import controls_in, has_rt, main_index, non_monotonic, ranking
 from episweep.wording import listing
 
 # So that any study gives a page that is quick to make and to read.
@@ -38,7 +38,7 @@ class Gallery:
 def galleries_of(digest: Digest) -> list[Gallery]:
     if digest.finished == digest.failed:
         return []
-    makers = (_controls, _outputs, _maps, _curves, _global, _over_time, _local, _scatters)
+    makers = (_controls, _outputs, _maps, _rt, _curves, _global, _over_time, _local, _scatters)
     galleries = [make(digest) for make in makers]
     return [_shortened(gallery) for gallery in galleries if gallery.figures]
 
@@ -104,10 +104,18 @@ def _maps(digest: Digest) -> Gallery:
     return Gallery("The grid", "Each cell is one run.", figures)
 
 
+def _rt(digest: Digest) -> Gallery:
+    draw = partial(plot.trajectories, digest.result, "Rt", scenarios=digest.scenarios[:MOST_LINES])
+    guide = "Rt is the number of cases that one case would cause if the population and the rates "
+    guide += "stayed as they are at that time. Above 1, cases multiply."
+    figures = [Figure("trajectory-Rt", "Rt over time", draw)] * has_rt(digest.result)
+    return Gallery("The effective reproduction number", guide, figures)
+
+
 def _curves(digest: Digest) -> Gallery:
     result, scenarios = digest.result, digest.scenarios[:MOST_LINES]
-    controls = [f"{name}_control" for name in controls_in(result)]
-    names = [name for name in result.names("trajectories") if name not in controls]
+    elsewhere = [f"{name}_control" for name in controls_in(result)] + ["Rt"] * has_rt(result)
+    names = [name for name in result.names("trajectories") if name not in elsewhere]
     figures = [
         Figure(
             f"trajectory-{name}",

@@ -9,6 +9,7 @@ from episweep.report.digest import Digest, Spread
 from episweep.selection import (
     as_list,
     estimates,
+    has_rt,
     in_scenario,
     non_monotonic,
     per_sample_table,
@@ -33,8 +34,8 @@ def findings_of(digest: Digest) -> list[Finding]:
     found += _about_strategy(digest)
     if digest.finished > digest.failed:
         found += [_about_output(digest, output) for output in digest.outputs[:MOST_OUTPUTS]]
-        if not digest.outputs:
-            found += _about_curves(digest)
+        names = [] if digest.outputs else digest.result.names("trajectories")[:MOST_OUTPUTS]
+        found += _about_curves(digest, ["Rt"] if has_rt(digest.result) else names)
     return found or [Finding("The study has no outputs.", "Add some under [outputs].")]
 
 
@@ -54,6 +55,9 @@ def _caveats(digest: Digest) -> Iterator[Finding]:
             "It has no global indices or bands. Join the shards with episweep merge.",
             is_caveat=True,
         )
+    for warning in result.warnings:
+        headline, stop, detail = warning.partition(". ")
+        yield Finding(headline + stop.strip(), detail, is_caveat=True)
     if digest.failed == digest.finished > 0:
         yield Finding("Every run failed.", "The causes are under Failed runs.", is_caveat=True)
     elif digest.failed:
@@ -230,12 +234,12 @@ def _in_scenario(digest: Digest, output: str, scenario: str) -> str:
     return text + "."
 
 
-def _about_curves(digest: Digest) -> Iterator[Finding]:
-    """For a study with no outputs: where its curves start and end."""
+def _about_curves(digest: Digest, names: list[str]) -> Iterator[Finding]:
+    """Where some trajectories start and end."""
     result, scenario = digest.result, digest.scenarios[0]
     rows = some_rows(succeeded(result, scenario), 2000)
     where = "" if len(result.scenarios) == 1 else f" in the scenario {scenario}"
-    for name in result.names("trajectories")[:MOST_OUTPUTS] if len(rows) else []:
+    for name in names if len(rows) else []:
         array = in_scenario(result[f"trajectories/{name}"], scenario)
         first, last = (np.median(array.isel(time=end, sample=rows).values) for end in (0, -1))
         start, end = distinct(first, last)

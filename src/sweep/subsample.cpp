@@ -1,0 +1,26 @@
+#include "sweep/subsample.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "sample/sampler.hpp"
+
+namespace episweep::sweep {
+
+Subsample::Subsample(const study::Study& study, std::int64_t most) {
+  const std::int64_t total = sample::row_count(study.design);
+  const std::int64_t count = std::min(total, most);
+  const sample::Sampler sampler(study.design);
+  inputs.resize(count, std::ssize(study.design.inputs));
+  for (std::int64_t i = 0; i < count; ++i) {
+    // One from each stretch, at an irregular place so as not to fall in step with a grid.
+    const std::int64_t first = i * total / count;
+    const auto length = static_cast<double>((i + 1) * total / count - first);
+    const double place = std::fmod(static_cast<double>(i * i + 1) * std::numbers::phi, 1);
+    rows.push_back(first + static_cast<std::int64_t>(place * length));
+    inputs.row(i) = sampler.rows(rows.back(), 1);
+  }
+}
+
+}  // namespace episweep::sweep
