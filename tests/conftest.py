@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -34,3 +35,11 @@ def episweep(tmp_path):
         return done
 
     return call
+
+
+@pytest.fixture
+def sweep(episweep, tmp_path):
+    """Runs a study with some settings, and gives a `sweeps.Sweep`."""
+    from sweeps import run_sweep  # noqa: PLC0415 (it needs this module's names)
+
+    return partial(run_sweep, episweep, tmp_path)

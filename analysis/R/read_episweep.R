@@ -46,7 +46,9 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
   if (attribute("/", "format_version") > 1) {
     stop(sprintf("'%s' has a newer format than this reader", path), call. = FALSE)
   }
-  keys <- c("name", "design", "complete", "shard", "shards", "version", "cpu", "created", "study")
+  keys <- c(
+    "name", "design", "complete", "shard", "shards", "version", "cpu", "created", "study", "warnings"
+  )
   header <- sapply(keys, function(key) attribute("/", key), simplify = FALSE)
 
   has <- function(name) rhdf5::H5Lexists(file, name)

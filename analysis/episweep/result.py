@@ -178,7 +178,7 @@ class Result:
         table = xr.Dataset(arrays).to_dataframe().reset_index().assign(output=output, index=index)
         if "input_2" not in table:
             return table
-        place = {name: i for i, name in enumerate(self.names("inputs"))}
+        place = {name: i for i, name in enumerate(self["input"].values)}
         return table[table["input"].map(place) < table["input_2"].map(place)]
 
     def _axis(self, name: str) -> xr.Variable:

@@ -15,6 +15,8 @@ Rows = NDArray[np.intp]
 
 #: A share of the ranks' variance. Above it an input's effect both rises and falls.
 NON_MONOTONIC = 0.01
+#: The verdict on an output that does not vary.
+CONSTANT = 2
 
 _KINDS = {
     "outputs": ("output", "the study has no [outputs] and no [r0]"),
@@ -107,7 +109,7 @@ def estimates(result: Result, output: str, index: str, scenario: str) -> pd.Data
     columns = {key: in_scenario(result[path + end], scenario).values for key, end in ends.items()}
     table = pd.DataFrame(columns, index=result["input"].values)
     # Shares of a variance cannot be below zero, so an estimate that is has only noise in it.
-    signed = index in ("prcc", "src", "mu")
+    signed = index in ("prcc", "src", "mu", "mu_per_unit")
     table["clear"] = (table["low"] > 0) | (signed & (table["high"] < 0))
     return table.sort_values("value", key=abs if signed else None, ascending=False, kind="stable")
 
@@ -130,12 +132,27 @@ def non_monotonic(result: Result, output: str, scenario: str) -> list[str]:
     return [str(name) for name in shares["input"].values[shares.values >= NON_MONOTONIC]]
 
 
+def dependent_inputs(result: Result, output: str, scenario: str) -> list[str]:
+    """The inputs that follow from others, and so have no PRCC."""
+    if (path := f"analysis/{output}/dependent") not in result:
+        return []
+    flags = in_scenario(result[path], scenario)
+    return [str(name) for name in flags["input"].values[flags.values == 1]]
+
+
+def is_constant(result: Result, output: str, scenario: str) -> bool:
+    """Whether the analysis found it so, which allows for the solver's error."""
+    path = f"analysis/{output}/verdict"
+    return path in result and int(in_scenario(result[path], scenario)) == CONSTANT
+
+
 def ranking(result: Result, output: str, scenario: str) -> tuple[str, pd.DataFrame] | None:
     """The index that ranks an output's inputs best, and its estimates, if there are any."""
     if f"global/{output}" not in result:
         return None
     index = main_index(result, output)
-    if non_monotonic(result, output, scenario) and f"global/{output}/S1" in result:
+    misled = non_monotonic(result, output, scenario) or dependent_inputs(result, output, scenario)
+    if index == "prcc" and misled and f"global/{output}/S1" in result:
         index = "S1"
     table = estimates(result, output, index, scenario)
     return (index, table) if table["value"].notna().any() else None

@@ -20,7 +20,8 @@ function result = read_episweep(path, only, samples)
   if version > 1, error('episweep:input', '''%s'' has a newer format than this reader', path); end
 
   % Octave cannot read the attributes that are text, and leaves them empty.
-  for key = {'name', 'design', 'complete', 'shard', 'shards', 'version', 'cpu', 'created', 'study'}
+  for key = {'name', 'design', 'complete', 'shard', 'shards', 'version', 'cpu', 'created', 'study', ...
+             'warnings'}
     result.attributes.(key{1}) = attribute(path, '/', key{1});
   end
   for axis = {'scenario', 'input', 'parameter'}
@@ -35,8 +36,8 @@ function result = read_episweep(path, only, samples)
   file.sizes.input_2 = file.sizes.input;
 
   [result.status, result.axes.status] = read_array(file, 'status');
-  names = datasets(path, '', {'steps', 'method', 'inputs', 'outputs', 'trajectories', 'bands', ...
-                              'local', 'delsa', 'global', 'analysis'});
+  names = datasets(path, '', {'steps', 'method', 'regrowth', 'inputs', 'outputs', 'trajectories', ...
+                              'bands', 'local', 'delsa', 'global', 'analysis'});
   for name = wanted(path, names, cellstr(only))
     [values, own] = read_array(file, name{1});
     if ~result.attributes.complete, values = without_gaps(values, own, result.status); end

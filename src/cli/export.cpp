@@ -55,7 +55,7 @@ std::int64_t write_rows(const store::File& file, int scenario, store::Range rows
   const store::Box box = {{scenario, 1}, rows};
   const std::vector<std::uint8_t> statuses = file.read<std::uint8_t>("status", box);
   std::vector<std::vector<double>> columns;
-  for (const std::string& name : layout.names("input"))
+  for (const std::string& name : layout.members("inputs"))
     columns.push_back(file.read("inputs/" + name, {rows}));
   for (const std::string& name : layout.members("outputs"))
     columns.push_back(file.read("outputs/" + name, box));
@@ -85,7 +85,7 @@ void write_csv(const store::File& file, std::ostream& out, const std::string& wh
   const store::Layout& layout = file.layout();
   const std::int64_t samples = layout.samples().count;
   const std::int64_t scenarios = std::ssize(layout.names("scenario"));
-  out << csv_heading(layout.names("input"), layout.members("outputs"));
+  out << csv_heading(layout.members("inputs"), layout.members("outputs"));
   std::int64_t written = 0;
   for (int scenario = 0; scenario < scenarios; ++scenario) {
     for (std::int64_t first = 0; first < samples && out; first += piece) {

@@ -6,6 +6,7 @@
 #include "cli/json.hpp"
 #include "cli/options.hpp"
 #include "cli/table.hpp"
+#include "sweep/accuracy.hpp"
 #include "sweep/contents.hpp"
 #include "sweep/step_trial.hpp"
 
@@ -104,6 +105,21 @@ Json run_as_json(const study::Study& study, const solve::Table& inputs,
       {"trajectories", std::move(trajectories)}};
 }
 
+void warn_of_accuracy(const study::Study& study, const sweep::Runner& runner,
+                      const jit::Target& target, const solve::Table& inputs,
+                      const solve::Results& results) {
+  if (results.outcomes[0].regrown >= 0) warn(sweep::on_regrowth(1, 1));
+  // A fixed step has had its trial.
+  if (study.solver.dt || !sweep::has_solver_error(study)) return;
+  const solve::Results reference = reference_runs(study, &runner, target, inputs, 1, nullptr)[0];
+  for (int j = 0; j < results.outputs.cols() && !stopped_early(reference.outcomes[0]); ++j) {
+    const sweep::Accuracy accuracy =
+        sweep::accuracy_of(study.solver, results.outputs.col(j), reference.outputs.col(j));
+    if (accuracy.remedy != sweep::Remedy::none)
+      warn(on_accuracy(study.model.outputs[j].name, accuracy));
+  }
+}
+
 int simulate(const Arguments& arguments) {
   const Study loaded = load_study(arguments);
   const study::Study& whole = loaded.definition();
@@ -124,6 +140,7 @@ int simulate(const Arguments& arguments) {
   std::fflush(stdout);
   if (const auto warning = sweep::StepTrial(study, target, inputs).verdict(runner)) warn(*warning);
   const solve::Outcome& outcome = results.outcomes[0];
+  if (!stopped_early(outcome)) warn_of_accuracy(study, runner, target, inputs, results);
   if (outcome.status() == solve::Status::ok) return 0;
   const std::string what = solve::explain(outcome, study.scenarios[0].model);
   if (stopped_early(outcome) || !study.time) throw Error(what);

@@ -1,10 +1,12 @@
 #include "cli/summary.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/summary_formats.hpp"
+#include "cli/table.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -13,6 +15,12 @@ void print_facts(const store::File& file, bool json, Length length, int threads)
   const bool with_local = json || length != Length::brief || file.layout().samples().count == 1;
   const Facts facts = summary::gather_facts(file, with_local, {threads});
   json ? print_json(summary_json(facts)) : fmt::print("{}", summary_text(facts, length));
+  // After a run whose summary goes to a file or a program, its warnings must still be seen.
+  if (length != Length::brief || (!json && ::isatty(STDOUT_FILENO))) return;
+  for (const ScenarioFacts& scenario : facts.scenarios) {
+    for (const std::string& text : warnings_on(facts, scenario))
+      warn(facts.scenarios.size() > 1 ? fmt::format("[{}] {}", scenario.name, text) : text);
+  }
 }
 
 int summarise(const Arguments& arguments) {

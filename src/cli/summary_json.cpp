@@ -1,6 +1,8 @@
 // A summary for programs to read. docs/sensitivity.md lists the keys.
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cli/summary_formats.hpp"
 #include "sweep/contents.hpp"
 
@@ -41,6 +43,8 @@ Json global_json(const Facts& facts, const GlobalIndices& indices) {
     for (const auto& [index, estimates] : indices.values) {
       if (index != "S2") entry[index] = estimates[input];
     }
+    if (indices.values.contains("prcc"))
+      entry["dependent"] = std::ranges::count(indices.dependent, input) > 0;
     entry["may_be_zero"] = indices.main()[input].may_be_zero();
     if (!indices.non_monotonic.empty()) entry["non_monotonic"] = indices.non_monotonic[input];
     json["ranking"].push_back(std::move(entry));
@@ -52,6 +56,7 @@ Json global_json(const Facts& facts, const GlobalIndices& indices) {
 Json output_json(const Facts& facts, const OutputFacts& output) {
   Json json = Json::Object{
       {"count", output.count}, {"mean", output.mean}, {"quantiles", spread_json(output.spread)}};
+  json["numerical_error"] = output.accuracy.error;
   if (output.above_one) json["above_one"] = *output.above_one;
   json["global"] = global_json(facts, output.global);
   json["local"] = Json::Array();
@@ -62,13 +67,13 @@ Json output_json(const Facts& facts, const OutputFacts& output) {
   return json;
 }
 
-Json failures_json(const Facts& facts, const Failures& failures) {
+Json failures_json(const Failures& failures) {
   Json json = Json::Object{
       {"count", failures.count}, {"causes", Json::Object()}, {"regions", Json::Array()}};
   for (const auto& [status, count] : failures.by_status)
     json["causes"][sweep::status_names[status]] = count;
   for (const auto& [input, failed, all] : failures.regions) {
-    json["regions"].push_back(Json::Object{{"input", facts.inputs[input]},
+    json["regions"].push_back(Json::Object{{"input", input},
                                            {"failed", std::vector{failed[0], failed[1]}},
                                            {"all", std::vector{all[0], all[1]}}});
   }
@@ -78,7 +83,8 @@ Json failures_json(const Facts& facts, const Failures& failures) {
 
 Json scenario_json(const Facts& facts, const ScenarioFacts& scenario) {
   Json json = Json::Object{{"finished", scenario.finished},
-                           {"failures", failures_json(facts, scenario.failures)},
+                           {"regrowth", scenario.regrown},
+                           {"failures", failures_json(scenario.failures)},
                            {"outputs", Json::Object()},
                            {"over_time", Json::Object()},
                            {"advice", advice_on(facts, scenario)}};
@@ -109,7 +115,7 @@ Json summary_json(const Facts& facts) {
       {"runs", facts.runs()},
       {"finished", facts.finished()},
       {"failed", facts.failed()},
-      {"inputs", facts.inputs},
+      {"inputs", facts.members},
       {"warnings", header.warnings}};
   for (const ScenarioFacts& scenario : facts.scenarios) {
     json["scenarios"][scenario.name] = scenario_json(facts, scenario);

@@ -25,7 +25,7 @@ std::string progress_line(const Facts& facts) {
   std::string line = fmt::format("{}: {}", header.name, format_count(facts.runs(), "run"));
   if (!facts.inputs.empty()) {
     line += fmt::format(
-        " ({}, {}{})", header.design, format_count(std::ssize(facts.inputs), "input"),
+        " ({}, {}{})", header.design, format_count(std::ssize(facts.members), "input"),
         facts.scenarios.size() > 1 ? ", " + format_count(std::ssize(facts.scenarios), "scenario")
                                    : "");
   }
@@ -69,11 +69,13 @@ std::string index_number(const std::string& index, double value) {
 }
 
 std::string marked_number(const std::string& index, const Estimate& estimate) {
-  return index_number(index, estimate.value) + (estimate.may_be_zero() ? "*" : " ");
+  return index_number(index, estimate.value) +
+         (estimate.may_be_zero() && estimate.low < estimate.high ? "*" : " ");
 }
 
 std::string interval_text(const std::string& index, const Estimate& estimate) {
   if (std::isnan(estimate.low)) return "-";
+  if (estimate.low == estimate.high && index.starts_with("S")) return "exact";
   return index_number(index, estimate.low) + " to " + index_number(index, estimate.high);
 }
 
@@ -85,7 +87,7 @@ std::string label_of(const std::string& index) {
 
 std::string ranking_table(const Facts& facts, const GlobalIndices& indices, std::size_t count) {
   std::vector<std::string> columns = {indices.ranked_by};
-  for (const char* index : {"prcc", "src", "pawn", "S1", "mu", "sigma"}) {
+  for (const char* index : {"prcc", "src", "pawn", "S1", "mu", "sigma", "mu_star_per_unit"}) {
     if (index != indices.ranked_by && indices.values.contains(index)) columns.emplace_back(index);
   }
   std::vector<Row> rows(count + 1);

@@ -1,1 +1,1 @@
-episweep_floor(expr)
+episweep_floor(expr LIBRARIES Boost::headers)

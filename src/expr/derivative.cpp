@@ -13,7 +13,7 @@ Expr power_rule(Expr node, int operand, Expr d) {
   const Expr a = node.operand(0);
   const Expr b = node.operand(1);
   if (operand == 1) return guarded(d, select(equal(node, 0), 0, node * log(a)));
-  const Expr partial = b * pow(a, b - 1);
+  const Expr partial = select(equal(b, 0), 0, b * pow(a, b - 1));
   return b.is_constant() && b.value() >= 1 ? d * partial : guarded(d, partial);
 }
 
@@ -28,13 +28,13 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::neg: return -d;
     case Op::abs: return select(a < 0, -d, d);
     case Op::sqrt: return guarded(d, 0.5 / node);
-    case Op::exp: return d * node;
+    case Op::exp: return guarded(node, d);  // Its argument may be infinite, as in exp(-1 / x).
     case Op::log: return d / a;
     case Op::log10: return d / (std::numbers::ln10 * a);
     case Op::sin: return d * cos(a);
     case Op::cos: return -(d * sin(a));
     case Op::tan: return d * (1 + node * node);
-    case Op::tanh: return d * (1 - node * node);
+    case Op::tanh: return guarded(1 - node * node, d);
     case Op::add: return d;
     case Op::sub: return operand == 0 ? d : -d;
     case Op::mul: return operand == 0 ? d * b : a * d;
@@ -43,8 +43,18 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::min: return if_chosen(a < b, operand == 0);
     case Op::max: return if_chosen(a > b, operand == 0);
     case Op::select: return operand == 0 ? Expr(0) : if_chosen(a, operand == 1);
-    default: return 0;
+    case Op::constant:
+    case Op::symbol:
+    case Op::floor:
+    case Op::rough_pow:
+    case Op::logical_not:
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal:
+    case Op::logical_and:
+    case Op::logical_or: break;
   }
+  return 0;
 }
 
 }  // namespace

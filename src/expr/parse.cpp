@@ -42,7 +42,9 @@ class Parser {
   Expr finite(Expr e, Span first) const {
     if (e.is_constant() && !std::isfinite(e.value())) {
       throw ParseError(spanning(first, last().span), "this is not a finite number",
-                       fmt::format("it comes to {}", std::isnan(e.value()) ? "NaN" : "infinity"));
+                       std::isnan(e.value())
+                           ? "it comes to NaN; to leave a run out of an output, write nan"
+                           : "it comes to infinity");
     }
     return e;
   }

@@ -49,7 +49,7 @@ Expansion::Expansion(const Model& model, double start)
       point_(generic_point(model, start)),
       no_uninfected_(point_),
       is_infected_(model.states.size()) {
-  for (const int state : model.infection->infected) is_infected_[state] = true;
+  for (const int state : infected_states(model)) is_infected_[state] = true;
   for (int i = 0; i < std::ssize(model.states); ++i) {
     states_[model.states[i].symbol] = i;
     if (!is_infected_[i]) no_uninfected_[model.states[i].symbol] = 0;

@@ -32,7 +32,7 @@ class Expansion {
     double value = 0;               ///< At the generic point. Never zero.
   };
 
-  /// The model must have `infection`, and outlive this.
+  /// The model must outlive this.
   Expansion(const Model& model, double start);
 
   /// Multiplies out the sums that hold a state, so `(1 - p) * S` is one term.

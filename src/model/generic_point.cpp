@@ -26,7 +26,7 @@ expr::Values generic_point(const Model& model, double start) {
   for (std::size_t i = 0; i < initial.size(); ++i) {
     point[model.states[i].symbol] = initial[i] + scale * a_little();
   }
-  for (const int state : model.infection->infected) {
+  for (const int state : infected_states(model)) {
     point[model.states[state].symbol] = scale * prevalence * a_little() / nudge;
   }
   return point;

@@ -53,6 +53,10 @@ Vector right_hand_side(const Model& model) {
 
 bool states_are_counts(const Model& model) { return !model.flows.empty() || model.infection; }
 
+std::vector<int> infected_states(const Model& model) {
+  return model.infection ? model.infection->infected : std::vector<int>();
+}
+
 std::vector<int> uninfected_states(const Model& model) {
   std::vector<int> states(model.states.size());
   std::iota(states.begin(), states.end(), 0);

@@ -99,6 +99,8 @@ Vector right_hand_side(const Model& model);
 
 /// Whether the states are counts, so that a negative one is a failure.
 bool states_are_counts(const Model& model);
+/// None without `infection`.
+std::vector<int> infected_states(const Model& model);
 /// The indices of the states that `infection`, which the model must have, does not list.
 std::vector<int> uninfected_states(const Model& model);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "expr/overflow.hpp"
 #include "model/generic_point.hpp"
 #include "model/susceptible.hpp"
 
@@ -114,7 +115,11 @@ NextGeneration next_generation(const Model& model, double start) {
   if (infection.period) return parts;
 
   const auto at_start = [&](const Vector& roots) {
-    return substitute(roots, {{expr::time(), start}});
+    // Formulas are shown to people, so they stay as they were typed unless they overflow.
+    const Vector typed = substitute(roots, {{expr::time(), start}});
+    const auto overflows = [](Expr e) { return e.is_constant() && !std::isfinite(e.value()); };
+    if (std::ranges::none_of(expr::nodes_of(typed), overflows)) return typed;
+    return substitute(without_overflow(roots), {{expr::time(), start}});
   };
   parts.new_infections = at_start(parts.new_infections);
   parts.invasion = {changed(parts.invasion.f, at_start), changed(parts.invasion.v, at_start)};

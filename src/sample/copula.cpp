@@ -1,6 +1,7 @@
 #include "sample/copula.hpp"
 
 #include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <numbers>
 #include <set>
@@ -12,6 +13,36 @@
 
 namespace episweep::sample {
 
+namespace {
+
+using Eigen::MatrixXd;
+
+MatrixXd with_eigenvalues_above(const MatrixXd& matrix, double least) {
+  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(matrix);
+  const MatrixXd scaled = solver.eigenvectors() * solver.eigenvalues().cwiseMax(least).asDiagonal();
+  return scaled.lazyProduct(solver.eigenvectors().transpose());
+}
+
+/// By alternating projections (Higham 2002, doi:10.1093/imanum/22.3.329).
+MatrixXd nearest_correlation_matrix(MatrixXd matrix) {
+  constexpr double least_eigenvalue = 1e-4;  // Leaves every input a little freedom of its own.
+  constexpr double tolerance = 1e-7;
+  constexpr int most_iterations = 200;
+  MatrixXd correction = MatrixXd::Zero(matrix.rows(), matrix.cols());
+  MatrixXd definite;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    definite = with_eigenvalues_above(matrix - correction, least_eigenvalue);
+    correction += definite - matrix;
+    matrix = definite;
+    matrix.diagonal().setOnes();
+    if ((matrix - definite).cwiseAbs().maxCoeff() < tolerance) break;
+  }
+  const Eigen::VectorXd scale = definite.diagonal().cwiseSqrt().cwiseInverse();
+  return scale.asDiagonal() * definite * scale.asDiagonal();
+}
+
+}  // namespace
+
 std::optional<Copula> copula_of(const Design& design) {
   std::set<int> involved;
   for (const Correlation& pair : design.correlations) involved.insert({pair.first, pair.second});
@@ -20,14 +51,26 @@ std::optional<Copula> copula_of(const Design& design) {
   };
 
   const Eigen::Index size = std::ssize(involved);
-  Eigen::MatrixXd pearson = Eigen::MatrixXd::Identity(size, size);
-  for (const auto& [first, second, spearman] : design.correlations) {
+  MatrixXd spearman = MatrixXd::Identity(size, size);
+  MatrixXd pearson = spearman;
+  for (const auto& [first, second, value] : design.correlations) {
+    spearman(place(first), place(second)) = spearman(place(second), place(first)) = value;
     pearson(place(first), place(second)) = pearson(place(second), place(first)) =
-        2 * std::sin(std::numbers::pi * spearman / 6);
+        2 * std::sin(std::numbers::pi * value / 6);
   }
-  const Eigen::LLT<Eigen::MatrixXd> cholesky(pearson);
-  if (cholesky.info() != Eigen::Success) return std::nullopt;
-  return Copula{{involved.begin(), involved.end()}, cholesky.matrixU()};
+  Eigen::LLT<MatrixXd> cholesky(pearson);
+  if (cholesky.info() == Eigen::Success)
+    return Copula{{involved.begin(), involved.end()}, cholesky.matrixU()};
+
+  constexpr double rounding = 1e-12;
+  if (cholesky.compute(spearman + rounding * MatrixXd::Identity(size, size)).info() !=
+      Eigen::Success)
+    return std::nullopt;
+  pearson = nearest_correlation_matrix(pearson);
+  const MatrixXd attained = 6 / std::numbers::pi * (pearson / 2).array().asin();
+  return Copula{{involved.begin(), involved.end()},
+                cholesky.compute(pearson).matrixU(),
+                (attained - spearman).cwiseAbs().maxCoeff()};
 }
 
 void correlate(const Copula& copula, Eigen::MatrixXd& points) {

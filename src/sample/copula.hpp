@@ -11,9 +11,11 @@ struct Copula {
   std::vector<int> inputs;  ///< Those that have a correlation, rising.
   /// A row of independent normal scores, times this, has the wanted correlations.
   Eigen::MatrixXd mixing;
+  double largest_change = 0;  ///< Of any rank correlation, from the one that was asked for.
 };
 
-/// Nothing if no Gaussian copula has the design's correlations.
+/// The one with the design's rank correlations, or else the nearest. Nothing if no distribution at
+/// all has them.
 std::optional<Copula> copula_of(const Design& design);
 
 /// Gives rows of independent uniform values the copula's correlations.

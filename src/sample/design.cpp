@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 #include <set>
 
@@ -79,11 +80,21 @@ std::optional<std::string> why_not_correlated(const Design& design) {
           name_of(design.method));
   }
   std::set<std::pair<int, int>> seen;
-  for (const auto& [first, second, value] : design.correlations) {
+  for (const Correlation& correlation : design.correlations) {
+    const int first = correlation.first, second = correlation.second;
+    const double value = correlation.value;
     const std::string pair =
         fmt::format("'{}' with '{}'", design.inputs[first].name, design.inputs[second].name);
     if (first == second)
       return fmt::format("a correlation needs two different inputs, not {}", pair);
+    const auto has_either = [&](const Shares& shares) {
+      return std::ranges::count(shares.inputs, first) + std::ranges::count(shares.inputs, second) >
+             0;
+    };
+    if (std::ranges::any_of(design.shares, has_either)) {
+      return fmt::format(
+          "the correlation of {} cannot be set, since one of them is among design.shares", pair);
+    }
     if (!seen.insert(std::minmax(first, second)).second) {
       return fmt::format("the correlation of {} is given twice", pair);
     }
@@ -97,11 +108,58 @@ std::optional<std::string> why_not_correlated(const Design& design) {
          "(a pair that is not listed has correlation 0)";
 }
 
+bool has_groups(const Design& design) {
+  return design.method == Method::sobol || design.method == Method::morris;
+}
+
+std::optional<Flaw> flaw_in_shares(const Design& design) {
+  if (design.shares.empty()) return std::nullopt;
+  if (design.method == Method::grid || design.method == Method::file ||
+      design.method == Method::efast) {
+    return Flaw{"shares",
+                fmt::format("shares cannot be used with {}; use lhs, random, qmc, sobol or morris",
+                            name_of(design.method))};
+  }
+  for (const Shares& shares : design.shares) {
+    for (const Group& group : has_groups(design) ? design.groups : std::vector<Group>()) {
+      const auto is_member = [&](int input) { return std::ranges::count(group.inputs, input) > 0; };
+      if (std::ranges::none_of(shares.inputs, is_member) ||
+          std::ranges::all_of(shares.inputs, is_member))
+        continue;
+      return Flaw{
+          "groups",
+          fmt::format("the group '{}' has only some of a set of shares, which cannot vary apart",
+                      group.name)};
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
+
+std::vector<Group> factors_of(const Design& design) {
+  std::vector<Group> groups = has_groups(design) ? design.groups : std::vector<Group>();
+  for (const Shares& shares : has_groups(design) ? design.shares : std::vector<Shares>()) {
+    Group& group = groups.emplace_back(Group{{}, shares.inputs});
+    for (const int input : shares.inputs)
+      group.name += (group.name.empty() ? "" : "+") + design.inputs[input].name;
+  }
+  std::vector<Group> factors;
+  std::vector<bool> is_placed(design.inputs.size());
+  for (int input = 0; input < std::ssize(design.inputs); ++input) {
+    if (is_placed[input]) continue;
+    const auto group = std::ranges::find_if(
+        groups, [&](const Group& g) { return std::ranges::count(g.inputs, input) > 0; });
+    factors.push_back(group == groups.end() ? Group{design.inputs[input].name, {input}} : *group);
+    for (const int member : factors.back().inputs) is_placed[member] = true;
+  }
+  return factors;
+}
 
 std::optional<Flaw> find_flaw(const Design& design) {
   if (design.inputs.empty()) return std::nullopt;
   if (std::optional<Flaw> flaw = flaw_in_settings(design)) return flaw;
+  if (std::optional<Flaw> flaw = flaw_in_shares(design)) return flaw;
   if (const double rows = rough_row_count(design); rows > max_rows) {
     return Flaw{
         design.method == Method::grid ? "" : "samples",
@@ -126,6 +184,12 @@ std::vector<Flaw> find_doubts(const Design& design) {
   if (design.method == Method::efast && design.repeats == 1) {
     doubts.push_back({"repeats", "with one repeat, efast gives no intervals; 5 is usual"});
   }
+  if (const std::optional<Copula> copula = copula_of(design); copula->largest_change > 0) {
+    doubts.push_back({"correlations",
+                      fmt::format("no Gaussian copula has exactly these rank correlations, so the "
+                                  "nearest that one has are used; they differ by {:.2g} at most",
+                                  copula->largest_change)});
+  }
   return doubts;
 }
 
@@ -134,7 +198,8 @@ std::int64_t row_count(const Design& design) {
 }
 
 std::int64_t rows_per_block(const Design& design) {
-  const std::int64_t inputs = std::ssize(design.inputs);
+  const bool is_plain = design.groups.empty() && design.shares.empty();
+  const std::int64_t inputs = is_plain ? std::ssize(design.inputs) : std::ssize(factors_of(design));
   if (inputs == 0) return 1;
   switch (design.method) {
     case Method::sobol: return (design.second_order ? 2 : 1) * inputs + 2;

@@ -31,6 +31,18 @@ struct Correlation {
   double value;
 };
 
+/// Inputs, by their indices, that count as one in the indices of a design.
+struct Group {
+  std::string name;
+  std::vector<int> inputs;
+};
+
+/// Inputs that add up to 1, from a Dirichlet distribution. Each has its marginal as its own.
+struct Shares {
+  std::vector<int> inputs;
+  std::vector<double> alpha;
+};
+
 /// A design with no inputs has one row, whatever its method.
 struct Design {
   Method method = Method::lhs;
@@ -41,6 +53,8 @@ struct Design {
   int levels = 4;             ///< For `morris`.
   int repeats = 5;            ///< For `efast`.
   std::vector<Correlation> correlations;
+  std::vector<Group> groups;  ///< For `sobol` and `morris`.
+  std::vector<Shares> shares;
 };
 
 /// For a design whose distributions are flawless. The key is one of the [design] table's.
@@ -48,6 +62,10 @@ std::optional<Flaw> find_flaw(const Design& design);
 
 /// What is allowed but unwise, such as a count of Sobol points that is no power of two.
 std::vector<Flaw> find_doubts(const Design& design);
+
+/// What the design's indices are of: each group in the place of its first input, and the other
+/// inputs one by one. In `sobol` and `morris`, shares that are in no group form one.
+std::vector<Group> factors_of(const Design& design);
 
 std::int64_t row_count(const Design& design);
 

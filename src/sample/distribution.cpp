@@ -85,6 +85,16 @@ MaybeFlaw flaw_of(const Beta& f) {
   return first_of({must_be_positive("alpha", f.alpha), must_be_positive("beta", f.beta)});
 }
 
+MaybeFlaw flaw_of(const Exponential& f) { return must_be_positive("rate", f.rate); }
+
+MaybeFlaw flaw_of(const Cauchy& f) {
+  return first_of({must_be_finite("location", f.location), must_be_positive("scale", f.scale)});
+}
+
+MaybeFlaw flaw_of(const Weibull& f) {
+  return first_of({must_be_positive("shape", f.shape), must_be_positive("scale", f.scale)});
+}
+
 MaybeFlaw flaw_of(const Discrete& f) {
   if (f.values.empty()) return Flaw{"values", "'values' is empty"};
   if (!std::ranges::all_of(f.values, [](double value) { return std::isfinite(value); })) {
@@ -162,6 +172,9 @@ double quantile(const Distribution& distribution, double p) {
 }
 
 double variance(const Distribution& distribution) {
+  if (std::holds_alternative<Cauchy>(distribution.family) &&
+      std::isinf(distribution.max - distribution.min))
+    return HUGE_VAL;
   const Discrete rule = quadrature_of(distribution);
   const auto expectation = [&](auto f) {
     double sum = 0;

@@ -36,6 +36,15 @@ struct Gamma {
 struct Beta {
   double alpha, beta;
 };
+struct Exponential {
+  double rate;
+};
+struct Cauchy {
+  double location, scale;
+};
+struct Weibull {
+  double shape, scale;
+};
 /// Also an axis of a grid, and a column of a design read from a file.
 struct Discrete {
   std::vector<double> values;
@@ -43,7 +52,7 @@ struct Discrete {
 };
 
 using Family = std::variant<Uniform, LogUniform, Normal, LogNormal, LogNormalByLog, Triangular,
-                            Gamma, Beta, Discrete>;
+                            Gamma, Beta, Exponential, Cauchy, Weibull, Discrete>;
 
 struct Distribution {
   Family family;
@@ -63,6 +72,7 @@ std::optional<Flaw> find_flaw(const Distribution& distribution);
 /// The value below which lies the share `p` of a flawless distribution, for 0 < p < 1.
 double quantile(const Distribution& distribution, double p);
 
+/// Infinite for a Cauchy distribution that is not cut off on both sides.
 double variance(const Distribution& distribution);
 
 /// An axis of a grid: `points` values from `min` to `max`, evenly spaced or in equal ratios.

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <boost/math/distributions/beta.hpp>
+#include <boost/math/distributions/cauchy.hpp>
+#include <boost/math/distributions/exponential.hpp>
 #include <boost/math/distributions/gamma.hpp>
 #include <boost/math/distributions/lognormal.hpp>
 #include <boost/math/distributions/normal.hpp>
 #include <boost/math/distributions/triangular.hpp>
+#include <boost/math/distributions/weibull.hpp>
 #include <numeric>
 
 #include "sample/interpolation.hpp"
@@ -96,6 +99,20 @@ Truncated truncate(const Gamma& family, double min, double max) {
 
 Truncated truncate(const Beta& family, double min, double max) {
   return truncate_law(math::beta_distribution<double, Policy>(family.alpha, family.beta), min, max);
+}
+
+Truncated truncate(const Exponential& family, double min, double max) {
+  return truncate_law(math::exponential_distribution<double, Policy>(family.rate), min, max);
+}
+
+Truncated truncate(const Cauchy& family, double min, double max) {
+  return truncate_law(math::cauchy_distribution<double, Policy>(family.location, family.scale), min,
+                      max);
+}
+
+Truncated truncate(const Weibull& family, double min, double max) {
+  return truncate_law(math::weibull_distribution<double, Policy>(family.shape, family.scale), min,
+                      max);
 }
 
 Truncated truncate(const Discrete& family, double min, double max) {

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "expr/derivative.hpp"
+#include "expr/overflow.hpp"
 #include "jit/function.hpp"
 #include "solve/stages.hpp"
 
@@ -16,7 +17,8 @@ using expr::Vector;
 Vector output_formulas(const model::Model& model, const Request& request) {
   Vector outputs;
   for (const model::Named& output : model.outputs) outputs.push_back(output.value);
-  outputs = substitute(outputs, {{expr::time(), request.time ? request.time->start : 0}});
+  outputs = substitute(without_overflow(outputs),
+                       {{expr::time(), request.time ? request.time->start : 0}});
   const Vector quantities = quantities_of(model);
   for (const int output : request.differentiated)
     outputs = join(outputs, gradient(outputs[output], quantities));
@@ -67,8 +69,10 @@ const ReproductionNumber* Engine::reproduction() const { return parts_->plan.rep
 
 int Engine::preferred_rows() const { return parts_->rows; }
 
-Results Engine::run(const Table& parameters, const std::atomic<bool>* stop) const {
+Results Engine::run(const Table& parameters, const std::atomic<bool>* stop,
+                    double tightness) const {
   Ledger ledger(parameters, parts_->quantities, stop);
+  ledger.tightness = tightness;
   for (const Stage& stage : parts_->plan.stages) {
     if (stop != nullptr && *stop) throw Stopped();
     stage(ledger);

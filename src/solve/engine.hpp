@@ -49,7 +49,9 @@ class Engine {
   /// Runs each row of `parameters`, which has a column for each of the model's, on the calling
   /// thread. Threads may call at once. A row's results do not depend on the other rows.
   /// Once `stop` is set, the call soon throws `Stopped`.
-  Results run(const Table& parameters, const std::atomic<bool>* stop = nullptr) const;
+  /// Both tolerances are multiplied by `tightness`. Unless that is 1, the gradients are of no use.
+  Results run(const Table& parameters, const std::atomic<bool>* stop = nullptr,
+              double tightness = 1) const;
 
   /// A number of rows for `run` that keeps the lanes busy and the memory small.
   int preferred_rows() const;

@@ -37,6 +37,11 @@ Problem growth_problem(const Dynamics& dynamics, Expr period, const expr::Sparse
       .rates = over_unit_period(join(join(dynamics.rates, rates - growth * shares), {growth}),
                                 dynamics.start, period),
       .end = 1};
+  // A slow state can take nearly all of the shares out of season, and the others must come back.
+  model::Lineage& infected = problem.lineages.emplace_back();
+  for (int i = 0; i < size; ++i)
+    infected.states.push_back(static_cast<int>(dynamics.states.size()) + i);
+  infected.has_imports = true;  // Their rates are not linear, so they cannot be scaled.
   for (const Expr x : join(shares, {logarithm - 1}))
     problem.probes.push_back({model::Probe::Kind::final, {}, x});
   return problem;

@@ -2,6 +2,7 @@
 
 #include "solve/batches.hpp"
 #include "solve/run_code.hpp"
+#include "solve/sliding.hpp"
 #include "solve/sparse_lu.hpp"
 #include "solve/sprint.hpp"
 
@@ -9,6 +10,9 @@ namespace episweep::solve {
 namespace {
 
 using model::Method;
+
+/// Against an ordinary run. It sets only how much is worth compiling.
+constexpr double work_of_sliding = 100;
 
 const Stepper& stepper_for(Method method) {
   return method == Method::rosenbrock ? rodas5p() : method == Method::dopri5 ? dopri5() : rk4();
@@ -45,6 +49,16 @@ Integrator::Integrator(Problem problem, const model::SolverSettings& settings, c
           return jit::Kernel(code_->lane().all(), code_->advance(rodas5p()), options_);
         } catch (const TooDense&) {
           return std::nullopt;
+        }
+      }),
+      sliding_([=, this]() -> std::unique_ptr<Integrator> {
+        try {
+          const std::optional<Problem> layered = with_boundary_layers(code_->problem(), settings);
+          return layered ? std::make_unique<Integrator>(*layered, settings_within_layers(settings),
+                                                        effort.times(work_of_sliding))
+                         : nullptr;
+        } catch (const TooDense&) {
+          return nullptr;
         }
       }) {}
 
@@ -95,6 +109,7 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
   const int steps = lane.slot(lane.steps);
   const int time = lane.slot(expr::time());
   const int failed_at = lane.slot(lane.failed_at);
+  const int regrown = lane.slot(lane.regrown);
   const int culprit = lane.slot(lane.culprit);
 
   for (int place = 0; place < batches.places(); ++place) {
@@ -107,7 +122,8 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
         .method = value(has_left) != 0 ? Method::rosenbrock : method_,
         .steps = static_cast<std::uint32_t>(std::min<double>(value(steps), UINT32_MAX)),
         .time = value(failed ? failed_at : time),
-        .state = failed ? static_cast<int>(value(culprit)) : -1};
+        .state = failed ? static_cast<int>(value(culprit)) : -1,
+        .regrown = static_cast<int>(value(regrown)) - 1};
     for (int j = 0; j < std::ssize(results); ++j)
       solution.probes(run, j) = failed ? NAN : value(results[j]);
     for (int j = 0; j < std::ssize(changes); ++j)
@@ -118,7 +134,25 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
   }
 }
 
-Solution Integrator::operator()(const Table& arguments, const std::atomic<bool>* stop) const {
+Solution Integrator::operator()(const Table& arguments, const std::atomic<bool>* stop,
+                                double tightness) const {
+  Solution solution = integrate(arguments, stop, tightness);
+  Rows chattering = first_rows(arguments.rows());
+  std::erase_if(chattering,
+                [&](int run) { return solution.outcomes[run].cause != Cause::chatter; });
+  if (chattering.empty() || !*sliding_) return solution;
+
+  const Solution again = (*sliding_)->integrate(rows_of(arguments, chattering), stop, tightness);
+  for (int i = 0; const int run : chattering) solution.outcomes[run] = again.outcomes[i++];
+  solution.probes(chattering, Eigen::all) = again.probes;
+  solution.changes(chattering, Eigen::all) = again.changes;
+  for (std::size_t j = 0; j < again.saved.size(); ++j)
+    solution.saved[j](chattering, Eigen::all) = again.saved[j];
+  return solution;
+}
+
+Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* stop,
+                               double tightness) const {
   const Lane& lane = code_->lane();
   const int runs = static_cast<int>(arguments.rows());
   Solution solution{std::vector<Outcome>(runs), Table(runs, lane.results.size()),
@@ -130,7 +164,11 @@ Solution Integrator::operator()(const Table& arguments, const std::atomic<bool>*
   const int row = lane.slot(lane.row);
   Batches batches(runs, static_cast<int>(lane.all().size()), options_.lanes(), running);
   for (int j = 0; j < arguments.cols(); ++j) batches.fill(j, arguments.col(j).data(), runs);
-  for (int place = 0; place < batches.places(); ++place) batches.at(place, row) = place;
+  const int factor = lane.slot(tightening());
+  for (int place = 0; place < batches.places(); ++place) {
+    batches.at(place, row) = place;
+    batches.at(place, factor) = tightness;
+  }
   batches.pass(start_);
   for (int place = runs; place < batches.places(); ++place) batches.at(place, running) = 0;
   advance(batches, first_, solution, stop);

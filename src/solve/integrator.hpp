@@ -27,10 +27,13 @@ class Integrator {
   Integrator(Problem problem, const model::SolverSettings& settings, const Effort& effort);
   ~Integrator();
 
-  /// Runs each row of `arguments`. Threads may call at once.
-  Solution operator()(const Table& arguments, const std::atomic<bool>* stop = nullptr) const;
+  /// Runs each row of `arguments`, with both tolerances times `tightness`. Threads may call at
+  /// once.
+  Solution operator()(const Table& arguments, const std::atomic<bool>* stop = nullptr,
+                      double tightness = 1) const;
 
  private:
+  Solution integrate(const Table& arguments, const std::atomic<bool>* stop, double tightness) const;
   void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
                const std::atomic<bool>* stop) const;
   void collect(Batches& batches, Solution& solution) const;
@@ -42,6 +45,8 @@ class Integrator {
   jit::Kernel first_;
   /// Empty if the model is too dense for it.
   Lazy<std::optional<jit::Kernel>> stiff_;
+  /// For the runs that chatter. Null if the model has no threshold to slide along.
+  Lazy<std::unique_ptr<Integrator>> sliding_;
 };
 
 }  // namespace episweep::solve

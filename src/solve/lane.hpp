@@ -13,7 +13,7 @@ class Lane {
  public:
   Lane(const Problem& problem, const System& system)
       : all_(join(join(problem.arguments, system.rhs.y),
-                  join(system.switches.modes(), {expr::time()}))),
+                  join(join(system.switches.modes(), system.units), {expr::time(), tightening()}))),
         slope(declare(system.rhs.y.size())),
         saved(declare(problem.saved.size())),
         results(declare(problem.probes.size())),
@@ -56,10 +56,12 @@ class Lane {
   Expr has_left = declare();   ///< and whether it did.
 
   Expr lowest_allowed = declare();  ///< For any state.
-  Expr chatter = declare();         ///< Switches in a row with no time between them.
-  Expr cause = declare();           ///< A `Cause`,
-  Expr failed_at = declare();       ///< its time,
-  Expr culprit = declare();         ///< and its state's index.
+  Expr chatter = declare();         ///< Switches in a row with hardly any time between them.
+  Expr last_switch = declare();     ///< The time of the last of them.
+  Expr regrown = declare();    ///< One more than the index of a state that came back from nothing.
+  Expr cause = declare();      ///< A `Cause`,
+  Expr failed_at = declare();  ///< its time,
+  Expr culprit = declare();    ///< and its state's index.
 };
 
 }  // namespace episweep::solve

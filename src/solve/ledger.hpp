@@ -19,7 +19,8 @@ struct Ledger {
 
   const Table& parameters;
   const std::atomic<bool>* stop;
-  Table values;  ///< A column for each quantity; NaN until it is known.
+  double tightness = 1;  ///< As for `Engine::run`.
+  Table values;          ///< A column for each quantity; NaN until it is known.
   /// For R0 and each probe, the gradient by the parameters; empty unless it is needed.
   std::vector<Table> gradients;
   Results results;

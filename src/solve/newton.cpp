@@ -2,6 +2,8 @@
 
 #include <Eigen/LU>
 
+#include "expr/overflow.hpp"
+
 namespace episweep::solve {
 namespace {
 
@@ -26,9 +28,9 @@ void fill_matrix(Eigen::MatrixXd& matrix, const expr::SparseMatrix& pattern, con
 
 Newton::Newton(const Dynamics& dynamics, const Effort& effort)
     : conservation_(conserved_totals(dynamics.rates)),
-      equations_(substitute(
-          equilibrium_equations(conservation_, dynamics.states, dynamics.initial, dynamics.rates),
-          {{expr::time(), far_future}})),
+      equations_(substitute(equilibrium_equations(conservation_, dynamics.states, dynamics.initial,
+                                                  without_overflow(dynamics.rates)),
+                            {{expr::time(), far_future}})),
       pattern_(expr::jacobian(equations_, dynamics.states)),
       is_linear_(is_affine(equations_, pattern_, dynamics.states)),
       residual_({dynamics.parameters, dynamics.states}, -1 * equations_, effort.target,

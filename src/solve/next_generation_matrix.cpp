@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "expr/overflow.hpp"
 #include "solve/sparse_lu.hpp"
 #include "solve/spectral_radius.hpp"
 
@@ -47,6 +48,10 @@ NextGenerationMatrix::NextGenerationMatrix(model::Matrices matrices,
                                            const model::Infection& infection) {
   const int infected = static_cast<int>(infection.infected.size());
   matrices = without_dead_ends(std::move(matrices), infection);
+  for (expr::SparseMatrix* matrix : {&matrices.f, &matrices.v}) {
+    const Vector values = without_overflow(values_of(*matrix));
+    for (std::size_t k = 0; k < values.size(); ++k) (*matrix)[k].value = values[k];
+  }
   for (expr::Entry& entry : matrices.v) entry.value = -entry.value;
   const SparseLu v(0, matrices.v, infected);
   dies_out = v.sound();

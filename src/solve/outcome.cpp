@@ -36,8 +36,8 @@ std::string explain(const Outcome& outcome, const model::Model& model) {
           when, outcome.steps);
     case Cause::chatter:
       return fmt::format(
-          "the run reached the step limit {}: it chatters at a switch, whose two sides drive "
-          "the state into each other; smooth the switch, for example with tanh",
+          "the run reached the step limit {}: it chatters at a switch that it cannot slide along; "
+          "smooth the switch, for example with tanh",
           when);
     case Cause::negative_state: return fmt::format("{} became negative {}", state, when);
     case Cause::no_disease_free_state:

@@ -39,6 +39,8 @@ struct Outcome {
   std::uint32_t steps = 0;                          ///< Tried, so rejected ones too.
   double time = 0;                                  ///< How far the run got.
   int state = -1;                                   ///< The state at fault, if one is known.
+  /// A state whose wave grew out of far less than one individual, if there is one.
+  int regrown = -1;
 
   Status status() const { return status_of(cause); }
 };

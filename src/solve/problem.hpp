@@ -1,9 +1,13 @@
 #pragma once
 
-#include "model/model.hpp"
+#include "model/lineages.hpp"
 #include "model/settings.hpp"
 
 namespace episweep::solve {
+
+/// The factor on both tolerances. It is a variable, so that one kernel serves a sweep and its
+/// check.
+inline expr::Expr tightening() { return expr::symbol("#tightening"); }
 
 /// An initial value problem, and what to record of its solution.
 struct Problem {
@@ -14,6 +18,8 @@ struct Problem {
   double start = 0;
   expr::Expr end;
   bool counts = false;  ///< Whether a negative state is a failure.
+  std::vector<model::Lineage> lineages;
+  bool has_layers = false;  ///< Whether it is one of `with_boundary_layers`.
 
   std::vector<model::Probe> probes;  ///< Of the kinds that need a run.
   expr::Vector saved;

@@ -12,8 +12,9 @@ namespace {
 using jit::Code;
 using jit::Update;
 
-/// More switches than this with no time between them are chatter.
+/// So many switches in a row, each within this share of the run from the last, are chatter.
 constexpr double most_chatter = 40;
+constexpr double chatter_interval = 1e-5;
 
 Expr code_of(Cause cause) { return static_cast<double>(cause); }
 
@@ -51,10 +52,11 @@ Rhs called_if_large(Code& code, Rhs rhs) {
 RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
     : problem_(std::move(problem)),
       settings_(settings),
-      system_(problem_),
+      system_(problem_, settings_),
       lane_(problem_, system_),
       observers_(problem_, system_, lane_),
-      control_(problem_, system_, settings_, lane_) {}
+      troughs_(problem_, system_, settings_, lane_),
+      control_(problem_, system_, settings_, lane_, troughs_) {}
 
 bool RunCode::sprints() const {
   return settings_.dt && observers_.all.empty() && system_.switches.crossed().is(0) &&
@@ -97,20 +99,15 @@ Code RunCode::start() const {
   Code code;
   code.assign(Update().set(expr::time(), problem_.start).set(system_.rhs.y, system_.initial));
 
-  // Error control lets a state that decays to zero stray by its tolerance, and rounding lets it
-  // stray by a small share of the population.
-  Expr population;
-  for (const Expr state : problem_.states) population += abs(state);
   Update update;
-  update
-      .set(lane_.lowest_allowed,
-           -(100 * settings_.atol + (1e-3 * settings_.rtol + 1e-14) * population))
+  update.set(lane_.lowest_allowed, -negative_slack(problem_, settings_))
       .set(system_.switches.modes(), system_.switches.next_modes(soon()))
       .set({lane_.running, lane_.may_leave}, {1, 1})
       .set(lane_.next_save, problem_.saved.empty() || problem_.saved_times.empty()
                                 ? HUGE_VAL
                                 : problem_.saved_times.front());
   for (const auto& observer : observers_.all) observer->reset(update);
+  troughs_.start(update);
   code.assign(update);
   begin_piece(code, {1, 0});
 
@@ -127,7 +124,7 @@ void RunCode::save(Code& code, const Path& path, Expr stepped) const {
   code.while_any(due, [&] {
     // The call-back sets the next time, if there is one.
     code.assign(Update()
-                    .set(lane_.saved, path.at_time(problem_.saved, lane_.next_save))
+                    .set(lane_.saved, path.at_time(system_.saved, lane_.next_save))
                     .set(lane_.saving, due)
                     .set_where(due, lane_.next_save, HUGE_VAL));
     code.call_back();
@@ -221,9 +218,13 @@ Code RunCode::advance(const Stepper& stepper) const {
     if (!crossed.is(0)) path.prepare();
     code.if_any(crossed, [&] {
       path.cut_where(crossed, has_crossed);
-      const Expr at_once = path.length() < 1000 * time_resolution(problem_);
-      code.assign(
-          Update().set_where(crossed, lane_.chatter, select(at_once, lane_.chatter + 1, 0)));
+      // A boundary layer is crossed quickly by its nature.
+      const Expr at_once =
+          t - lane_.last_switch < (problem_.has_layers
+                                       ? 10 * time_resolution(problem_)
+                                       : chatter_interval * (problem_.end - problem_.start));
+      code.assign(Update().set_where(crossed, {lane_.chatter, lane_.last_switch},
+                                     {select(at_once, lane_.chatter + 1, 0), t}));
     });
 
     // Whether anything has happened.
@@ -236,6 +237,7 @@ Code RunCode::advance(const Stepper& stepper) const {
       update.set(noticed[i], notices);
       event = event || notices;
     }
+    event = event || troughs_.watch(update, lane_.running);
     const Expr alarm = code.temporary();
     code.assign(update.set(alarm, lane_.running && event));
 
@@ -252,6 +254,7 @@ Code RunCode::advance(const Stepper& stepper) const {
         code.if_any(switches, [&] { throw_switches(code, switches); });
       }
       code.if_any(finished, [&] { finish(code, finished); });
+      troughs_.adjust(code, lane_.running);
       code.assign(Update()
                       .set_where(lane_.running && leaves, {lane_.running, lane_.has_left}, {0, 1})
                       .set(lane_.wake, lesser(lane_.next_save, lane_.stop)));

@@ -42,6 +42,7 @@ class RunCode {
   System system_;
   Lane lane_;
   Observers observers_;
+  Troughs troughs_;
   StepControl control_;
 };
 

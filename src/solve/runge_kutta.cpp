@@ -4,11 +4,6 @@
 namespace episweep::solve {
 namespace {
 
-Expr squared_length(Vector v, std::size_t first_so_many) {
-  v.resize(first_so_many);
-  return dot(v, v);
-}
-
 Step rk4_step(const Rhs& f, const Vector& k1, Expr h) {
   const Expr t = expr::time();
   const Vector& y = f.y;
@@ -30,8 +25,8 @@ Step rk4_step(const Rhs& f, const Vector& k1, Expr h) {
           .slope = k5,
           .errors = {sixth * (k4 - k5), 0.5 * h * defect},
           .stages = stages,
-          .points_apart = squared_length(y + h * k3 - next, f.model_states),
-          .slopes_apart = squared_length(k4 - k5, f.model_states)};
+          .points_apart = y + h * k3 - next,
+          .slopes_apart = k4 - k5};
 }
 
 /// Dormand and Prince 1980, doi:10.1016/0771-050X(80)90013-3.

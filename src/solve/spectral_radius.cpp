@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "expr/components.hpp"
 #include "solve/sparse_lu.hpp"
 
 namespace episweep::solve {
@@ -15,25 +16,11 @@ using expr::Vector;
 
 /// The sets of rows that lead to each other. The spectral radius is the largest of theirs.
 std::vector<std::vector<int>> irreducible_blocks(const Vector& entries, int size) {
-  std::vector reaches(size, std::vector<char>(size));
-  for (int k = 0; k < size * size; ++k) reaches[k % size][k / size] = !entries[k].is(0);
-  for (int via = 0; via < size; ++via) {
-    for (std::vector<char>& row : reaches) {
-      for (int j = 0; row[via] && j < size; ++j) row[j] = row[j] || reaches[via][j];
-    }
+  std::vector<std::vector<int>> successors(size);
+  for (int k = 0; k < size * size; ++k) {
+    if (!entries[k].is(0)) successors[k / size].push_back(k % size);
   }
-  std::vector<std::vector<int>> blocks;
-  std::vector<bool> is_placed(size);
-  for (int i = 0; i < size; ++i) {
-    if (is_placed[i] || !reaches[i][i]) continue;
-    blocks.emplace_back();
-    for (int j = i; j < size; ++j) {
-      if (!reaches[i][j] || !reaches[j][i]) continue;
-      blocks.back().push_back(j);
-      is_placed[j] = true;
-    }
-  }
-  return blocks;
+  return expr::cyclic_components(successors);
 }
 
 Vector times(const expr::SparseMatrix& matrix, const Vector& x) {

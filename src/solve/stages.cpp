@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "expr/overflow.hpp"
 #include "solve/critical.hpp"
 #include "solve/equilibrium.hpp"
 #include "solve/next_generation_matrix.hpp"
@@ -22,6 +23,8 @@ class Planner {
         time_(request.time.value_or(model::TimeSpan{})),
         quantities_(quantities_of(model)),
         parameters_(static_cast<int>(model.parameters.size())) {
+    if (request.time && !request.solver.dt && !model.states.empty())
+      lineages_ = find_lineages(model, time_.start);
     Vector roots;
     for (const int output : request.differentiated) roots.push_back(model.outputs[output].value);
     for (auto probe = model.probes.rbegin(); probe != model.probes.rend(); ++probe) {
@@ -89,6 +92,7 @@ class Planner {
             .start = time_.start,
             .end = time_.end,
             .counts = states_are_counts(model_),
+            .lineages = lineages_,
             .probes = probes};
   }
 
@@ -126,7 +130,7 @@ class Planner {
     // For each probe: its value, then its partial derivatives if they are needed.
     std::vector<std::shared_ptr<jit::Function>> functions;
     for (const Probe& probe : probes) {
-      Vector outputs{substitute(probe.x, {{expr::time(), far_future}})};
+      Vector outputs = substitute(expr::without_overflow({probe.x}), {{expr::time(), far_future}});
       if (differentiated_.contains(probe.symbol))
         outputs = join(outputs, gradient(outputs[0], join(quantities_, dynamics.states)));
       functions.push_back(std::make_shared<jit::Function>(std::vector{quantities_, dynamics.states},
@@ -160,7 +164,7 @@ class Planner {
     }
     return [integrator = std::make_shared<Integrator>(run, request_.solver, effort_),
             results = columns(probes), first](Ledger& ledger) {
-      Solution solution = (*integrator)(ledger.values, ledger.stop);
+      Solution solution = (*integrator)(ledger.values, ledger.stop, ledger.tightness);
       ledger.values(Eigen::all, results) = solution.probes;
       if (first) ledger.results.trajectories = std::move(solution.saved);
       // A failed run counts for more than a missing R0.
@@ -179,6 +183,7 @@ class Planner {
                                                         request_.solver, effort_),
             wanted = request_.with_respect_to.value_or(first_rows(parameters_)),
             results = columns(probes)](Ledger& ledger) {
+      if (ledger.tightness != 1) return;
       std::vector<Table> found =
           (*sensitivity)(ledger.values, wanted, ledger.gradients, ledger.stop);
       for (std::size_t k = 0; k < found.size(); ++k)
@@ -192,6 +197,7 @@ class Planner {
   model::TimeSpan time_;
   Vector quantities_;
   int parameters_;
+  std::vector<model::Lineage> lineages_;
   expr::Set differentiated_;  ///< The quantities whose gradients are needed.
   std::shared_ptr<const ReproductionNumber> reproduction_;
   mutable std::optional<Expr> rt_;

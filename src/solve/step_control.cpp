@@ -13,8 +13,9 @@ Expr time_resolution(const Problem& problem) {
 }
 
 StepControl::StepControl(const Problem& problem, const System& system,
-                         const model::SolverSettings& settings, const Lane& lane)
-    : problem_(problem), system_(system), settings_(settings), lane_(lane) {}
+                         const model::SolverSettings& settings, const Lane& lane,
+                         const Troughs& troughs)
+    : problem_(problem), system_(system), settings_(settings), lane_(lane), troughs_(troughs) {}
 
 /// One over the tolerance of each variable. A derivative is held to that of its state as well,
 /// since what counts is the one relative to the other.
@@ -24,7 +25,8 @@ Vector StepControl::weights(const Vector& y, const Vector& next) const {
   for (std::size_t i = 0; i < y.size(); ++i) {
     sizes.push_back(greater(abs(y[i]), abs(next[i])));
     const Expr size = greater(sizes[i], sizes[i % system_.plain_size]);
-    weights.push_back(rough_pow(settings_.atol + settings_.rtol * size, -1));
+    weights.push_back(
+        rough_pow(troughs_.absolute_tolerance(i) + settings_.rtol * tightening() * size, -1));
   }
   return weights;
 }
@@ -41,8 +43,20 @@ Expr StepControl::squared_norm(const Vector& error, const Vector& weights) const
   return sum;
 }
 
-/// No estimate can see what lies wholly between a step's stages: a smooth pulse in time, or two
-/// turns of a watched value.
+/// Among the model's own states. Those in a trough count as if they were not, or their stiffness
+/// would go unnoticed.
+Expr StepControl::squared_distance(const Vector& apart, const Vector& weights) const {
+  Expr sum;
+  for (std::size_t i = 0; i < system_.rhs.model_states; ++i) {
+    const std::optional<int> leader = troughs_.leader_of(i);
+    const Expr part = (leader ? greater(settings_.atol * weights[*leader], 1) : 1) * apart[i];
+    sum += part * part;
+  }
+  return sum;
+}
+
+/// No estimate can see what lies wholly between a step's stages: a swing in time that has no
+/// marker, or two turns of a watched value.
 Expr StepControl::longest_step() const {
   const Expr span = problem_.end - problem_.start;
   if (depends_on(system_.rhs.f, {expr::time()})) return span / 200;
@@ -122,7 +136,8 @@ StepControl::Verdict StepControl::judge(jit::Update& update, const Stepper& step
     // h times the fastest rate: near the limit of stability, or ten times what the tolerance would
     // allow if the solution moved at that rate.
     const double limit = std::min(0.9, 10 * std::pow(72 * settings_.rtol, 0.25));
-    const Expr is_stiff = h * h * step.slopes_apart > limit * limit * step.points_apart;
+    const Expr is_stiff = h * h * squared_distance(step.slopes_apart, w) >
+                          limit * limit * squared_distance(step.points_apart, w);
     update.set_where(accepted, lane_.stiffness, 0.9 * lane_.stiffness + is_stiff);
   }
   return {accepted, undefined};

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "jit/code.hpp"
-#include "solve/lane.hpp"
+#include "solve/troughs.hpp"
 
 namespace episweep::solve {
 
@@ -12,7 +12,7 @@ Expr time_resolution(const Problem& problem);
 class StepControl {
  public:
   StepControl(const Problem& problem, const System& system, const model::SolverSettings& settings,
-              const Lane& lane);
+              const Lane& lane, const Troughs& troughs);
 
   /// Sets up a run that is at its start, with its slope known.
   void start(jit::Update& update) const;
@@ -38,11 +38,13 @@ class StepControl {
   Expr squared_norm(const Vector& error, const Vector& weights) const;
   Expr may_have_grazed(const Step& step, Expr h) const;
   Expr longest_step() const;
+  Expr squared_distance(const Vector& apart, const Vector& weights) const;
 
   const Problem& problem_;
   const System& system_;
   const model::SolverSettings& settings_;
   const Lane& lane_;
+  const Troughs& troughs_;
 };
 
 }  // namespace episweep::solve

@@ -25,10 +25,10 @@ struct Step {
   std::vector<Vector> errors;  ///< Estimates, each of which must meet the tolerance.
   std::vector<Vector> stages;  ///< What dense output is made of.
   Expr sound = 1;              ///< If not, the step is void whatever its errors.
-  /// The squared distance between two points at one time, and between their slopes. The ratio
+  /// The difference between two points at one time, and between their slopes. Their ratio
   /// shows the fastest rate of decay (Hairer and Wanner 1996, IV.2, doi:10.1007/978-3-642-05221-7).
-  Expr points_apart = 0;
-  Expr slopes_apart = 0;
+  Vector points_apart;
+  Vector slopes_apart;
 };
 
 using Weights = std::vector<double>;

@@ -42,6 +42,10 @@ Vector Switches::freeze(const Vector& roots) {
   });
 }
 
+void Switches::add_stops(const Vector& tests) {
+  for (const Expr test : tests) mode_for(test, true);
+}
+
 Vector Switches::defined_beyond(const Vector& rates) const {
   expr::Substitution live;
   for (const Switch& s : switches_) {

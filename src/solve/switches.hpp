@@ -28,6 +28,9 @@ class Switches {
   /// run so far past it that they are undefined, as in `if(x > 0, sqrt(x), 0)`.
   Vector defined_beyond(const Vector& rates) const;
 
+  /// Adds timed switches that change no formula, so that steps end where these `tests` change.
+  void add_stops(const Vector& tests);
+
   /// Inner switches come before those that contain them.
   const std::vector<Switch>& all() const { return switches_; }
   Vector modes() const;

@@ -8,7 +8,7 @@
 namespace episweep::solve {
 
 struct System {
-  explicit System(const Problem& problem);
+  System(const Problem& problem, const model::SolverSettings& settings);
 
   /// The problem's states, then quadratures, then the derivatives of both if there is a direction.
   Rhs rhs;
@@ -21,6 +21,9 @@ struct System {
     Expr integral;  ///< A quadrature of `x`, or zero if there is none.
   };
   std::vector<Watched> watched;  ///< For each probe.
+  Vector saved;
+  /// For each lineage, what its states are to be multiplied by to give their true values.
+  Vector units;
 
   /// The seeds for derivatives in the problem's direction.
   expr::Substitution seeds;
@@ -30,5 +33,8 @@ struct System {
   /// The seeds for the rate of change along a solution that has these slopes.
   expr::Substitution along(const Vector& slopes) const;
 };
+
+/// How far below zero a count may stray without that being a failure.
+Expr negative_slack(const Problem& problem, const model::SolverSettings& settings);
 
 }  // namespace episweep::solve

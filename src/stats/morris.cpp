@@ -1,10 +1,12 @@
 #include "stats/morris.hpp"
 
+#include "stats/rare_events.hpp"
+
 namespace episweep::stats {
 namespace {
 
 /// The interval allows for tails that are not normal (Bonett 2006, doi:10.1016/j.csda.2004.10.003).
-Estimate deviation_of(const Eigen::ArrayXd& values) {
+Estimate deviation_estimate(const Eigen::ArrayXd& values) {
   const auto n = static_cast<double>(values.size());
   const Eigen::ArrayXd squares = (values - values.mean()).square();
   const double deviation = std::sqrt(squares.sum() / (n - 1));
@@ -19,7 +21,8 @@ Estimate deviation_of(const Eigen::ArrayXd& values) {
 
 }  // namespace
 
-MorrisIndices morris(const Eigen::ArrayXXd& effects, const Workers& workers) {
+MorrisIndices morris(const Eigen::ArrayXXd& effects, const Eigen::ArrayXd& unseen_effects,
+                     const Workers& workers) {
   const Estimates blank(effects.cols());
   MorrisIndices indices{blank, blank, blank};
   workers.for_each(effects.cols(), [&](std::int64_t input) {
@@ -31,9 +34,17 @@ MorrisIndices morris(const Eigen::ArrayXXd& effects, const Workers& workers) {
       return Estimate{e.value * unit, e.low * unit, e.high * unit};
     };
     const Eigen::ArrayXd sizes = scaled.abs();
+    if (largest == 0) {
+      const double chance = std::min(rule_of_three / static_cast<double>(effects.rows()), 1.0);
+      const double unseen = chance * unseen_effects[input];
+      indices.mu[input] = {0, -unseen, unseen};
+      indices.mu_star[input] = {0, 0, unseen};
+      indices.sigma[input] = {0, 0, std::sqrt(chance) * unseen_effects[input]};
+      return;
+    }
     indices.mu[input] = restored(mean_of({scaled.data(), scaled.data() + scaled.size()}));
     indices.mu_star[input] = restored(mean_of({sizes.data(), sizes.data() + sizes.size()}));
-    indices.sigma[input] = restored(deviation_of(scaled));
+    indices.sigma[input] = restored(deviation_estimate(scaled));
   });
   return indices;
 }

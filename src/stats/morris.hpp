@@ -13,7 +13,9 @@ struct MorrisIndices {
   Estimates mu, mu_star, sigma;
 };
 
-/// `effects` has a row for each of two or more paths, and a column for each input.
-MorrisIndices morris(const Eigen::ArrayXXd& effects, const Workers& workers);
+/// `effects` has a row for each of two or more paths, and a column for each input. An input whose
+/// effects are all zero gets intervals that allow for a rare one of the size in `unseen_effects`.
+MorrisIndices morris(const Eigen::ArrayXXd& effects, const Eigen::ArrayXd& unseen_effects,
+                     const Workers& workers);
 
 }  // namespace episweep::stats

@@ -35,6 +35,15 @@ Scale scale_of(std::span<const double> values) {
   return {(origin + sum / static_cast<double>(values.size())) * unit, unit};
 }
 
+double deviation_of(std::span<const double> values) {
+  if (as_array(values).minCoeff() == as_array(values).maxCoeff()) return 0;
+  const auto [mean, unit] = scale_of(values);
+  double squares = 0;
+  for (const double value : values)
+    squares += (value / unit - mean / unit) * (value / unit - mean / unit);
+  return unit * std::sqrt(squares / static_cast<double>(values.size()));
+}
+
 bool is_constant(std::span<const double> values) {
   const double min = as_array(values).minCoeff();
   const double max = as_array(values).maxCoeff();

@@ -16,6 +16,9 @@ struct Scale {
 /// The values must not all be equal.
 Scale scale_of(std::span<const double> values);
 
+/// The standard deviation.
+double deviation_of(std::span<const double> values);
+
 /// Whether the values differ by round-off at most. Indices of such noise would mean nothing.
 bool is_constant(std::span<const double> values);
 

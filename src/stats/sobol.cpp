@@ -2,22 +2,35 @@
 
 #include <Eigen/Core>
 
+#include "stats/rare_events.hpp"
 #include "stats/scale.hpp"
 
 namespace episweep::stats {
 namespace {
 
-/// The ratio of two means over the base points.
+/// The ratio of two means over the base points. Where few of them have a term at all, the spread of
+/// the terms says little, and room is left for a few more like the largest.
 template <class Terms>
-Estimate ratio_of_means(const Terms& terms, const Eigen::ArrayXd& variance_terms) {
+Estimate ratio_of_means(const Terms& terms, const Eigen::ArrayXd& variance_terms,
+                        double typical_term) {
+  constexpr Eigen::Index enough_terms = 20;
   const double variance = variance_terms.mean();
   if (!(variance > 1e-24)) return {};
   const double ratio = terms.mean() / variance;
   Influences influences;
+  Eigen::Index nonzero = 0;
   for (Eigen::Index i = 0; i < variance_terms.size(); ++i) {
-    influences.add((terms.coeff(i) - ratio * variance_terms[i]) * (1 / variance));
+    const double term = terms.coeff(i);
+    nonzero += term != 0;
+    influences.add((term - ratio * variance_terms[i]) * (1 / variance));
   }
-  return influences.around(ratio);
+  Estimate estimate = influences.around(ratio);
+  if (nonzero >= std::min(enough_terms, variance_terms.size() / 2)) return estimate;
+  const double unseen =
+      rule_of_three * std::max(terms.abs().maxCoeff(), typical_term) / variance_terms.sum();
+  estimate.low = std::min(estimate.low, std::max(estimate.low - unseen, 0.0));
+  estimate.high += unseen;
+  return estimate;
 }
 
 /// A row for each base point, so that each kind of run is one stretch of memory.
@@ -47,18 +60,20 @@ SobolIndices sobol(std::vector<double> response, int inputs, bool second_order,
   const auto main_effect = [&](std::int64_t j) { return b * (ab(j) - a); };
   const double mean = (a + b).mean() / 2;
   const Eigen::ArrayXd variance = ((a - mean).square() + (b - mean).square()) / 2;
+  // The size of the terms that make up most of the variance.
+  const double typical = variance.square().sum() / variance.sum();
 
   SobolIndices indices{Estimates(inputs), Estimates(inputs),
                        Estimates(second_order ? inputs * inputs : 0)};
   workers.for_each(inputs, [&](std::int64_t j) {
-    indices.first_order[j] = ratio_of_means(main_effect(j), variance);
-    indices.total[j] = ratio_of_means((a - ab(j)).square() / 2, variance);
+    indices.first_order[j] = ratio_of_means(main_effect(j), variance, typical);
+    indices.total[j] = ratio_of_means((a - ab(j)).square() / 2, variance, typical);
   });
   workers.for_each(std::ssize(indices.second_order), [&](std::int64_t pair) {
     const auto [j, k] = std::div(pair, std::int64_t{inputs});
     if (j >= k) return;
     indices.second_order[pair] = indices.second_order[k * inputs + j] =
-        ratio_of_means(ba(j) * ab(k) - a * b - main_effect(j) - main_effect(k), variance);
+        ratio_of_means(ba(j) * ab(k) - a * b - main_effect(j) - main_effect(k), variance, typical);
   });
   return indices;
 }

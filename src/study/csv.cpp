@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "expr/spelling.hpp"
 #include "study/csv_numbers.hpp"
 #include "study/limits.hpp"
 #include "study/text.hpp"
@@ -23,17 +24,35 @@ std::string_view unquoted(std::string_view cell) {
   return is_quoted ? trim(cell.substr(1, cell.size() - 2)) : cell;
 }
 
-Cells split(std::string_view line, char separator) {
-  Cells cells;
+/// Calls `take` with each cell, and returns whether the last ends within quotes. A quote within a
+/// plain cell, as in 5", is text.
+template <class Take>
+bool scan(std::string_view line, char separator, const Take& take) {
   bool in_quotes = false;
+  bool is_quoted = false;
   std::size_t start = 0;
   for (std::size_t at = 0; at <= line.size(); ++at) {
-    if (at < line.size() && line[at] == '"') in_quotes = !in_quotes;
+    if (at < line.size() && line[at] == '"') {
+      is_quoted =
+          is_quoted || trim(line.substr(start, at - start)).find_first_not_of('=') == line.npos;
+      in_quotes = is_quoted && !in_quotes;
+    }
     if (at < line.size() && (in_quotes || line[at] != separator)) continue;
-    if (separator != ' ' || at > start) cells.push_back(unquoted(line.substr(start, at - start)));
+    if (separator != ' ' || at > start) take(line.substr(start, at - start));
     start = at + 1;
+    is_quoted = false;
   }
+  return in_quotes;
+}
+
+Cells split(std::string_view line, char separator) {
+  Cells cells;
+  scan(line, separator, [&](std::string_view cell) { cells.push_back(unquoted(cell)); });
   return cells;
+}
+
+bool has_open_quote(std::string_view line, char separator) {
+  return line.find('"') != line.npos && scan(line, separator, [](std::string_view) {});
 }
 
 /// The lines that hold more than separators.
@@ -87,6 +106,26 @@ struct Header {
   char separator = ',';
 };
 
+/// Whether `line` is a row of data under `head`. Its other cells may hold any text, even a name.
+bool has_numbers_under_names(std::string_view head, std::string_view line, char separator,
+                             const std::vector<std::string>& names) {
+  const Cells heads = split(head, separator);
+  const Cells cells = split(line, separator);
+  for (std::size_t i = 0; i < heads.size(); ++i) {
+    if (!meanings_of(heads[i], names).empty() && (i >= cells.size() || !is_number(cells[i])))
+      return false;
+  }
+  return true;
+}
+
+/// Whether the words of line `i` head columns of numbers, and are not just a title's.
+bool heads_aligned_columns(const std::vector<std::string_view>& lines, std::size_t i,
+                           const std::vector<std::string>& names) {
+  return i + 1 < lines.size() && split(lines[i], ' ').size() == split(lines[i + 1], ' ').size() &&
+         lines[i].find_first_of(",;\t|") == std::string_view::npos &&
+         has_numbers_under_names(lines[i], lines[i + 1], ' ', names);
+}
+
 /// The header is the last line with a name on it before the numbers begin, and the separator is
 /// the one that shows most names there. A title may well mention some inputs too.
 std::optional<Header> find_header(const std::vector<std::string_view>& lines,
@@ -95,6 +134,8 @@ std::optional<Header> find_header(const std::vector<std::string_view>& lines,
   std::optional<Header> header;
   for (std::size_t i = 0; i < std::min(lines.size(), longest_title); ++i) {
     if (header && is_comment(lines[i])) continue;
+    if (header && has_numbers_under_names(lines[header->line], lines[i], header->separator, names))
+      return header;
     std::ptrdiff_t most = 0;
     for (const char separator : {';', '\t', ',', '|', ' '}) {
       const Cells cells = split(lines[i], separator);
@@ -102,7 +143,9 @@ std::optional<Header> find_header(const std::vector<std::string_view>& lines,
       if (std::ranges::all_of(cells, is_data) && header) return header;
       const auto count = std::ranges::count_if(
           cells, [&](auto cell) { return !meanings_of(cell, names).empty(); });
-      if (count <= most || (separator == ' ' && count < std::ssize(cells))) continue;
+      if (count <= most || (separator == ' ' && count < std::ssize(cells) &&
+                            !heads_aligned_columns(lines, i, names)))
+        continue;
       most = count;
       header = {i, separator};
     }
@@ -112,8 +155,9 @@ std::optional<Header> find_header(const std::vector<std::string_view>& lines,
 
 class CsvReader {
  public:
-  CsvReader(std::shared_ptr<const Source> source, const std::vector<std::string>& names)
-      : source_(std::move(source)), names_(names) {}
+  CsvReader(std::shared_ptr<const Source> source, const std::vector<std::string>& names,
+            Diagnostics& diagnostics)
+      : source_(std::move(source)), names_(names), diagnostics_(diagnostics) {}
 
   std::vector<Column> read(bool needs_all) {
     const auto lines = filled_lines(source_->text);
@@ -124,8 +168,10 @@ class CsvReader {
                     fmt::format("begin with a header; {}", suggest("", names_, "choices")));
     }
     read_header(lines[header->line], header->separator, needs_all);
-    for (const std::string_view line : std::span(lines).subspan(header->line + 1)) {
-      if (!is_comment(line)) read_row(line, split(line, header->separator));
+    for (std::size_t i = header->line + 1; i < lines.size(); ++i) {
+      if (is_comment(lines[i])) continue;
+      const std::string_view row = whole_row(lines, i, header->separator);
+      read_row(row, split(row, header->separator));
     }
     if (rows_ == 0)
       throw Mistake(place_of(lines[header->line]), "there are no rows below the header");
@@ -154,18 +200,33 @@ class CsvReader {
             hint};
   }
 
+  /// A note in quotes may run over several lines. Moves `i` on to the last of them.
+  std::string_view whole_row(const std::vector<std::string_view>& lines, std::size_t& i,
+                             char separator) const {
+    const std::string_view first = lines[i];
+    if (!has_open_quote(first, separator)) return first;
+    const std::string_view rest(first.data(), source_->text.data() + source_->text.size());
+    std::size_t end = first.size();
+    do {
+      end = rest.find('"', end);
+      if (end == rest.npos)
+        throw Mistake(place_of(first), "a quote in this row is never closed",
+                      "add one, or remove it");
+      end = std::min(rest.find('\n', end), rest.size());
+    } while (has_open_quote(rest.substr(0, end), separator));
+    while (i + 1 < lines.size() && lines[i + 1].data() < rest.data() + end) ++i;
+    return rest.substr(0, end);
+  }
+
   bool has_column(const std::string& name) const {
     return std::ranges::count(columns_, name, &Column::name) > 0;
   }
 
+  /// Empty for a column that is no input.
   std::string name_of_column(std::string_view cell) const {
-    if (cell.empty()) return {};
     const std::size_t column = columns_.size();
     const auto meanings = meanings_of(cell, names_);
-    if (meanings.empty()) {
-      throw bad_cell(cell, column, fmt::format("unknown column '{}'", cell),
-                     suggest(cell, names_, "choices"));
-    }
+    if (meanings.empty()) return {};
     if (meanings.size() > 1) {
       throw bad_cell(cell, column, fmt::format("'{}' is ambiguous", cell),
                      fmt::format("write {}", fmt::join(meanings, " or ")));
@@ -178,12 +239,23 @@ class CsvReader {
   }
 
   void read_header(std::string_view line, char separator, bool needs_all) {
-    for (const std::string_view cell : split(line, separator))
-      columns_.push_back({name_of_column(cell)});
+    heads_ = split(line, separator);
+    for (const std::string_view cell : heads_) columns_.push_back({name_of_column(cell)});
     marks_.has_semicolons = separator == ';' && columns_.size() > 1;
-    for (const std::string& name : names_) {
-      if (!needs_all || has_column(name)) continue;
-      throw Mistake(place_of(line), fmt::format("there is no column for the input '{}'", name),
+    std::vector<std::string> missing = names_;
+    std::erase_if(missing, [&](const std::string& name) { return has_column(name); });
+    for (std::size_t i = 0; i < heads_.size(); ++i) {
+      if (heads_[i].empty() || !columns_[i].name.empty()) continue;
+      const std::string hint = expr::did_you_mean(heads_[i], missing);
+      if (needs_all && !hint.empty())
+        throw bad_cell(heads_[i], i, fmt::format("unknown column '{}'", heads_[i]), hint);
+      diagnostics_.warn({place_of(heads_[i]),
+                         fmt::format("the column '{}' is not an input, and is skipped", heads_[i]),
+                         hint});
+    }
+    if (needs_all && !missing.empty()) {
+      throw Mistake(place_of(line),
+                    fmt::format("there is no column for the input '{}'", missing.front()),
                     "add one, or remove it from [inputs]");
     }
   }
@@ -203,7 +275,8 @@ class CsvReader {
       const std::string_view cell = i < cells.size() ? cells[i] : line.substr(line.size());
       if (i < columns_.size() && !columns_[i].name.empty()) {
         columns_[i].values.push_back(read_cell(cell, i));
-      } else if (!cell.empty() && !(i == 0 && is_row_number(cell))) {
+      } else if (!cell.empty() && (i >= heads_.size() || heads_[i].empty()) &&
+                 !(i == 0 && is_row_number(cell))) {
         throw bad_cell(cell, i, "this cell has no name above it",
                        "name the column; between commas, a number takes a decimal point");
       }
@@ -239,6 +312,8 @@ class CsvReader {
 
   std::shared_ptr<const Source> source_;
   const std::vector<std::string>& names_;
+  Diagnostics& diagnostics_;
+  Cells heads_;
   std::vector<Column> columns_;  ///< As in the file, so some may have no name.
   std::size_t rows_ = 0;
   std::size_t first_row_number_ = 0;
@@ -249,8 +324,9 @@ class CsvReader {
 }  // namespace
 
 std::vector<Column> read_csv(const std::shared_ptr<const Source>& source,
-                             const std::vector<std::string>& names, bool needs_all) {
-  return CsvReader(source, names).read(needs_all);
+                             const std::vector<std::string>& names, bool needs_all,
+                             Diagnostics& diagnostics) {
+  return CsvReader(source, names, diagnostics).read(needs_all);
 }
 
 }  // namespace episweep::study

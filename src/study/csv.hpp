@@ -11,8 +11,10 @@ struct Column {
 };
 
 /// The columns of a table whose header holds some of `names`, or all of them if `needs_all`, in
-/// the order of `names`. Throws the first `Mistake`, with its row and column.
+/// the order of `names`. Other columns are skipped, with a warning. Throws the first `Mistake`,
+/// with its row and column.
 std::vector<Column> read_csv(const std::shared_ptr<const Source>& source,
-                             const std::vector<std::string>& names, bool needs_all);
+                             const std::vector<std::string>& names, bool needs_all,
+                             Diagnostics& diagnostics);
 
 }  // namespace episweep::study

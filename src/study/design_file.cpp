@@ -63,8 +63,8 @@ void fold_design_file(Reading& reading) {
     if (!method || (!inputs.empty() && std::ranges::all_of(inputs, has_values))) return;
     throw Mistake(method->place, "the design 'file' needs a path", "add path = \"design.csv\"");
   }
-  const auto columns =
-      read_csv(open_design_file(*path), possible_columns(reading), !inputs.empty());
+  const auto columns = read_csv(open_design_file(*path), possible_columns(reading), !inputs.empty(),
+                                reading.diagnostics);
   if (!method) design->set("method", {std::string("file"), design->place});
   reading.document.set("inputs", as_inputs(columns, path->place));
 }

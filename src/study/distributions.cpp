@@ -102,6 +102,12 @@ sample::Family read_unbounded(Arguments& given, const std::string& dist) {
   if (dist == "normal") return family(sample::Normal(), "mean", "sd");
   if (dist == "gamma") return family(sample::Gamma(), "shape", "scale");
   if (dist == "beta") return family(sample::Beta(), "alpha", "beta");
+  if (dist == "cauchy") return family(sample::Cauchy(), "location", "scale");
+  if (dist == "weibull") return family(sample::Weibull(), "shape", "scale");
+  if (dist == "exponential") {
+    given.expect({"dist", "rate", "min", "max"}, R"(dist = "exponential", rate = 2)");
+    return sample::Exponential{given["rate"]};
+  }
   if (dist == "lognormal") {
     if (!given.find("meanlog") && !given.find("sdlog"))
       return family(sample::LogNormal(), "mean", "sd");
@@ -120,7 +126,8 @@ sample::Family read_unbounded(Arguments& given, const std::string& dist) {
 
 sample::Distribution read_sampled(Arguments& given, const Entry& input) {
   static const std::vector<std::string> families = {
-      "uniform", "loguniform", "triangular", "normal", "lognormal", "gamma", "beta", "discrete"};
+      "uniform", "loguniform",  "triangular", "normal",  "lognormal", "gamma",
+      "beta",    "exponential", "cauchy",     "weibull", "discrete"};
   if (const Value* points = given.find("points")) {
     throw Mistake(points->place, "points belongs to a grid",
                   R"(set design.method = "grid", or give a dist)");

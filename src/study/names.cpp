@@ -139,6 +139,7 @@ Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vecto
     if (name == "R0") hint = "R0 is for [outputs], in a model with an [r0] table";
     if (name == "Rt")
       hint = "Rt is for [outputs] and store.trajectories, in a model with an [r0] table";
+    if (name == "nan") hint = "nan is for [outputs], where it leaves a run out";
     if (name == "e") hint = "write exp(x) for a power of e, or declare e in [parameters]";
     if (name == "time") hint = "did you mean 't'?";
     throw expr::ParseError(span, fmt::format("unknown name '{}'", name),

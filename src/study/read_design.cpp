@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "study/distributions.hpp"
+#include "study/read_input_sets.hpp"
 #include "study/reading.hpp"
 
 namespace episweep::study {
@@ -12,12 +13,13 @@ namespace {
 using sample::Method;
 
 /// Gives each state that is an input a parameter for its initial value.
-void add_initial_parameters(Reading& reading) {
+void add_initial_parameters(Reading& reading, const std::vector<std::string>& shares) {
   const Value* inputs = reading.document.find("inputs");
   model::Model& model = reading.study.model;
   const expr::Values stated = model::stated_values(model);
   for (model::State& state : model.states) {
-    if (inputs == nullptr || inputs->find(state.name) == nullptr) continue;
+    const bool is_listed = inputs != nullptr && inputs->find(state.name) != nullptr;
+    if (!is_listed && std::ranges::count(shares, state.name) == 0) continue;
     // After a mistake there may be no value. Any will do then, but zero would upset `spread`.
     const double value = reading.diagnostics.clean() ? expr::evaluate(state.initial, stated) : 1;
     state.initial = expr::symbol(state.name + "(0)");
@@ -39,21 +41,46 @@ void warn_if_overridden_in_vain(Reading& reading, const Entry& input) {
   }
 }
 
+/// The index of the parameter that an input of this name sets.
+int parameter_of_input(Reading& reading, const std::string& name, const Place& place) {
+  reading.names.lookup(name, place, {Kind::parameter, Kind::state});
+  check_dataset_name(name, place, {"sample"});
+  const auto& parameters = reading.study.model.parameters;
+  return static_cast<int>(std::ranges::find(parameters, name, &model::Parameter::name) -
+                          parameters.begin());
+}
+
 void read_input(Reading& reading, const Entry& entry) {
   Study& study = reading.study;
-  reading.names.lookup(entry.key, entry.place, {Kind::parameter, Kind::state});
-  check_dataset_name(entry.key, entry.place, {"sample"});
-  const auto& parameters = study.model.parameters;
-  const auto parameter = std::ranges::find(parameters, entry.key, &model::Parameter::name);
+  const int parameter = parameter_of_input(reading, entry.key, entry.place);
   study.design.inputs.push_back(
-      {entry.key, read_distribution(entry, parameter->value, study.design.method)});
-  study.input_parameters.push_back(static_cast<int>(parameter - parameters.begin()));
+      {entry.key,
+       read_distribution(entry, study.model.parameters[parameter].value, study.design.method)});
+  study.input_parameters.push_back(parameter);
   warn_if_overridden_in_vain(reading, entry);
 }
 
-std::vector<sample::Correlation> read_correlations(const Value& value, const Table& inputs) {
-  std::vector<std::string> names(inputs.size());
-  std::ranges::transform(inputs, names.begin(), &Entry::key);
+int add_share(Reading& reading, const Value& name, const sample::Distribution& marginal) {
+  std::vector<sample::Input>& inputs = reading.study.design.inputs;
+  const auto listed = std::ranges::find(inputs, text_of(name), &sample::Input::name);
+  if (listed != inputs.end()) {
+    reading.diagnostics.warn(
+        {name.place,
+         fmt::format("'{}' is a share, so its entry in [inputs] is not used", listed->name),
+         "remove that entry"});
+    listed->distribution = marginal;
+    return static_cast<int>(listed - inputs.begin());
+  }
+  if (inputs.size() >= max_inputs)
+    throw Mistake(name.place,
+                  fmt::format("there are more inputs than the limit of {}", max_inputs));
+  reading.study.input_parameters.push_back(parameter_of_input(reading, text_of(name), name.place));
+  inputs.push_back({text_of(name), marginal});
+  return static_cast<int>(inputs.size()) - 1;
+}
+
+std::vector<sample::Correlation> read_correlations(const Value& value,
+                                                   const std::vector<std::string>& names) {
   const auto refusal = [](const Value& at) {
     return Mistake(at.place, "correlations are a list of lists, each with two inputs and a number",
                    R"(write [["beta", "gamma", 0.5]])");
@@ -69,12 +96,14 @@ std::vector<sample::Correlation> read_correlations(const Value& value, const Tab
   return correlations;
 }
 
-void read_design_options(Reading& reading, const Value* table) {
+/// `names` are those of the inputs.
+void read_design_options(Reading& reading, const Value* table,
+                         const std::vector<std::string>& names) {
   sample::Design& design = reading.study.design;
   const auto option = [&](std::string_view key, bool applies, const auto& read) {
     reading.optional(table, key, [&](const Value& value) {
       read(value);
-      if (applies || reading.entries("inputs").empty()) return;
+      if (applies || names.empty()) return;
       reading.diagnostics.warn({value.place, fmt::format("{} has no effect on the design '{}'", key,
                                                          name_of(design.method))});
     });
@@ -91,8 +120,13 @@ void read_design_options(Reading& reading, const Value* table) {
   option("levels", method == Method::morris, [&](const Value& v) { design.levels = small(v); });
   option("repeats", method == Method::efast, [&](const Value& v) { design.repeats = small(v); });
   option("path", false, text_of);
-  option("correlations", true, [&](const Value& v) {
-    design.correlations = read_correlations(v, reading.entries("inputs"));
+  option("correlations", true,
+         [&](const Value& v) { design.correlations = read_correlations(v, names); });
+  option("groups", method == Method::sobol || method == Method::morris,
+         [&](const Value& v) { design.groups = read_groups(v, names); });
+  reading.optional(table, "shares", [&](const Value& v) {
+    design.shares =
+        read_shares(v, reading.diagnostics, std::bind_front(add_share, std::ref(reading)));
   });
 }
 
@@ -100,12 +134,20 @@ void read_design_options(Reading& reading, const Value* table) {
 
 void read_design(Reading& reading) {
   const Table& inputs = reading.entries("inputs", max_inputs);
-  const Value* table = reading.section(
-      "design",
-      {"method", "samples", "seed", "path", "second_order", "levels", "repeats", "correlations"});
+  const Value* table =
+      reading.section("design", {"method", "samples", "seed", "path", "second_order", "levels",
+                                 "repeats", "correlations", "groups", "shares"});
   sample::Design& design = reading.study.design;
-  add_initial_parameters(reading);
-  if (!inputs.empty() && std::ranges::all_of(inputs, is_axis, &Entry::value))
+  const Value* given_shares = table != nullptr ? table->find("shares") : nullptr;
+  const auto shares =
+      given_shares != nullptr ? names_of_shares(*given_shares) : std::vector<std::string>();
+  std::vector<std::string> names(inputs.size());
+  std::ranges::transform(inputs, names.begin(), &Entry::key);
+  for (const std::string& name : shares) {
+    if (std::ranges::count(names, name) == 0) names.push_back(name);
+  }
+  add_initial_parameters(reading, shares);
+  if (!inputs.empty() && shares.empty() && std::ranges::all_of(inputs, is_axis, &Entry::value))
     design.method = Method::grid;
   if (const Value* method = table != nullptr ? table->find("method") : nullptr) {
     const std::vector<std::string> methods(sample::method_names.begin(),
@@ -117,10 +159,10 @@ void read_design(Reading& reading) {
   }
   const bool is_whole = reading.diagnostics.attempt([&] {
     reading.each(inputs, [&](const Entry& entry) { read_input(reading, entry); });
-    read_design_options(reading, table);
+    read_design_options(reading, table, names);
   });
   if (!is_whole) return;
-  if (inputs.empty()) {
+  if (names.empty()) {
     if (table == nullptr) return;
     reading.diagnostics.warn(
         {table->place, "nothing varies, so there is a single run", "add [inputs]"});

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "study/reading.hpp"
 
@@ -58,6 +59,7 @@ class OutputParser {
  private:
   Expr name(std::string_view word, expr::Span span) {
     Names& names = reading_.names;
+    if (word == "nan" && names.find(word) == nullptr) return NAN;
     const Expr e =
         names
             .resolve(word, span,

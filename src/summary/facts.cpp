@@ -24,7 +24,8 @@ std::vector<stats::Quantiles> scattered_quantiles(const stats::RowSource& source
 }
 
 std::vector<LocalIndex> local_indices(const store::File& file, const std::string& name,
-                                      int scenario, const stats::Workers& workers) {
+                                      int scenario, bool has_values,
+                                      const stats::Workers& workers) {
   const store::Layout& layout = file.layout();
   const auto by_column = [&](const std::string& dataset) {
     if (layout.find(dataset) == nullptr) return std::vector<stats::Quantiles>();
@@ -36,7 +37,7 @@ std::vector<LocalIndex> local_indices(const store::File& file, const std::string
   const store::Names inputs = layout.names("input");
   std::vector<LocalIndex> indices;
   for (std::size_t p = 0; p < spreads.size(); ++p) {
-    if (spreads[p].count == 0) continue;
+    if (spreads[p].count == 0 && !has_values) continue;
     indices.push_back({parameters[p], spreads[p].values});
     const std::size_t input = std::ranges::find(inputs, parameters[p]) - inputs.begin();
     if (input < shares.size()) indices.back().delsa = shares[input].values[2];
@@ -46,13 +47,51 @@ std::vector<LocalIndex> local_indices(const store::File& file, const std::string
   return indices;
 }
 
+LocalGaps local_gaps(const store::File& file, const std::string& name, int scenario) {
+  if (file.layout().find("local/" + name) == nullptr) return {};
+  constexpr std::int64_t most_rows = 4096;
+  const store::Names parameters = file.layout().names("parameter");
+  const std::int64_t columns = std::ssize(parameters);
+  const stats::RowSource outputs = sweep::successful_runs(file, "outputs/" + name, scenario);
+  LocalGaps gaps;
+  std::vector<std::int64_t> missing(columns);
+  for (const store::Range rows : scattered_rows(outputs.rows, most_rows)) {
+    std::vector<double> values(rows.count);
+    outputs.read({rows.first, rows.count, 0, 1}, values);
+    const std::vector<double> indices = file.read("local/" + name, {{scenario, 1}, rows});
+    for (std::int64_t row = 0; row < rows.count; ++row) {
+      gaps.runs += std::isfinite(values[row]);
+      gaps.at_zero += values[row] == 0;
+      if (!std::isfinite(values[row]) || values[row] == 0) continue;
+      for (std::int64_t p = 0; p < columns; ++p)
+        missing[p] += !std::isfinite(indices[row * columns + p]);
+    }
+  }
+  for (std::int64_t p = 0; p < columns; ++p) {
+    if (missing[p] > 0) gaps.parameters.emplace_back(parameters[p], missing[p]);
+  }
+  return gaps;
+}
+
+sweep::Accuracy read_accuracy(const store::File& file, const std::string& name, int scenario) {
+  const std::string notes = "analysis/" + name + "/";
+  if (!file.complete() || file.layout().find(notes + "numerical_error") == nullptr) return {};
+  const store::Box box = {{scenario, 1}};
+  return {file.read(notes + "numerical_error", box).at(0),
+          static_cast<sweep::Remedy>(file.read<std::uint8_t>(notes + "remedy", box).at(0) %
+                                     sweep::remedy_names.size()),
+          file.read(notes + "remedy_value", box).at(0)};
+}
+
 OutputFacts output_facts(const store::File& file, const std::string& name, int scenario,
                          const stats::Workers& workers) {
   const stats::RowSource runs = sweep::successful_runs(file, "outputs/" + name, scenario);
   const auto [count, spread] = stats::quantiles(runs, sweep::band_quantiles, workers).at(0);
   OutputFacts facts{.name = name, .count = count, .spread = spread};
   if (file.complete()) facts.global = read_indices(file, name, {{scenario, 1}});
+  facts.accuracy = read_accuracy(file, name, scenario);
   if (count == 0) return facts;
+  facts.gaps = local_gaps(file, name, scenario);
 
   constexpr std::int64_t piece = 1 << 14;
   std::vector<double> values(piece);
@@ -91,10 +130,10 @@ std::int64_t Facts::failed() const {
   return sum;
 }
 
-std::vector<store::Range> scattered_rows(std::int64_t samples) {
+std::vector<store::Range> scattered_rows(std::int64_t samples, std::int64_t most) {
   constexpr std::int64_t ranges = 256;
-  constexpr std::int64_t each = most_samples_shown / ranges;
-  if (samples <= most_samples_shown) return {{0, samples}};
+  const std::int64_t each = most / ranges;
+  if (samples <= most) return {{0, samples}};
   std::vector<store::Range> rows;
   for (std::int64_t k = 0; k < ranges; ++k) {
     // Irregular, so as not to fall in step with a grid.
@@ -107,13 +146,16 @@ std::vector<store::Range> scattered_rows(std::int64_t samples) {
 
 Facts gather_facts(const store::File& file, bool with_local, const stats::Workers& workers) {
   const store::Layout& layout = file.layout();
-  Facts facts{layout.header, file.complete(), layout.samples().count, layout.names("input")};
+  Facts facts{layout.header, file.complete(), layout.samples().count, layout.names("input"),
+              layout.members("inputs")};
   const store::Names outputs = layout.members("outputs");
   for (int s = 0; const std::string& name : layout.names("scenario")) {
     ScenarioFacts scenario{.name = name};
     for (const std::string& output : outputs) {
       scenario.outputs.push_back(output_facts(file, output, s, workers));
-      if (with_local) scenario.outputs.back().local = local_indices(file, output, s, workers);
+      if (with_local)
+        scenario.outputs.back().local =
+            local_indices(file, output, s, scenario.outputs.back().count > 0, workers);
     }
     gather_failures(file, s, scenario);
     for (const std::string& trajectory : layout.members("trajectories")) {

@@ -19,6 +19,14 @@ struct LocalIndex {
   double delsa = stats::undefined;  ///< Its median share of the variance, if it is an input.
 };
 
+/// The local indices that could not be computed, among some runs in which the output has a value.
+struct LocalGaps {
+  std::int64_t runs = 0;     ///< That were looked at.
+  std::int64_t at_zero = 0;  ///< Those in which the output is zero, and so has no relative change.
+  /// In the others: each parameter that lacks an index, and in how many.
+  std::vector<std::pair<std::string, std::int64_t>> parameters;
+};
+
 struct OutputFacts {
   std::string name;
   std::int64_t count = 0;  ///< Of the successful runs in which it has a finite value.
@@ -27,11 +35,13 @@ struct OutputFacts {
   std::optional<stats::Estimate> above_one;  ///< For R0.
   GlobalIndices global;
   std::vector<LocalIndex> local;  ///< From the largest median on.
+  LocalGaps gaps;
+  sweep::Accuracy accuracy;
 };
 
 /// An input whose values in the failed runs differ from those in all runs.
 struct FailureRegion {
-  int input;
+  std::string input;
   std::array<double, 2> failed, all;  ///< The central 95% of each.
 };
 
@@ -45,6 +55,7 @@ struct Failures {
 struct ScenarioFacts {
   std::string name;
   std::int64_t finished = 0;  ///< Failed runs too.
+  std::int64_t regrown = 0;   ///< Those with a wave out of far less than one individual.
   Failures failures;
   std::vector<OutputFacts> outputs;
   std::vector<std::pair<std::string, std::vector<Period>>> over_time;
@@ -54,7 +65,8 @@ struct Facts {
   store::Header header;
   bool complete = false;
   std::int64_t samples = 0;  ///< That the file has room for.
-  store::Names inputs;
+  store::Names inputs;   ///< As the indices have them: a group stands in the place of its members.
+  store::Names members;  ///< Every input by itself.
   std::vector<ScenarioFacts> scenarios;
 
   std::int64_t runs() const { return samples * std::ssize(scenarios); }
@@ -67,8 +79,9 @@ struct Facts {
 /// The spread of local indices, and the ranges of the inputs, come from this many samples at most.
 inline constexpr std::int64_t most_samples_shown = 32768;
 
-/// Ranges of rows that are scattered over the file, and hold no more than `most_samples_shown`.
-std::vector<store::Range> scattered_rows(std::int64_t samples);
+/// Ranges of rows that are scattered over the file, and hold no more than `most`.
+std::vector<store::Range> scattered_rows(std::int64_t samples,
+                                         std::int64_t most = most_samples_shown);
 
 Facts gather_facts(const store::File& file, bool with_local, const stats::Workers& workers);
 /// Counts the finished runs of a scenario, and finds where the failed ones lie.

@@ -3,6 +3,7 @@
 
 #include "solve/outcome.hpp"
 #include "summary/facts.hpp"
+#include "sweep/contents.hpp"
 
 namespace episweep::summary {
 namespace {
@@ -59,7 +60,7 @@ std::array<double, 2> central_range(const std::vector<double>& sorted) {
 std::vector<FailureRegion> failure_regions(const store::File& file,
                                            const std::vector<store::Range>& failed_rows) {
   const std::vector<store::Range> all_rows = scattered_rows(file.layout().samples().count);
-  const store::Names inputs = file.layout().names("input");
+  const store::Names inputs = file.layout().members("inputs");
   std::multimap<double, FailureRegion, std::greater<>> found;
   for (int input = 0; input < std::ssize(inputs); ++input) {
     const std::vector<double> failed = sorted_input(file, inputs[input], failed_rows);
@@ -68,7 +69,8 @@ std::vector<FailureRegion> failure_regions(const store::File& file,
     // Chance gives a greater distance about once in a hundred times.
     const double distance = kolmogorov_distance(failed, all);
     if (distance * std::sqrt(failed.size()) > 1.63 && distance > 0.05) {
-      found.emplace(distance, FailureRegion{input, central_range(failed), central_range(all)});
+      found.emplace(distance,
+                    FailureRegion{inputs[input], central_range(failed), central_range(all)});
     }
   }
   std::vector<FailureRegion> regions;
@@ -85,6 +87,10 @@ void gather_failures(const store::File& file, int scenario, ScenarioFacts& facts
   ThinnedRows failed;
   for (std::int64_t row = 0; row < samples.count;) {
     const store::Range rows{row, std::min(piece, samples.count - row)};
+    if (file.layout().find(sweep::regrowth_dataset) != nullptr) {
+      facts.regrown += std::ranges::count(
+          file.read<std::uint8_t>(sweep::regrowth_dataset, {{scenario, 1}, rows}), 1);
+    }
     for (const std::uint8_t status : file.read<std::uint8_t>("status", {{scenario, 1}, rows})) {
       facts.finished += status != store::not_run;
       if (static_cast<solve::Status>(status) > solve::Status::ok) {

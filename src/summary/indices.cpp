@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "stats/rare_events.hpp"
+
 namespace episweep::summary {
 namespace {
 
@@ -14,7 +16,9 @@ void rank_inputs(GlobalIndices& indices) {
            std::ranges::any_of(indices.values[name], [](auto e) { return !std::isnan(e.value); });
   };
   for (const char* name : {"S1", "prcc", "mu_star", "ST"}) {
-    const bool better = has(name) && !(has("S1") && !indices.misleading().empty());
+    const bool better =
+        has(name) && !(name == std::string("prcc") && has("S1") &&
+                       !(indices.misleading().empty() && indices.dependent.empty()));
     if (better || (indices.ranked_by.empty() && indices.values.contains(name)))
       indices.ranked_by = name;
   }
@@ -51,8 +55,8 @@ GlobalIndices read_indices(const store::File& file, const std::string& name,
   indices.runs = std::llround(file.read(notes + "runs", box).at(0));
   if (indices.verdict != sweep::Verdict::ok) return indices;
   const std::string group = "global/" + name + "/";
-  for (const std::string index :
-       {"prcc", "src", "pawn", "S1", "ST", "S2", "mu", "mu_star", "sigma"}) {
+  for (const std::string index : {"prcc", "src", "pawn", "S1", "ST", "S2", "mu", "mu_star", "sigma",
+                                  "mu_per_unit", "mu_star_per_unit", "sigma_per_unit"}) {
     const std::string path = group + index;
     if (layout.find(path) == nullptr) continue;
     const std::vector<double> low = file.read(path + "_low", box);
@@ -64,13 +68,25 @@ GlobalIndices read_indices(const store::File& file, const std::string& name,
   }
   if (indices.values.contains("prcc"))
     indices.non_monotonic = file.read(notes + "non_monotonic", box);
+  if (layout.find(notes + "dependent") != nullptr) {
+    for (int input = 0; const double flag : file.read(notes + "dependent", box)) {
+      if (flag == 1) indices.dependent.push_back(input);
+      ++input;
+    }
+  }
   rank_inputs(indices);
+  if (layout.find(notes + "effective_samples") != nullptr && !indices.ranking.empty()) {
+    indices.effective_samples = file.read(notes + "effective_samples", box).at(0);
+    const auto lacks_interval = [](const stats::Estimate& e) { return std::isnan(e.low); };
+    indices.are_withheld = indices.effective_samples < stats::enough_effective_blocks &&
+                           std::ranges::all_of(indices.main(), lacks_interval);
+  }
   return indices;
 }
 
 std::int64_t samples_factor(const store::Header& header, const GlobalIndices& indices) {
   constexpr std::size_t leading = 3;
-  if (indices.ranking.size() < 2) return 1;
+  if (indices.ranking.size() < 2 || header.design == "grid") return 1;
   const auto in_place = [&](std::size_t place) { return indices.main()[indices.ranking[place]]; };
   // Inputs may truly tie, so differences under this need not be resolved.
   const double negligible = 0.1 * (indices.ranked_by == "mu_star" ? in_place(0).value : 1);

@@ -16,6 +16,9 @@ struct GlobalIndices {
   std::int64_t runs = 0;                           ///< That they rest on.
   std::map<std::string, stats::Estimates> values;  ///< By name, such as `prcc`.
   std::vector<double> non_monotonic;               ///< Empty without `prcc`.
+  std::vector<int> dependent;                      ///< The inputs that follow from others.
+  double effective_samples = stats::undefined;
+  bool are_withheld = false;  ///< Whether the intervals are, since the response is a rare event.
   std::string ranked_by;
   std::vector<int> ranking;  ///< The inputs, from the most important on.
 

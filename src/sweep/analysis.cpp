@@ -6,6 +6,7 @@
 
 #include "episweep/error.hpp"
 #include "solve/engine.hpp"
+#include "sweep/analysis_accuracy.hpp"
 #include "sweep/analysis_estimator.hpp"
 #include "sweep/analysis_memory.hpp"
 #include "sweep/analysis_runs.hpp"
@@ -63,12 +64,15 @@ void write_finding(store::File& file, const std::string& name, const store::Box&
   if (!finding.prcc_p.empty()) {
     file.write(global + "prcc_p", box, finding.prcc_p);
     file.write(notes + "non_monotonic", box, finding.non_monotonic);
+    file.write(notes + "dependent", box, finding.dependent);
   }
   file.write(notes + "runs", box, std::vector{static_cast<double>(finding.runs)});
+  file.write(notes + "effective_samples", box, std::vector{finding.effective_samples});
   file.write(notes + "verdict", box, std::vector{static_cast<std::uint8_t>(finding.verdict)});
 }
 
-void write_indices(const study::Study& study, store::File& file, const stats::Workers& workers) {
+void write_indices(const study::Study& study, const Errors& errors, store::File& file,
+                   const stats::Workers& workers) {
   const std::int64_t rows = analysed_rows(study);
   const std::int64_t batch = batch_size(study);
   const auto read_input = [&](int input, std::int64_t first, std::span<double> values) {
@@ -77,9 +81,11 @@ void write_indices(const study::Study& study, store::File& file, const stats::Wo
   };
   Estimator estimator(study.design, read_input, workers);
   std::vector<Response> responses;
+  std::vector<double> their_errors;
   std::vector<std::pair<std::string, store::Box>> places;
   const auto flush = [&] {
-    for (int r = 0; const Finding& finding : estimator(std::exchange(responses, {}))) {
+    for (int r = 0; const Finding& finding :
+                    estimator(std::exchange(responses, {}), std::exchange(their_errors, {}))) {
       write_finding(file, places[r].first, places[r].second, finding);
       ++r;
     }
@@ -91,6 +97,7 @@ void write_indices(const study::Study& study, store::File& file, const stats::Wo
       const std::int64_t count = std::min(batch - std::ssize(responses), source.columns - column);
       for (Response& response : load_columns(source, rows, {column, count}, workers)) {
         responses.push_back(std::move(response));
+        their_errors.push_back(errors.at({group + "/" + name, scenario})[column]);
         places.emplace_back(name, store::Box{{scenario, 1}});
         if (group == "trajectories") places.back().second.push_back({column, 1});
         ++column;
@@ -145,7 +152,7 @@ std::optional<std::string> analysis_obstacle(const study::Study& study) {
       cause, std::pow(10, std::floor(std::log10(samples))));
 }
 
-void analyse(const study::Study& study, store::File& file, int threads,
+void analyse(const study::Study& study, const Runner* runner, store::File& file, int threads,
              const std::atomic<bool>* stop) {
   if (const auto obstacle = analysis_obstacle(study)) throw Error(*obstacle);
   const stats::Workers workers{threads, stop};
@@ -153,7 +160,8 @@ void analyse(const study::Study& study, store::File& file, int threads,
     for (int scenario = 0; scenario < std::ssize(study.scenarios); ++scenario) {
       for (const std::string& name : study.trajectories) write_bands(file, name, scenario, workers);
     }
-    if (has_indices(study)) write_indices(study, file, workers);
+    const Errors errors = check_accuracy(study, runner, file, threads, stop);
+    if (has_indices(study)) write_indices(study, errors, file, workers);
   } catch (const stats::Stopped&) {
     throw solve::Stopped();
   } catch (const std::bad_alloc&) {

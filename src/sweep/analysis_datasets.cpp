@@ -13,7 +13,7 @@ std::vector<IndexKind> indices_for(const sample::Design& design) {
   const IndexKind first{"S1", "first-order index: share of the variance due to the input alone"};
   const IndexKind total{"ST", "total index: share of the variance that the input takes part in"};
   switch (design.method) {
-    case sample::Method::grid: return {prcc};
+    case sample::Method::grid: return {prcc, first, total};
     case sample::Method::efast: return {first, total};
     case sample::Method::sobol:
       if (!design.second_order) return {first, total};
@@ -21,7 +21,11 @@ std::vector<IndexKind> indices_for(const sample::Design& design) {
     case sample::Method::morris:
       return {{"mu", "mean elementary effect"},
               {"mu_star", "mean size of the elementary effects"},
-              {"sigma", "standard deviation of the elementary effects"}};
+              {"sigma", "standard deviation of the elementary effects"},
+              {"mu_per_unit", "mean elementary effect, per unit of the input"},
+              {"mu_star_per_unit", "mean size of the elementary effects, per unit of the input"},
+              {"sigma_per_unit",
+               "standard deviation of the elementary effects, per unit of the input"}};
     default:
       return {prcc,
               {"src", "standardised regression coefficient"},
@@ -52,11 +56,29 @@ void add_response(std::vector<store::Dataset>& datasets, const sample::Design& d
     add(global + "prcc_p", {"input"}, "two-sided p-value of prcc");
     add(notes + "non_monotonic", {"input"},
         "share of the ranks' variance that the input explains but no monotonic curve does");
+    add(notes + "dependent", {"input"},
+        "1 if the input follows from others, and so has no prcc or src");
   }
   add(notes + "runs", {}, "number of runs that the indices rest on");
+  add(notes + "effective_samples", {}, "number of samples that the variance in effect rests on");
   add(notes + "verdict", {}, "whether there are indices, and if not, why");
   datasets.back().type = store::Type::uint8;
   datasets.back().flags = {verdict_names.begin(), verdict_names.end()};
+}
+
+void add_accuracy(std::vector<store::Dataset>& datasets, const std::string& output) {
+  const std::string notes = "analysis/" + output + "/";
+  datasets.push_back({.path = notes + "numerical_error",
+                      .axes = {"scenario"},
+                      .description = "estimated size of the solver's error"});
+  datasets.push_back({.path = notes + "remedy",
+                      .axes = {"scenario"},
+                      .description = "the solver's setting to change, if the error is too large",
+                      .type = store::Type::uint8,
+                      .flags = {remedy_names.begin(), remedy_names.end()}});
+  datasets.push_back({.path = notes + "remedy_value",
+                      .axes = {"scenario"},
+                      .description = "a value of that setting that should do"});
 }
 
 }  // namespace
@@ -68,6 +90,7 @@ std::vector<store::Dataset> analysis_datasets(const study::Study& study) {
                         .axes = {"scenario", "quantile", "time"},
                         .description = "quantiles of " + name + " over the successful runs"});
   }
+  for (const model::Named& output : study.model.outputs) add_accuracy(datasets, output.name);
   if (study.design.inputs.empty()) return datasets;
   for (const model::Named& output : study.model.outputs) {
     add_response(datasets, study.design, output.name, {"scenario"});

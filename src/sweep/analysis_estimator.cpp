@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "sample/efast.hpp"
-#include "sample/morris.hpp"
 #include "sample/random.hpp"
 #include "stats/efast.hpp"
-#include "stats/morris.hpp"
-#include "stats/sobol.hpp"
+#include "stats/factorial.hpp"
+#include "stats/rare_events.hpp"
+#include "sweep/analysis_morris.hpp"
 
 namespace episweep::sweep {
 namespace {
@@ -84,26 +84,26 @@ stats::Columns input_columns(const sample::Design& design, const ReadInput& read
           }};
 }
 
-Eigen::ArrayXXd elementary_effects(const sample::Design& design,
-                                   const std::vector<std::uint8_t>& mask, const Response& response,
-                                   const stats::Workers& workers) {
-  constexpr std::int64_t piece = 256;
-  std::vector<std::int64_t> paths;
-  for (std::int64_t path = 0; path < std::ssize(mask); ++path) {
-    if (mask[path]) paths.push_back(path);
+/// Whether the values vary by no more than the solver's error. A few may lie further out than the
+/// few that were checked, but not far: that would be a rare event.
+bool is_within_error(const Response& values, double error) {
+  constexpr double widest_range = 30;
+  const auto [least, greatest] = std::ranges::minmax(values);
+  return error > 0 && greatest - least <= widest_range * error &&
+         stats::deviation_of(values) <= error;
+}
+
+std::vector<std::int64_t> levels_of(const sample::Design& design) {
+  std::vector<std::int64_t> levels;
+  for (const sample::Input& input : design.inputs)
+    levels.push_back(std::ssize(std::get<sample::Discrete>(input.distribution.family).values));
+  return levels;
+}
+
+void withhold_intervals(Finding& finding) {
+  for (auto& [name, estimates] : finding.indices) {
+    for (stats::Estimate& estimate : estimates) estimate = {estimate.value};
   }
-  const double step = sample::morris_step(design.levels);
-  Eigen::ArrayXXd effects(paths.size(), design.inputs.size());
-  workers.for_each((effects.rows() + piece - 1) / piece, [&](std::int64_t index) {
-    for (std::int64_t p = index * piece; p < std::min(effects.rows(), (index + 1) * piece); ++p) {
-      const double* y = &response[p * (effects.cols() + 1)];
-      for (const auto& [input, from, to] : sample::morris_path(design, paths[p])) {
-        effects(p, input) = (to > from ? y[1] - y[0] : y[0] - y[1]) / step;
-        ++y;
-      }
-    }
-  });
-  return effects;
 }
 
 stats::Curves curves_of(const sample::Design& design, const std::vector<std::uint8_t>& mask) {
@@ -121,11 +121,17 @@ stats::Curves curves_of(const sample::Design& design, const std::vector<std::uin
 
 bool uses_given_data(const sample::Design& design) { return sample::rows_per_block(design) == 1; }
 
-Verdict Estimator::verdict_on(const Response& kept) const {
+bool Estimator::is_whole_grid(const Response& kept) const {
+  return design_.method == Method::grid && std::ssize(kept) == sample::row_count(design_);
+}
+
+Verdict Estimator::verdict_on(const Response& kept, double error) const {
   const std::int64_t least_blocks = uses_given_data(design_) ? std::ssize(design_.inputs) + 2
                                     : design_.method == Method::efast ? 1
                                                                       : 2;
-  if (kept.size() > 1 && stats::is_constant(kept)) return Verdict::constant;
+  if (kept.size() > 1 && (stats::is_constant(kept) || is_within_error(kept, error)))
+    return Verdict::constant;
+  if (kept.size() > 1 && is_whole_grid(kept)) return Verdict::ok;
   return std::ssize(kept) < least_blocks * sample::rows_per_block(design_) ? Verdict::too_few_runs
                                                                            : Verdict::ok;
 }
@@ -134,8 +140,9 @@ void Estimator::from_given_data(const Mask& mask, std::vector<Response> response
                                 const std::vector<Finding*>& findings) {
   if (!ranked_ || mask != ranked_for_) {
     ranked_.reset();
+    const bool drawn_freely = design_.method != Method::file && design_.shares.empty();
     ranked_.emplace(input_columns(design_, read_input_, mask), point_layout(design_.method),
-                    workers_);
+                    drawn_freely, workers_);
     ranked_for_ = mask;
   }
   if (is_listed(design_)) {
@@ -145,8 +152,12 @@ void Estimator::from_given_data(const Mask& mask, std::vector<Response> response
   }
   for (int r = 0; const stats::GivenDataIndices& found : ranked_->indices(std::move(responses))) {
     Finding& finding = *findings[r++];
-    finding.indices = {
-        {"prcc", found.prcc}, {"src", found.src}, {"pawn", found.pawn}, {"S1", found.first_order}};
+    // A grid has its exact S1 already.
+    finding.indices.insert({{"prcc", found.prcc},
+                            {"src", found.src},
+                            {"pawn", found.pawn},
+                            {"S1", found.first_order}});
+    finding.dependent = found.dependent;
     finding.prcc_p = found.prcc_p;
     finding.non_monotonic = found.non_monotonic;
   }
@@ -155,13 +166,11 @@ void Estimator::from_given_data(const Mask& mask, std::vector<Response> response
 void Estimator::from_blocks(const Mask& mask, Response response, Finding& finding) const {
   if (design_.method == Method::sobol) {
     const auto [first, total, second] =
-        stats::sobol(std::move(response), static_cast<int>(design_.inputs.size()),
+        stats::sobol(std::move(response), static_cast<int>(factors_of(design_).size()),
                      design_.second_order, workers_);
     finding.indices = {{"S1", first}, {"ST", total}, {"S2", second}};
   } else if (design_.method == Method::morris) {
-    const auto [mu, mu_star, sigma] =
-        stats::morris(elementary_effects(design_, mask, response, workers_), workers_);
-    finding.indices = {{"mu", mu}, {"mu_star", mu_star}, {"sigma", sigma}};
+    finding.indices = morris_indices(design_, mask, response, read_input_, workers_);
   } else {
     const auto [first, total] =
         stats::efast(std::move(response), curves_of(design_, mask), workers_);
@@ -169,31 +178,51 @@ void Estimator::from_blocks(const Mask& mask, Response response, Finding& findin
   }
 }
 
-std::vector<Finding> Estimator::operator()(std::vector<Response> responses) {
+std::vector<Finding> Estimator::operator()(std::vector<Response> responses,
+                                           const std::vector<double>& errors) {
+  // A curve of eFAST is long, and its points are what the variance is made of.
+  const std::int64_t block = design_.method == Method::efast ? 1 : sample::rows_per_block(design_);
   std::vector<Finding> findings(responses.size());
   std::vector<Mask> masks(responses.size());
   workers_.for_each(std::ssize(responses), [&](std::int64_t r) {
     masks[r] = keep_whole_blocks(responses[r], sample::rows_per_block(design_));
-    findings[r] = {verdict_on(responses[r]), std::ssize(responses[r])};
+    findings[r] = {verdict_on(responses[r], errors[r]), std::ssize(responses[r])};
+    if (findings[r].verdict != Verdict::ok) return;
+    if (is_whole_grid(responses[r])) {
+      const auto [first, total, none] =
+          stats::factorial_shares(responses[r], levels_of(design_), workers_);
+      findings[r].indices = {{"S1", first}, {"ST", total}};
+    } else {
+      findings[r].effective_samples = stats::effective_blocks(responses[r], block);
+    }
   });
+  estimate(std::move(responses), std::move(masks), findings);
+  for (Finding& finding : findings) {
+    if (stats::is_rare(finding.effective_samples, finding.runs / block))
+      withhold_intervals(finding);
+  }
+  return findings;
+}
 
+void Estimator::estimate(std::vector<Response> responses, std::vector<Mask> masks,
+                         std::vector<Finding>& findings) {
   if (!uses_given_data(design_)) {
     const std::int64_t rows = std::ssize(masks[0]) * sample::rows_per_block(design_);
     workers_.outer(rows).for_each(std::ssize(responses), [&](std::int64_t r) {
       if (findings[r].verdict == Verdict::ok)
         from_blocks(masks[r], std::move(responses[r]), findings[r]);
     });
-    return findings;
+    return;
   }
   std::map<Mask, std::pair<std::vector<Response>, std::vector<Finding*>>> alike;
   for (std::size_t r = 0; r < responses.size(); ++r) {
-    if (findings[r].verdict != Verdict::ok) continue;
+    if (findings[r].verdict != Verdict::ok || responses[r].size() < design_.inputs.size() + 2)
+      continue;
     auto& [group, theirs] = alike[std::move(masks[r])];
     group.push_back(std::move(responses[r]));
     theirs.push_back(&findings[r]);
   }
   for (auto& [mask, group] : alike) from_given_data(mask, std::move(group.first), group.second);
-  return findings;
 }
 
 }  // namespace episweep::sweep

@@ -16,7 +16,8 @@ struct Finding {
   Verdict verdict = Verdict::not_analysed;
   std::int64_t runs = 0;  ///< That the indices rest on.
   std::map<std::string, stats::Estimates> indices;
-  std::vector<double> prcc_p, non_monotonic;  ///< Empty without `prcc`.
+  std::vector<double> prcc_p, non_monotonic, dependent;  ///< Empty without `prcc`.
+  double effective_samples = stats::undefined;           ///< That the variance rests on.
 };
 
 /// Fills `values` with an input's, from row `first` of the design on. Threads may call at once.
@@ -28,13 +29,19 @@ class Estimator {
   Estimator(const sample::Design& design, ReadInput read_input, const stats::Workers& workers)
       : design_(design), read_input_(std::move(read_input)), workers_(workers) {}
 
-  /// A finding does not depend on which other responses come with it.
-  std::vector<Finding> operator()(std::vector<Response> responses);
+  /// `errors` has each response's numerical error, or NaN. A finding does not depend on which other
+  /// responses come with it.
+  std::vector<Finding> operator()(std::vector<Response> responses,
+                                  const std::vector<double>& errors);
 
  private:
   using Mask = std::vector<std::uint8_t>;  ///< For each block of rows, whether it is used.
 
-  Verdict verdict_on(const Response& kept) const;
+  Verdict verdict_on(const Response& kept, double error) const;
+  /// Whether there are as many runs as a full grid has, and that is the design.
+  bool is_whole_grid(const Response& kept) const;
+  void estimate(std::vector<Response> responses, std::vector<Mask> masks,
+                std::vector<Finding>& findings);
   void from_given_data(const Mask& mask, std::vector<Response> responses,
                        const std::vector<Finding*>& findings);
   void from_blocks(const Mask& mask, Response response, Finding& finding) const;

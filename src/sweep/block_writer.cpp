@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sweep/contents.hpp"
+
 namespace episweep::sweep {
 namespace {
 
@@ -19,13 +21,15 @@ void write_numbers(store::File& file, const std::string& dataset, const store::B
 void write_effort(store::File& file, const store::Box& box,
                   const std::vector<solve::Outcome>& outcomes) {
   std::vector<std::uint32_t> steps;
-  std::vector<std::uint8_t> methods;
+  std::vector<std::uint8_t> methods, regrowth;
   for (const solve::Outcome& outcome : outcomes) {
     steps.push_back(outcome.steps);
     methods.push_back(static_cast<std::uint8_t>(outcome.method));
+    regrowth.push_back(outcome.regrown >= 0);
   }
   file.write("steps", box, steps);
   file.write("method", box, methods);
+  if (file.layout().find(regrowth_dataset) != nullptr) file.write(regrowth_dataset, box, regrowth);
 }
 
 /// DELSA (Rakovec et al. 2014, doi:10.1002/2013WR014063): each input's term of the first-order
@@ -49,10 +53,22 @@ solve::RowTable variance_shares(const solve::Table& gradient, const std::vector<
   return shares;
 }
 
+solve::RowTable summed_by_factor(const solve::RowTable& shares,
+                                 const std::vector<sample::Group>& factors) {
+  solve::RowTable sums = solve::RowTable::Zero(shares.rows(), std::ssize(factors));
+  for (int k = 0; k < sums.cols(); ++k) {
+    for (const int input : factors[k].inputs) sums.col(k) += shares.col(input);
+  }
+  return sums;
+}
+
 }  // namespace
 
 BlockWriter::BlockWriter(const study::Study& study, store::File& file)
-    : study_(study), file_(file), deviations_(study.scenarios.size()) {
+    : study_(study),
+      file_(file),
+      factors_(factors_of(study.design)),
+      deviations_(study.scenarios.size()) {
   if (study.analysis.local.empty()) return;
   for (std::size_t i = 0; i < study.design.inputs.size(); ++i) {
     const double deviation = std::sqrt(sample::variance(study.design.inputs[i].distribution));
@@ -102,6 +118,7 @@ void BlockWriter::write_indices(const Block& block, int scenario, const store::B
     if (study_.design.inputs.empty()) continue;
     solve::RowTable shares =
         variance_shares(gradient, study_.input_parameters, deviations_[scenario]);
+    if (factors_.size() < study_.design.inputs.size()) shares = summed_by_factor(shares, factors_);
     for (Eigen::Index run = 0; run < shares.rows(); ++run) {
       if (!std::isfinite(results.outputs(run, output))) shares.row(run).setConstant(NAN);
     }

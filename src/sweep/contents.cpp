@@ -82,6 +82,13 @@ Dataset trajectory_dataset(const study::Study& study, std::size_t index) {
 std::vector<Dataset> run_datasets(const study::Study& study) {
   const model::Model& model = study.model;
   std::vector<Dataset> datasets = outcome_datasets();
+  if (study.time && !study.solver.dt && states_are_counts(model)) {
+    datasets.push_back({.path = regrowth_dataset,
+                        .axes = {"scenario", "sample"},
+                        .description = "whether a wave grew out of far less than one individual",
+                        .type = store::Type::uint8,
+                        .flags = {"no", "yes"}});
+  }
   for (std::size_t i = 0; i < study.design.inputs.size(); ++i) {
     const model::Parameter& parameter = model.parameters[study.input_parameters[i]];
     datasets.push_back({"inputs/" + study.design.inputs[i].name,
@@ -118,10 +125,10 @@ std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Da
   };
   std::vector<store::Axis> axes = {{"scenario", names_in(study.scenarios)},
                                    {"sample", samples},
-                                   {"input", names_in(study.design.inputs)},
+                                   {"input", names_in(factors_of(study.design))},
                                    {"parameter", names_in(study.model.parameters)}};
   if (study.time) axes.push_back({"time", study.saved_times, study.time_unit});
-  if (needed("input_2")) axes.push_back({"input_2", names_in(study.design.inputs)});
+  if (needed("input_2")) axes.push_back({"input_2", names_in(factors_of(study.design))});
   if (needed("quantile")) {
     axes.push_back({"quantile", std::vector(band_quantiles.begin(), band_quantiles.end())});
   }

@@ -16,6 +16,9 @@ inline constexpr std::array status_names = {"not_run",        "ok",   "diverged"
                                             "negative_state", "no_r0"};
 inline constexpr std::array method_names = {"none", "rk4", "dopri5", "rosenbrock"};
 
+/// Runs that were taken over from a file of release 0.1.0, which lacks it, have zero in it.
+inline constexpr const char* regrowth_dataset = "regrowth";
+
 /// A shard's share of `total` samples. Shares differ by one at most, and may be empty.
 Range share_of(store::Shard shard, std::int64_t total);
 

@@ -38,6 +38,7 @@ std::vector<std::uint8_t> copy_rows(const store::File& source, Range from, store
   const std::int64_t scenarios = file.layout().find_axis("scenario")->size();
   for (const store::Dataset& dataset : file.layout().datasets) {
     if (!dataset.per_sample() || dataset.path == "status") continue;
+    if (dataset.path == regrowth_dataset && source.layout().find(dataset.path) == nullptr) continue;
     for (std::int64_t s = 0; s < (dataset.axes[0] == "scenario" ? scenarios : 1); ++s) {
       file.copy(dataset.path, rows_box(dataset, s, {first, from.count}), source,
                 rows_box(dataset, s, from));

@@ -63,7 +63,7 @@ Report merge(const std::vector<std::filesystem::path>& shards, const std::filesy
 
   const std::int64_t count = std::ssize(set.paths);
   return fill_and_analyse(
-      study, destination, Progress::Stage::copying, options, [&](Filling& filling) {
+      study, nullptr, destination, Progress::Stage::copying, options, [&](Filling& filling) {
         for (std::int64_t index = 0; index < count; ++index) {
           const store::File shard =
               open_shard(set.paths[index], layout_of(study, cpus, {index, count}));
@@ -90,7 +90,7 @@ Report reanalyse(const study::Study& study, const store::File& source,
                                  source.path().string()));
   }
   Destination destination(path, std::move(layout), Staging::scratch, options);
-  return fill_and_analyse(study, destination, Progress::Stage::copying, options,
+  return fill_and_analyse(study, nullptr, destination, Progress::Stage::copying, options,
                           [&](Filling& filling) {
                             copy_runs(source, destination.file(), filling, threads_for(options));
                           });

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "study/study.hpp"
+#include "sweep/contents.hpp"
 
 namespace episweep::sweep {
 
@@ -33,7 +33,7 @@ std::optional<std::string> mismatch(const store::Layout& there, const store::Lay
   if (there.samples() != here.samples()) return "holds other samples than its study gives";
   // A later version may have more statistics, but those are computed from the runs.
   for (const store::Dataset& wanted : here.datasets) {
-    if (!wanted.per_sample()) continue;
+    if (!wanted.per_sample() || wanted.path == regrowth_dataset) continue;
     const store::Dataset* found = there.find(wanted.path);
     if (!found || found->type != wanted.type || there.shape(*found) != here.shape(wanted)) {
       return fmt::format("has no /{} as this version of episweep writes it", wanted.path);

@@ -62,15 +62,31 @@ Block Runner::run(Range samples, const std::atomic<bool>* stop) const {
   return block;
 }
 
-std::vector<solve::Results> Runner::run(const solve::Table& inputs,
-                                        const std::atomic<bool>* stop) const {
+std::vector<solve::Results> Runner::run(const solve::Table& inputs, const std::atomic<bool>* stop,
+                                        double tightness) const {
   std::vector<solve::Results> results;
   for (std::size_t i = 0; i < study_.scenarios.size(); ++i) {
     if (stop && *stop) throw solve::Stopped();
     const solve::Table parameters = study::parameter_table(study_, study_.scenarios[i], inputs);
-    results.push_back(engine(i).run(parameters, stop));
+    results.push_back(engine(i).run(parameters, stop, tightness));
   }
   return results;
+}
+
+std::vector<solve::Results> Runner::run_in_parts(const solve::Table& inputs, int threads,
+                                                 const std::atomic<bool>* stop,
+                                                 double tightness) const {
+  constexpr std::int64_t widest_vector = 8;
+  std::vector whole(study_.scenarios.size(), room_for(study_, inputs.rows()));
+  const std::int64_t parts = (inputs.rows() + widest_vector - 1) / widest_vector;
+  for_each_block({{0, parts}}, 1, threads, [&](Range part) {
+    const Range rows{part.first * widest_vector,
+                     std::min(widest_vector, inputs.rows() - part.first * widest_vector)};
+    const std::vector<solve::Results> results =
+        run(inputs.middleRows(rows.first, rows.count), stop, tightness);
+    for (std::size_t i = 0; i < results.size(); ++i) place_rows(results[i], rows, whole[i]);
+  });
+  return whole;
 }
 
 std::int64_t Runner::preferred_samples() const {

@@ -31,7 +31,11 @@ class Runner {
   Block run(Range samples, const std::atomic<bool>* stop = nullptr) const;
   /// The same for any values of the inputs.
   std::vector<solve::Results> run(const solve::Table& inputs,
-                                  const std::atomic<bool>* stop = nullptr) const;
+                                  const std::atomic<bool>* stop = nullptr,
+                                  double tightness = 1) const;
+  /// The same over threads. `tightness` is as for `solve::Engine::run`.
+  std::vector<solve::Results> run_in_parts(const solve::Table& inputs, int threads,
+                                           const std::atomic<bool>* stop, double tightness) const;
 
   const solve::Engine& engine(std::size_t scenario) const {
     return engines_[engine_of_scenario_[scenario]];

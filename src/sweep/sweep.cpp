@@ -58,7 +58,7 @@ Report run(const study::Study& study, const std::filesystem::path& path,
   const BlockWriter writer(study, destination.file());
   warn_of_analysis(study, destination.file(), options);
   return fill_and_analyse(
-      study, destination, Progress::Stage::running, options, [&](Filling& filling) {
+      study, &runner, destination, Progress::Stage::running, options, [&](Filling& filling) {
         if (trial.valid()) {
           if (const auto warning = trial.get().verdict(runner)) options.on_warning(*warning);
         }

@@ -62,13 +62,13 @@ def test_pawn_agrees_with_salibs(sweep):
     close(result["global/y/pawn"], theirs["median"], 0.005)  # SALib drops the largest input.
 
 
-def test_a_grid_gets_prcc_alone(sweep, tmp_path):
+def test_a_grid_gets_prcc_and_exact_shares(sweep, tmp_path):
     axes = {"a": "{ min = 1, max = 2, points = 7 }", "b": "{ values = [3, 1, 2] }"}
     result = sweep(axes, {"y": "a / b"}, method="grid")
     close(result.x[:4], [[1, 3], [1, 1], [1, 2], [7 / 6, 3]])
     close(result["global/y/prcc"], prcc_by_residuals(result.x, result["outputs/y"]))
-    with pytest.raises(KeyError):
-        result["global/y/S1"]
+    table = result["outputs/y"].reshape(7, 3)
+    close(result["global/y/S1"], [table.mean(axis).var() / table.var() for axis in (1, 0)])
 
 
 def test_failed_runs_and_missing_values_are_left_out(sweep):

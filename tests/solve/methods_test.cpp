@@ -283,18 +283,6 @@ TEST(Failure, NanEndsWhereItArises) {
   }
 }
 
-TEST(Failure, ChatterIsNamed) {
-  for (const Method method : all_methods) {
-    const auto outcome =
-        Trial{.states = {{"y", "2", "if(y > 1, -1, 3)"}}, .end = 9, .solver = {method}}
-            .run()
-            .outcomes[0];
-    EXPECT_EQ(outcome.cause, Cause::chatter);
-    EXPECT_NEAR(outcome.time, 1, 1e-6);
-    EXPECT_LT(outcome.steps, 200);
-  }
-}
-
 TEST(Failure, ANegativeCountIsAStatusButRoundingIsNot) {
   Trial trial{.states = {{"I", "1", "0.1*S*I - 900*I"}, {"S", "5", "-0.1*S*I - v"}},
               .parameters = {{"v", 1}},

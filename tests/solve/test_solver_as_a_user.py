@@ -77,7 +77,7 @@ def test_an_age_structured_seir_of_200_states_agrees_with_numpy(episweep, tmp_pa
     [
         ("k * y^2", 2, "diverged at t = 0.5"),
         ("sqrt(1 - k * t)", 2, "diverged at t = 0.5"),
-        ("if(y < 2, k, -k)", 3, "at t = 0.5: it chatters"),
+        ("if(k > 1, 1e9 * cos(1e9 * t), 0)", 3, "reached the step limit"),
     ],
 )
 def test_a_failed_sample_is_replayed_with_its_cause(rate, status, words, episweep, tmp_path):

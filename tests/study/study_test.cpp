@@ -310,7 +310,6 @@ TEST_F(CsvDesign, MistakesNameRowAndColumn) {
       {"beta,N\n0,5,3", "row 2, column 3: this cell has no name"},
       {"beta,N\n1,2\n#N/A,3", "row 3, column 1 (beta): '#N/A' is not a finite number"},
       {"beta,N\n1,nan", "'nan' is not a finite number"},
-      {"beta,gama\n1,2", "row 1, column 2: unknown column 'gama'"},
       {"beta,Beta\n1,2", "'beta' has a column already"},
       {"beta,N\n", "no rows"},
       {"1,2\n3,4", "no row names an input"},

@@ -26,7 +26,7 @@ std::map<std::string, stats::Estimates> estimates_of(const TestFunction& functio
   const auto read = [&](int input, std::int64_t first, std::span<double> values) {
     std::copy_n(by_column + input * count + first, values.size(), values.begin());
   };
-  return sweep::Estimator(design, read, {})({response})[0].indices;
+  return sweep::Estimator(design, read, {})({response}, {NAN})[0].indices;
 }
 
 /// The moments of the elementary effects, over every point of the grid of four levels.
@@ -55,6 +55,11 @@ void add_morris_indices(TestFunction& function) {
     function.indices["mu"].push_back(mean);
     function.indices["mu_star"].push_back(size);
     function.indices["sigma"].push_back(std::sqrt(std::max(square - mean * mean, 0.0)));
+    const auto* range = std::get_if<sample::Uniform>(&function.inputs[j].distribution.family);
+    for (const std::string index : {"mu", "mu_star", "sigma"}) {
+      function.indices[index + "_per_unit"].push_back(
+          range ? function.indices[index].back() / (range->max - range->min) : NAN);
+    }
   }
 }
 

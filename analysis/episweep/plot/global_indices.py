@@ -38,6 +38,9 @@ INDEX_NAMES = {
     "mu": "mean effect μ",
     "mu_star": "mean size of effect μ*",
     "sigma": "spread of effects σ",
+    "mu_per_unit": "mean effect per unit",
+    "mu_star_per_unit": "mean size of effect per unit",
+    "sigma_per_unit": "spread of effects per unit",
 }
 _NO_INDICES = {
     0: "The indices have not been computed.",
@@ -161,7 +164,7 @@ def indices_over_time(
         in_scenario(result[f"global/{name}/{index}{end}"], scenario).values
         for end in ("", "_low", "_high")
     )
-    time, inputs = result["time"].values, result.names("inputs")
+    time, inputs = result["time"].values, result["input"].values
     ax = prepare(ax)
     ax.set(xlabel=label(result["time"]), ylabel=wrapped(f"{INDEX_NAMES[index]} for {name}", 36))
     if np.isnan(value).all():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from episweep.result import NOT_RUN, OK, Result
-from episweep.selection import finite, output_values, varied_inputs, varies
+from episweep.selection import finite, is_constant, output_values, varied_inputs, varies
 
 MOST_OUTPUTS, MOST_SCENARIOS = 40, 24
 
@@ -62,4 +62,5 @@ class Digest:
             return Spread(0, missing)
         low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
         above = int(np.count_nonzero(values > 1))
-        return Spread(len(values), missing, low, median, high, above, varies(values))
+        does_vary = varies(values) and not is_constant(self.result, output, self.scenarios[place])
+        return Spread(len(values), missing, low, median, high, above, does_vary)

@@ -14,7 +14,7 @@ from episweep.plot.local_indices import MOST_RUNS
 from episweep.plot.samples import MOST_POINTS
 from episweep.report.digest import Digest
 from episweep.result import OK, Result
-from episweep.selection import controls_in, has_rt, main_index, non_monotonic, ranking
+from episweep.selection import controls_in, estimates, has_rt, main_index, non_monotonic, ranking
 from episweep.wording import listing
 
 # So that any study gives a page that is quick to make and to read.
@@ -154,7 +154,7 @@ def _global(digest: Digest) -> Gallery:
     result, figures, guide = digest.result, [], ""
     charts = {"prcc": plot.prcc, "ST": plot.sobol, "mu_star": plot.morris}
     for output, scenario, slug, words in _cases(digest, _shown_outputs(digest)):
-        if ranking(result, output, scenario) is None:
+        if (ranked := ranking(result, output, scenario)) is None:
             continue
         index = main_index(result, output)
         guide = _GUIDES[index] + " Whiskers are 95% intervals."
@@ -163,9 +163,10 @@ def _global(digest: Digest) -> Gallery:
         if bent := non_monotonic(result, output, scenario):
             caption += f". PRCC misleads for {listing(bent, 4)}: the response is not monotonic"
         draw = partial(chart, result, output, scenario=scenario)
-        figures.append(Figure(f"{chart.__name__}-{slug}", caption, draw))
+        if estimates(result, output, index, scenario)["value"].notna().any():
+            figures.append(Figure(f"{chart.__name__}-{slug}", caption, draw))
         is_first = scenario == digest.scenarios[0]
-        if index == "prcc" and f"global/{output}/S1" in result and (is_first or bent):
+        if index == "prcc" and f"global/{output}/S1" in result and (is_first or ranked[0] == "S1"):
             caption = f"The share of the variance of {words} that each input causes alone"
             draw = partial(plot.sobol, result, output, scenario=scenario)
             figures.append(Figure(f"sobol-{slug}", caption, draw))
@@ -215,9 +216,9 @@ def _scatters(digest: Digest) -> Gallery:
         return Gallery("", "")
     for place, output in enumerate(_shown_outputs(digest)):
         ranked = ranking(result, output, digest.scenarios[0])
-        inputs = (
-            [name for name in ranked[1].index if name in digest.inputs] if ranked else digest.inputs
-        )
+        # The members of a group are not ranked, and come last.
+        order = dict.fromkeys([*(ranked[1].index if ranked else []), *digest.inputs])
+        inputs = [name for name in order if name in digest.inputs]
         for first in range(0, min(len(inputs), 40 if place == 0 else 4), 4):
             four = inputs[first : first + 4]
             draw = partial(_scatter_panels, result, output, four, digest.scenarios)

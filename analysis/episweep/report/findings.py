@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from episweep.report.caveats import caveats_of
 from episweep.report.digest import Digest, Spread
 from episweep.selection import (
     as_list,
@@ -30,43 +31,13 @@ class Finding:
 
 
 def findings_of(digest: Digest) -> list[Finding]:
-    found = list(_caveats(digest))
+    found = [Finding(*caveat, is_caveat=True) for caveat in caveats_of(digest)]
     found += _about_strategy(digest)
     if digest.finished > digest.failed:
         found += [_about_output(digest, output) for output in digest.outputs[:MOST_OUTPUTS]]
         names = [] if digest.outputs else digest.result.names("trajectories")[:MOST_OUTPUTS]
         found += _about_curves(digest, ["Rt"] if has_rt(digest.result) else names)
     return found or [Finding("The study has no outputs.", "Add some under [outputs].")]
-
-
-def _caveats(digest: Digest) -> Iterator[Finding]:
-    result, attrs = digest.result, digest.result.attrs
-    if not result.complete:
-        done = f"{digest.finished:,} of {count(digest.runs, 'run')}"
-        yield Finding(
-            f"This file is unfinished: {done} are done.",
-            "What follows rests on those alone, and there are no global indices or bands yet. "
-            "Run the study again with --resume to finish it.",
-            is_caveat=True,
-        )
-    if attrs.get("shards", 1) > 1:
-        yield Finding(
-            f"This file is one shard of {attrs['shards']}.",
-            "It has no global indices or bands. Join the shards with episweep merge.",
-            is_caveat=True,
-        )
-    for warning in result.warnings:
-        headline, stop, detail = warning.partition(". ")
-        yield Finding(headline + stop.strip(), detail, is_caveat=True)
-    if digest.failed == digest.finished > 0:
-        yield Finding("Every run failed.", "The causes are under Failed runs.", is_caveat=True)
-    elif digest.failed:
-        share = percent(digest.failed, digest.finished)
-        yield Finding(
-            f"{digest.failed:,} of {count(digest.finished, 'run')} failed ({share}).",
-            "They are left out of every number and figure, which may bias these.",
-            is_caveat=True,
-        )
 
 
 def _about_strategy(digest: Digest) -> Iterator[Finding]:
@@ -162,12 +133,14 @@ def _drivers(digest: Digest, output: str, scenario: str) -> str:
     text += f", then on {listing(names[1:])}." if names[1:] else "."
     if index == "ST":
         share = min(1, clear["value"].iloc[0])
-        return f"{text} {names[0]} has a part in about {share:.0%} of its variance."
+        text += f" {names[0]} has a part in about {share:.0%} of its variance."
     return f"{text} {_directions(digest, output, scenario, names)}".strip()
 
 
 def _directions(digest: Digest, output: str, scenario: str, names: list[str]) -> str:
     index = "mu" if digest.result.design == "morris" else "prcc"
+    if f"global/{output}/{index}" not in digest.result:
+        return ""
     table = estimates(digest.result, output, index, scenario)
     bent = non_monotonic(digest.result, output, scenario)
     signed = [name for name in names if name not in bent and table["clear"][name]]

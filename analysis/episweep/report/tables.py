@@ -68,7 +68,10 @@ def failed_runs(digest: Digest) -> list[Content]:
 
 
 def model(digest: Digest) -> list[Content]:
-    study, inputs = digest.study, digest.study.table("inputs")
+    study, inputs = digest.study, dict(digest.study.table("inputs"))
+    for shares in study.table("design").get("shares", []):
+        dist = f"a share of {' + '.join(shares['inputs'])} = 1"
+        inputs |= {name: {"dist": dist} for name in shares["inputs"]}
 
     def quantities(all_of_them: Iterable[Quantity]) -> list[list[str]]:
         return [
