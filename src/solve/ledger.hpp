@@ -17,6 +17,8 @@ struct Ledger {
   /// stand in the first columns of `partial`.
   Table total_gradient(const Eigen::Ref<const Table>& partial) const;
 
+  bool wants_gradients() const { return tightness == 1; }
+
   const Table& parameters;
   const std::atomic<bool>* stop;
   double tightness = 1;  ///< As for `Engine::run`.

@@ -101,7 +101,8 @@ class Planner {
                                                          request_.expected_runs);
     return [reproduction = reproduction_,
             with_gradient = differentiated_.contains(model::r0_symbol())](Ledger& ledger) {
-      Reproduction found = (*reproduction)(ledger.parameters, with_gradient, ledger.stop);
+      Reproduction found = (*reproduction)(ledger.parameters,
+                                           with_gradient && ledger.wants_gradients(), ledger.stop);
       ledger.values.col(ledger.parameters.cols()) = found.r0;
       ledger.gradients.front() = std::move(found.gradient);
       for (std::size_t row = 0; row < found.causes.size(); ++row)
@@ -117,7 +118,7 @@ class Planner {
       const Eigen::VectorXd values = critical_values(
           *reproduction, parameters, ledger.values.col(parameters.cols()), parameter, ledger.stop);
       ledger.values.col(result) = values;
-      if (!with_gradient) return;
+      if (!with_gradient || !ledger.wants_gradients()) return;
       ledger.gradients[result - parameters.cols()] =
           critical_gradient(*reproduction, parameters, values, parameter, ledger.stop);
     };
@@ -146,7 +147,7 @@ class Planner {
         const Table found = (*functions[k])(ledger.values, settled.states);
         ledger.values.col(results[k]) =
             settled.states.rowwise().sum().array().isNaN().select(NAN, found.col(0));
-        if (found.cols() == 1) continue;
+        if (found.cols() == 1 || !ledger.wants_gradients()) continue;
         ledger.gradients[results[k] - ledger.parameters.cols()] =
             ledger.total_gradient(found.rightCols(found.cols() - 1)) +
             equilibrium->gradient(ledger.parameters, settled,
@@ -183,7 +184,7 @@ class Planner {
                                                         request_.solver, effort_),
             wanted = request_.with_respect_to.value_or(first_rows(parameters_)),
             results = columns(probes)](Ledger& ledger) {
-      if (ledger.tightness != 1) return;
+      if (!ledger.wants_gradients()) return;
       std::vector<Table> found =
           (*sensitivity)(ledger.values, wanted, ledger.gradients, ledger.stop);
       for (std::size_t k = 0; k < found.size(); ++k)

@@ -152,15 +152,15 @@ std::optional<std::string> analysis_obstacle(const study::Study& study) {
       cause, std::pow(10, std::floor(std::log10(samples))));
 }
 
-void analyse(const study::Study& study, const Runner* runner, store::File& file, int threads,
-             const std::atomic<bool>* stop) {
+void analyse(const study::Study& study, const References& references, store::File& file,
+             int threads, const std::atomic<bool>* stop) {
   if (const auto obstacle = analysis_obstacle(study)) throw Error(*obstacle);
   const stats::Workers workers{threads, stop};
   try {
     for (int scenario = 0; scenario < std::ssize(study.scenarios); ++scenario) {
       for (const std::string& name : study.trajectories) write_bands(file, name, scenario, workers);
     }
-    const Errors errors = check_accuracy(study, runner, file, threads, stop);
+    const Errors errors = check_accuracy(study, references, file);
     if (has_indices(study)) write_indices(study, errors, file, workers);
   } catch (const stats::Stopped&) {
     throw solve::Stopped();

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "store/file.hpp"
-#include "sweep/accuracy.hpp"
+#include "sweep/analysis_accuracy.hpp"
 
 namespace episweep::sweep {
 
@@ -23,8 +23,8 @@ std::vector<store::Dataset> analysis_datasets(const study::Study& study);
 std::optional<std::string> analysis_obstacle(const study::Study& study);
 
 /// Every run must be in the file. No result depends on `threads`. Throws `solve::Stopped` soon
-/// after `stop` is set, and may then be called again. `runner` is as for `reference_runs`.
-void analyse(const study::Study& study, const Runner* runner, store::File& file, int threads,
-             const std::atomic<bool>* stop);
+/// after `stop` is set, and may then be called again.
+void analyse(const study::Study& study, const References& references, store::File& file,
+             int threads, const std::atomic<bool>* stop);
 
 }  // namespace episweep::sweep

@@ -36,13 +36,18 @@ Eigen::ArrayXXd stored_values(const store::File& file, const std::string& datase
 
 }  // namespace
 
-Errors check_accuracy(const study::Study& study, const Runner* runner, store::File& file,
-                      int threads, const std::atomic<bool>* stop) {
-  const Subsample subsample(study, subsample_size);
-  std::vector<solve::Results> references;
-  if (has_solver_error(study))
-    references = reference_runs(study, runner, jit::find_target(), subsample.inputs, threads, stop);
+References start_references(const study::Study& study, const Runner* runner, int threads,
+                            const std::atomic<bool>* stop, std::launch policy) {
+  return std::async(policy, [=, &study] {
+    if (!has_solver_error(study)) return std::vector<solve::Results>();
+    return reference_runs(study, runner, jit::find_target(),
+                          Subsample(study, subsample_size).inputs, threads, stop);
+  });
+}
 
+Errors check_accuracy(const study::Study& study, const References& pending, store::File& file) {
+  const Subsample subsample(study, subsample_size);
+  const std::vector<solve::Results>& references = pending.get();
   Errors errors;
   for (int s = 0; s < std::ssize(study.scenarios); ++s) {
     const model::Model& model = study.scenarios[s].model;

@@ -21,12 +21,12 @@ void fill_rows(store::File& file, Progress::Stage stage, const Options& options,
   if (failure) std::rethrow_exception(failure);
 }
 
-void analyse_whole(const study::Study& study, const Runner* runner, store::File& file,
+void analyse_whole(const study::Study& study, const References& references, store::File& file,
                    const Options& options) {
   if (file.layout().header.shard.count > 1) return;
   const std::int64_t runs = std::ssize(study.scenarios) * file.layout().samples().count;
   if (options.on_progress) options.on_progress({Progress::Stage::analysing, runs, runs});
-  analyse(study, runner, file, threads_for(options), options.stop);
+  analyse(study, references, file, threads_for(options), options.stop);
 }
 
 }  // namespace
@@ -53,13 +53,13 @@ int threads_for(const Options& options) {
   return options.threads > 0 ? options.threads : available_threads();
 }
 
-Report fill_and_analyse(const study::Study& study, const Runner* runner, Destination& destination,
-                        Progress::Stage stage, const Options& options,
+Report fill_and_analyse(const study::Study& study, const References& references,
+                        Destination& destination, Progress::Stage stage, const Options& options,
                         const std::function<void(Filling&)>& fill) {
   store::File& file = destination.file();
   try {
     fill_rows(file, stage, options, fill);
-    analyse_whole(study, runner, file, options);
+    analyse_whole(study, references, file, options);
     file.mark_complete();
   } catch (const solve::Stopped&) {
     file.sync();

@@ -1,9 +1,9 @@
 // What a run and a merge have in common: fill the unfinished rows, analyse, publish.
 #pragma once
 
+#include "sweep/analysis_accuracy.hpp"
 #include "sweep/checkpoint.hpp"
 #include "sweep/destination.hpp"
-#include "sweep/runner.hpp"
 
 namespace episweep::sweep {
 
@@ -31,10 +31,9 @@ class Filling {
 int threads_for(const Options& options);
 
 /// Has `fill` write the destination's unfinished rows, then analyses and publishes the file. A
-/// stop ends in a report like any other. Whatever happens, the finished rows are kept. `runner` may
-/// be null.
-Report fill_and_analyse(const study::Study& study, const Runner* runner, Destination& destination,
-                        Progress::Stage stage, const Options& options,
+/// stop ends in a report like any other. Whatever happens, the finished rows are kept.
+Report fill_and_analyse(const study::Study& study, const References& references,
+                        Destination& destination, Progress::Stage stage, const Options& options,
                         const std::function<void(Filling&)>& fill);
 
 /// Says early if the analysis that follows the runs cannot be done.

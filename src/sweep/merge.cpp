@@ -63,7 +63,8 @@ Report merge(const std::vector<std::filesystem::path>& shards, const std::filesy
 
   const std::int64_t count = std::ssize(set.paths);
   return fill_and_analyse(
-      study, nullptr, destination, Progress::Stage::copying, options, [&](Filling& filling) {
+      study, start_references(study, nullptr, threads_for(options), options.stop), destination,
+      Progress::Stage::copying, options, [&](Filling& filling) {
         for (std::int64_t index = 0; index < count; ++index) {
           const store::File shard =
               open_shard(set.paths[index], layout_of(study, cpus, {index, count}));
@@ -90,8 +91,9 @@ Report reanalyse(const study::Study& study, const store::File& source,
                                  source.path().string()));
   }
   Destination destination(path, std::move(layout), Staging::scratch, options);
-  return fill_and_analyse(study, nullptr, destination, Progress::Stage::copying, options,
-                          [&](Filling& filling) {
+  return fill_and_analyse(study,
+                          start_references(study, nullptr, threads_for(options), options.stop),
+                          destination, Progress::Stage::copying, options, [&](Filling& filling) {
                             copy_runs(source, destination.file(), filling, threads_for(options));
                           });
 }

@@ -50,6 +50,10 @@ Report run(const study::Study& study, const std::filesystem::path& path,
   const Range samples = share_of(shard, sample::row_count(study.design));
   std::future<StepTrial> trial = start_step_trial(study, target, samples, options);
   const Runner runner(study, target, samples.count);
+  const bool has_idle_thread = threads_for(options) > 1 && shard.count == 1;
+  const References references =
+      start_references(study, &runner, threads_for(options), options.stop,
+                       has_idle_thread ? std::launch::async : std::launch::deferred);
   store::Names warnings = r0_warnings(study, runner, target);
   if (options.on_warning) std::ranges::for_each(warnings, options.on_warning);
   // The others were given when the study was read.
@@ -58,7 +62,7 @@ Report run(const study::Study& study, const std::filesystem::path& path,
   const BlockWriter writer(study, destination.file());
   warn_of_analysis(study, destination.file(), options);
   return fill_and_analyse(
-      study, &runner, destination, Progress::Stage::running, options, [&](Filling& filling) {
+      study, references, destination, Progress::Stage::running, options, [&](Filling& filling) {
         if (trial.valid()) {
           if (const auto warning = trial.get().verdict(runner)) options.on_warning(*warning);
         }
