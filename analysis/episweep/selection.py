@@ -17,6 +17,8 @@ Rows = NDArray[np.intp]
 NON_MONOTONIC = 0.01
 #: The verdict on an output that does not vary.
 CONSTANT = 2
+#: Intervals may be withheld below so many effective samples.
+ENOUGH_SAMPLES = 10
 
 _KINDS = {
     "outputs": ("output", "the study has no [outputs] and no [r0]"),
@@ -156,6 +158,15 @@ def ranking(result: Result, output: str, scenario: str) -> tuple[str, pd.DataFra
         index = "S1"
     table = estimates(result, output, index, scenario)
     return (index, table) if table["value"].notna().any() else None
+
+
+def is_rare(result: Result, output: str, scenario: str) -> bool:
+    """Whether the intervals were withheld, as the variance comes from very few samples."""
+    path = f"analysis/{output}/effective_samples"
+    if path not in result or (ranked := ranking(result, output, scenario)) is None:
+        return False
+    is_few = float(in_scenario(result[path], scenario)) < ENOUGH_SAMPLES
+    return is_few and bool(ranked[1]["low"].isna().all())
 
 
 def controls_in(result: Result) -> list[str]:

@@ -80,6 +80,18 @@ class LineageFinder {
     return states;
   }
 
+  /// A further factor that changes with time may pass 1, as R(t) does in R(t) gamma I.
+  bool is_share_of(const Monomial& gain, const Monomial& loss) const {
+    const auto timed_factors = [&](const Monomial& product) {
+      return std::ranges::count_if(product.powers, [&](auto power) {
+        const auto [index, exponent] = power;
+        return expansion_.atom(index).has_time;
+      });
+    };
+    return contains(gain, loss) && timed_factors(gain) == timed_factors(loss) &&
+           expansion_.value(gain) <= -expansion_.value(loss);
+  }
+
   /// The states whose members give rise to `term`, and whether they add to their number by it.
   std::pair<std::vector<int>, bool> parents_of(const Term& term) {
     const std::vector<int> factors = is_gain(term) ? sorted_states(term) : std::vector<int>();
@@ -87,9 +99,7 @@ class LineageFinder {
     std::ranges::copy_if(factors, std::back_inserter(unspent), [&](int state) {
       const auto [first, last] = losses_.equal_range({state, factors});
       return std::none_of(first, last, [&](const auto& loss) {
-        return factors.size() > 1 ||
-               (contains(term.product, loss.second) &&
-                expansion_.value(term.product) <= -expansion_.value(loss.second));
+        return factors.size() > 1 || is_share_of(term.product, loss.second);
       });
     });
     // Within a function, as in 1 - exp(-beta I), a state may act either way.

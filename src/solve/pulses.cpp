@@ -38,6 +38,22 @@ void mark_features(Expr u, Vector& markers) {
   }
 }
 
+/// A decay times a rise, as in t^k exp(-t), peaks where the exponent is near -k.
+void mark_decays_among(Expr product, Vector& markers) {
+  Vector factors = {product};
+  while (!factors.empty()) {
+    const Expr factor = factors.back();
+    factors.pop_back();
+    if (factor.op() == Op::exp) {
+      for (const double level : {-1, -8, -64}) markers.push_back(factor.operand(0) < level);
+    } else if (factor.op() == Op::mul) {
+      factors.insert(factors.end(), {factor.operand(0), factor.operand(1)});
+    } else if (factor.op() == Op::div || factor.op() == Op::neg) {
+      factors.push_back(factor.operand(0));
+    }
+  }
+}
+
 }  // namespace
 
 Vector pulse_markers(const Vector& formulas, const Vector& states) {
@@ -47,7 +63,17 @@ Vector pulse_markers(const Vector& formulas, const Vector& states) {
   const auto is_timed = [&](Expr e) { return of_time.contains(e) && !of_states.contains(e); };
   Vector markers;
   for (const Expr node : expr::nodes_of(formulas)) {
+    if (node.op() == Op::mul && of_time.contains(node.operand(0)) &&
+        of_time.contains(node.operand(1)))
+      mark_decays_among(node, markers);
     for (const Expr u : amplified_operands(node)) {
+      // Beside a state in an exponent, as in exp(a I - t^2), time can still make a pulse.
+      const bool is_mixed = node.op() == Op::exp && of_time.contains(u) && !is_timed(u);
+      for (const Expr part : is_mixed ? expr::nodes_of({u}) : Vector{}) {
+        for (const Expr operand : part.operands()) {
+          if (is_timed(operand) && !is_timed(part)) mark_features(operand, markers);
+        }
+      }
       if (!is_timed(u)) continue;
       mark_features(u, markers);
       // An edge of any shape, as in tanh(k (sin(t) - 0.99)) or the logistic of that.
@@ -57,7 +83,8 @@ Vector pulse_markers(const Vector& formulas, const Vector& states) {
       }
     }
   }
-  std::erase_if(markers, [](Expr marker) { return !varies(marker); });
+  std::erase_if(markers,
+                [&](Expr marker) { return !varies(marker) || depends_on(marker, states); });
   return markers;
 }
 

@@ -260,6 +260,12 @@ class CsvReader {
     }
   }
 
+  static bool is_label_of_total(std::string_view cell) {
+    static const std::vector<std::string> labels = {"total", "totals", "grand total",
+                                                    "sum",   "mean",   "average"};
+    return !meanings_of(cell, labels).empty();
+  }
+
   /// pandas and R number the rows, from 0 or from 1, in a first column with no name.
   bool is_row_number(std::string_view cell) {
     if (rows_ == 0) first_row_number_ = cell == "1";
@@ -279,6 +285,10 @@ class CsvReader {
                  !(i == 0 && is_row_number(cell))) {
         throw bad_cell(cell, i, "this cell has no name above it",
                        "name the column; between commas, a number takes a decimal point");
+      } else if (is_label_of_total(cell)) {
+        diagnostics_.warn({place_of(cell),
+                           fmt::format("the row '{}' is run as a sample like any other", cell),
+                           "remove it if it only sums up the other rows"});
       }
     }
     ++rows_;

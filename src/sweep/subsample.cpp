@@ -16,9 +16,9 @@ Subsample::Subsample(const study::Study& study, std::int64_t most) {
   for (std::int64_t i = 0; i < count; ++i) {
     // One from each stretch, at an irregular place so as not to fall in step with a grid.
     const std::int64_t first = i * total / count;
-    const auto length = static_cast<double>((i + 1) * total / count - first);
+    const std::int64_t length = (i + 1) * total / count - first;
     const double place = std::fmod(static_cast<double>(i * i + 1) * std::numbers::phi, 1);
-    rows.push_back(first + static_cast<std::int64_t>(place * length));
+    rows.push_back(first + static_cast<std::int64_t>(place * static_cast<double>(length)));
     inputs.row(i) = sampler.rows(rows.back(), 1);
   }
 }

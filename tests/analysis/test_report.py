@@ -189,3 +189,39 @@ def test_the_page_fits_a_phone_and_a_desktop_with_names_as_text(report, tmp_path
         assert view["heading"] == name
         assert (view["scripts"], view["outside"], view["overflowing"]) == (0, 0, [])
         assert len(view["images"]) > 10 and all(view["images"])
+
+
+PLAIN = """
+parameters = { a = 0.5, b = 0.5, c = 0.5 }
+inputs.c = { dist = "uniform", min = 0, max = 1 }
+design.shares = [{ inputs = ["a", "b"], alpha = [1, 1] }]
+analysis.local = []
+"""
+
+
+def test_shares_are_ranked_without_prcc_or_as_one(report):
+    study = PLAIN + 'outputs.y = "5*a + c"'
+    with pytest.warns(UserWarning, match="depend on each other"):
+        words = report(episweep.run(study))
+    assert "The inputs a and b depend on each other" in words and "a share of a + b = 1" in words
+    design = {"method": "sobol", "samples": 256, "second_order": True}
+    assert re.search("depends [a-z ]+ on a.b", report(episweep.run(study, set={"design": design})))
+
+
+def test_a_rare_event_has_no_drivers(report):
+    design = {"method": "sobol", "samples": 256}
+    words = report(episweep.run(PLAIN + 'outputs.y = "c > 0.99"', set={"design": design}))
+    assert "The indices of y have no intervals" in words and "depends most" not in words
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_large_solver_error_and_a_deep_trough_come_first(report):
+    study = """
+    states = { I = 100, R = 0 }
+    flows = { "-> I" = "t * I", "I -> R" = "6 * I" }
+    time.end = 12
+    outputs.last = "final(I)"
+    """
+    assert "Findings In this run a wave grows" in report(episweep.run(study))
+    words = report(episweep.run(study, set={"solver.dt": 0.2}))
+    assert re.search(r"Findings The solver's error in last is too large.*solver.dt = 0.0", words)

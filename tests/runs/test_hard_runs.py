@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.integrate import quad, solve_ivp
+from scipy.linalg import expm
 from scipy.optimize import brentq
 from scipy.special import expit
 
@@ -63,6 +64,18 @@ def test_a_net_growth_rate_that_turns_positive(sweep, growth):
         f'states.x = 1\nequations.x = "{growth} * x"\ntime.end = "40*pi"\noutputs.y = "final(x)"'
     )
     assert sweep(study)["y"] == approx(1, rel=1e-3)
+
+
+def test_a_reproduction_number_that_starts_below_one(sweep):
+    study = """
+    states = { E = 0, I = 1 }
+    parameters = { sigma = 1, gamma = 1 }
+    equations = { E = "if(t < 100, 0.25, 2.25)*gamma*I - sigma*E", I = "sigma*E - gamma*I" }
+    time.end = 200
+    outputs.last = "final(I)"
+    """
+    before, after = (expm(100 * np.array([[-1, number], [1, -1]])) for number in (0.25, 2.25))
+    assert sweep(study)["last"] == approx((after @ before)[1, 1], rel=1e-3)
 
 
 def test_predators_come_back(sweep):
@@ -132,6 +145,11 @@ def test_a_gaussian_pulse_at_a_sampled_time_is_found(sweep, method):
         ("tanh((t - when) / w) - tanh((t - when - 5 * w) / w)", 10),
         ("1 / (1 + exp(-(t - when) / w)) - 1 / (1 + exp(-(t - when) / w + 4))", 4),
         ("1 / (1 + ((t - when) / w)^8)", np.pi / 4 / np.sin(np.pi / 8)),
+        ("exp(-abs(t - when) / w)", 2),
+        ("if(t > when, (t - when) / w * exp(-(t - when) / w), 0)", 1),
+        ("if(t > when, ((t - when) / w)^4 * exp(-(t - when) / w) / 24, 0)", 1),
+        ("if(t > when, ((t - when) / w)^12 * exp(-(t - when) / w) / 479001600, 0)", 1),
+        ("exp(log(x) - ((t - when) / w)^2) / x", np.sqrt(np.pi)),
         ("exp(-((mod(t, 1000) - when) / w)^2)", 3 * np.sqrt(np.pi)),
         ("exp(-(sin(pi * (t - when) / 1000) * 1000 / (pi * w))^2)", 3 * np.sqrt(np.pi)),
     ],

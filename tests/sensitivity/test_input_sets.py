@@ -109,3 +109,9 @@ def test_other_columns_of_a_design_file_are_skipped(sweep, tmp_path):
     result = sweep(study)
     assert result["y"].tolist() == [3, 6]
     assert all(words in result.stderr for words in ("'id'", "'note'", "did you mean 'gamma'"))
+
+
+def test_a_row_of_totals_is_warned_of(sweep, tmp_path):
+    (tmp_path / "rows.csv").write_text("id,a\nr1,1\nr2,2\nTotal,3\n")
+    result = sweep('parameters.a = 1\ndesign.path = "rows.csv"\noutputs.y = "a"')
+    assert "rows.csv:4:1: warning: the row 'Total' is run as a sample" in result.stderr

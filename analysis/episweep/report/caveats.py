@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from episweep.report.digest import Digest
-from episweep.selection import dependent_inputs, ranking
+from episweep.selection import dependent_inputs, is_rare
 from episweep.wording import count, listing, number, percent
 
 #: A headline, and the detail.
@@ -52,9 +52,9 @@ def _failures(digest: Digest) -> Iterator[Caveat]:
 def _regrowth(digest: Digest) -> Iterator[Caveat]:
     result = digest.result
     if "regrowth" in result and (runs := np.count_nonzero(result["regrowth"].values)):
+        which = f"{runs:,} of {digest.finished:,} runs" if digest.finished > 1 else "this run"
         yield (
-            f"In {runs:,} of {count(digest.finished, 'run')} a wave grows out of far less than "
-            "one individual.",
+            f"In {which} a wave grows out of far less than one individual.",
             "The equations allow that, but a real population would have died out in the trough.",
         )
 
@@ -82,8 +82,7 @@ def _indices(digest: Digest) -> Iterator[Caveat]:
     withheld: dict[str, None] = {}
     for output, scenario in digest.spreads:
         dependent |= dict.fromkeys(dependent_inputs(result, output, scenario))
-        ranked = ranking(result, output, scenario)
-        if ranked and ranked[1]["low"].isna().all():
+        if is_rare(result, output, scenario):
             withheld[output] = None
     if dependent:
         yield (

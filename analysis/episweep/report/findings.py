@@ -12,6 +12,7 @@ from episweep.selection import (
     estimates,
     has_rt,
     in_scenario,
+    is_rare,
     non_monotonic,
     per_sample_table,
     ranking,
@@ -119,6 +120,8 @@ def _drivers(digest: Digest, output: str, scenario: str) -> str:
     """From the global indices, naming only the inputs that can be told from zero."""
     if (ranked := ranking(digest.result, output, scenario)) is None:
         return ""
+    if is_rare(digest.result, output, scenario):
+        return "It differs in too few runs to tell what it depends on."
     index, table = ranked
     clear = table[table["clear"] | (table["low"].isna() & (table["value"].abs() > 0.1))]
     if clear.empty:
