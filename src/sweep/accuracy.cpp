@@ -112,11 +112,14 @@ std::string on_accuracy(const std::string& output, const Accuracy& accuracy) {
   if (accuracy.remedy == Remedy::none) return {};
   return fmt::format(
       "{} has a numerical error{}, which is too large beside its size or its spread. solver.{} = "
-      "{:g} should mend that.",
+      "{:g} should mend that.{}",
       output,
       accuracy.error > 0 ? fmt::format(" of about {:.2g}", accuracy.error)
                          : " that decides whether it has a value",
-      remedy_names.at(static_cast<std::size_t>(accuracy.remedy)), accuracy.remedy_value);
+      remedy_names.at(static_cast<std::size_t>(accuracy.remedy)), accuracy.remedy_value,
+      accuracy.remedy == Remedy::rtol
+          ? " If a state grows from below solver.atol, lower that instead."
+          : "");
 }
 
 std::string on_regrowth(std::int64_t runs, std::int64_t among) {

@@ -88,3 +88,16 @@ def test_the_check_has_the_same_bits_for_any_threads_and_shards(sweep, episweep,
         episweep("run", "study.toml", "--shard", f"{shard}/3", "-o", f"part{shard}.h5")
     episweep("merge", "part0.h5", "part1.h5", "part2.h5", "-o", "merged.h5")
     assert_same_bits(tmp_path / "merged.h5", one.path)
+
+
+def test_growth_from_below_atol_points_to_atol(sweep):
+    study = """
+    states.x = 1e-15
+    parameters = { b = 1, d = 2 }
+    inputs.b = { values = [3] }
+    equations.x = "(b - d) * x"
+    time.end = 30
+    outputs.y = "log(final(x) / 1e-15)"
+    """
+    assert "solver.atol" in sweep(study).stderr
+    assert sweep(study, "solver.atol=1e-24")["y"] == pytest.approx(30, rel=1e-4)

@@ -72,7 +72,8 @@ def _accuracy(digest: Digest) -> Iterator[Caveat]:
         yield (
             f"The solver's error in {output} is too large.",
             f"It is about {number(error, 2)}. " * (error > 0)
-            + f"solver.{setting} = {float(worst['remedy_value']):g} should mend that.",
+            + f"solver.{setting} = {float(worst['remedy_value']):g} should mend that."
+            + " If a state grows from below solver.atol, lower that instead." * (setting == "rtol"),
         )
 
 
