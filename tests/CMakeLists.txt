@@ -2,20 +2,20 @@ find_package(GTest REQUIRED)
 find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 include(GoogleTest)
 
-# One GoogleTest program for each floor that has C++ tests.
+# One GoogleTest program for each layer that has C++ tests.
 file(GLOB folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *)
-foreach(floor IN LISTS folders)
-  file(GLOB sources CONFIGURE_DEPENDS ${floor}/*_test.cpp)
+foreach(layer IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*_test.cpp)
   if(NOT sources)
     continue()
   endif()
-  add_executable(${floor}_tests ${sources})
-  target_include_directories(${floor}_tests PRIVATE .)
-  target_compile_options(${floor}_tests PRIVATE -O0)
-  target_compile_definitions(${floor}_tests PRIVATE EPISWEEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_link_libraries(${floor}_tests PRIVATE episweep_${floor} GTest::gmock_main
+  add_executable(${layer}_tests ${sources})
+  target_include_directories(${layer}_tests PRIVATE .)
+  target_compile_options(${layer}_tests PRIVATE -O0)
+  target_compile_definitions(${layer}_tests PRIVATE EPISWEEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${layer}_tests PRIVATE episweep_${layer} GTest::gmock_main
                         ${RAPIDCHECK_LIBRARY})
-  gtest_discover_tests(${floor}_tests TEST_PREFIX ${floor}. DISCOVERY_MODE PRE_TEST
+  gtest_discover_tests(${layer}_tests TEST_PREFIX ${layer}. DISCOVERY_MODE PRE_TEST
                        PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endforeach()
 find_library(CVODE_LIBRARY sundials_cvode REQUIRED)

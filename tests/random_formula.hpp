@@ -13,7 +13,7 @@ inline double random_argument(std::mt19937& random) { return 0.5 + 1.5 * 0x1p-32
 
 inline expr::Values random_point(std::mt19937& random) {
   expr::Values point;
-  for (const expr::Expr symbol : xyz) point[symbol] = random_argument(random);
+  for (const expr::Expr& symbol : xyz) point[symbol] = random_argument(random);
   return point;
 }
 

@@ -13,17 +13,28 @@ namespace study {
 struct Study;
 }
 
-/// A model and what is asked of it, read and validated. Copies are cheap.
+/// A model and what is asked of it, read and validated. It never changes, so threads may
+/// share it. Copies are cheap.
 class Study {
  public:
   /// Reads a study file or a built-in model. Each override is `KEY=VALUE`, such as
-  /// `design.samples=500`. Throws `InputError` with every mistake that it finds.
+  /// `design.samples=500`. Throws `InputError` with every error that it finds.
   static Study load(const std::string& path_or_model,
                     const std::vector<std::string>& overrides = {});
   /// The same from TOML text.
   static Study parse(const std::string& text, const std::vector<std::string>& overrides = {});
 
   const std::string& name() const;
+  const std::string& description() const;
+  const std::string& doi() const;
+  const std::string& time_unit() const;
+
+  /// These are names, in the order of the result file's axes and groups.
+  std::vector<std::string> states() const;
+  std::vector<std::string> parameters() const;
+  std::vector<std::string> inputs() const;
+  std::vector<std::string> outputs() const;
+  std::vector<std::string> scenarios() const;
   /// One TOML text that needs no other file, and parses to this very study.
   const std::string& text() const;
   /// The rows of the design. Each is run once for each scenario.

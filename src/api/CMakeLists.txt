@@ -1,10 +1,10 @@
-episweep_floor(api COLD USES sweep)
+episweep_layer(api 6 COLD USES audit bifurcation cluster control)
 
-# What other programs link: the API, with the floors hidden inside it. As a shared library it
+# What other programs link: the API, with the layers hidden inside it. As a shared library it
 # spares them the headers and link flags of LLVM, HDF5 and the rest.
 add_library(episweep_shared SHARED $<TARGET_OBJECTS:episweep_api>)
 add_library(episweep::episweep ALIAS episweep_shared)
-target_link_libraries(episweep_shared PRIVATE episweep_sweep)
+target_link_libraries(episweep_shared PRIVATE episweep_api)
 target_link_options(episweep_shared PRIVATE LINKER:--no-undefined
                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_include_directories(episweep_shared INTERFACE

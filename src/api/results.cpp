@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "expr/spelling.hpp"
+#include "episweep/error.hpp"
 #include "store/file.hpp"
+#include "support/spelling.hpp"
 
 namespace episweep {
 namespace {
@@ -61,7 +62,7 @@ std::vector<std::string> Results::names(const std::string& axis) const {
 
 std::vector<double> Results::coordinates(const std::string& axis) const {
   const auto& labels = axis_of(*file_, axis, false).labels;
-  const auto* range = std::get_if<store::Range>(&labels);
+  const auto* range = std::get_if<Range>(&labels);
   if (!range) return std::get<std::vector<double>>(labels);
   std::vector<double> numbers(range->count);
   std::iota(numbers.begin(), numbers.end(), static_cast<double>(range->first));
@@ -72,7 +73,7 @@ Array Results::read(const std::string& dataset, std::int64_t first, std::int64_t
   const std::string path = dataset.starts_with('/') ? dataset.substr(1) : dataset;
   const store::Dataset* found = file_->layout().find(path);
   if (!found) {
-    const std::string hint = expr::did_you_mean(path, datasets());
+    const std::string hint = did_you_mean(path, datasets());
     throw InputError(fmt::format("'{}' has no dataset '{}'{}{}", file_->path().string(), path,
                                  hint.empty() ? "" : "; ", hint));
   }

@@ -1,9 +1,16 @@
 #include "episweep/study.hpp"
 
-#include "episweep/run.hpp"
-#include "sweep/sweep.hpp"
+#include <fmt/format.h>
+
+#include "api/names.hpp"
+#include "episweep/error.hpp"
+#include "episweep/models.hpp"
+#include "study/io/builtin.hpp"
+#include "support/spelling.hpp"
 
 namespace episweep {
+
+using api::names_of;
 
 Study::Study(study::Study definition)
     : definition_(std::make_shared<const study::Study>(std::move(definition))) {}
@@ -17,17 +24,30 @@ Study Study::parse(const std::string& text, const std::vector<std::string>& over
 }
 
 const std::string& Study::name() const { return definition_->name; }
+const std::string& Study::description() const { return definition_->description; }
+const std::string& Study::doi() const { return definition_->doi; }
+const std::string& Study::time_unit() const { return definition_->time_unit; }
 const std::string& Study::text() const { return definition_->text; }
 std::int64_t Study::samples() const { return sample::row_count(definition_->design); }
 const std::vector<std::string>& Study::warnings() const { return definition_->warnings; }
 
-Report run(const Study& study, const std::filesystem::path& file, const RunOptions& options) {
-  return sweep::run(study.definition(), file, options);
+std::vector<std::string> Study::states() const { return names_of(definition_->model.states); }
+std::vector<std::string> Study::parameters() const {
+  return names_of(definition_->model.parameters);
 }
+std::vector<std::string> Study::inputs() const { return names_of(definition_->design.inputs); }
+std::vector<std::string> Study::outputs() const { return names_of(definition_->model.outputs); }
+std::vector<std::string> Study::scenarios() const { return names_of(definition_->scenarios); }
 
-Report merge(const std::vector<std::filesystem::path>& shards, const std::filesystem::path& file,
-             const Options& options) {
-  return sweep::merge(shards, file, options);
+std::vector<std::string> builtin_model_names() { return names_of(study::builtin_models()); }
+
+std::string builtin_model_text(const std::string& name) {
+  if (const study::BuiltinModel* model = study::find_builtin(name)) return std::string(model->text);
+  const std::vector<std::string> names = builtin_model_names();
+  const std::string hint = did_you_mean(name, names);
+  throw InputError(
+      fmt::format("there is no built-in model '{}'; {}", name,
+                  hint.empty() ? fmt::format("choose from {}", fmt::join(names, ", ")) : hint));
 }
 
 }  // namespace episweep

@@ -1,1 +1,1 @@
-episweep_floor(audit COLD USES sweep)
+episweep_layer(audit 5 COLD USES sweep)

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "audit/checks.hpp"
+#include "support/format.hpp"
 #include "sweep/step_trial.hpp"
-#include "sweep/wording.hpp"
 
 namespace episweep::audit {
 namespace {
@@ -31,7 +31,7 @@ expr::Vector formulas_of(const study::Scenario& scenario) {
 Findings check_parameters(const study::Study& study) {
   expr::Set used;
   for (const study::Scenario& scenario : study.scenarios) {
-    for (const expr::Expr symbol : expr::symbols_of(formulas_of(scenario))) used.insert(symbol);
+    for (const expr::Expr& symbol : expr::symbols_of(formulas_of(scenario))) used.insert(symbol);
   }
   Findings findings;
   for (const model::Parameter& parameter : study.model.parameters) {
@@ -45,34 +45,33 @@ Findings check_parameters(const study::Study& study) {
 
 /// The next lower of ..., 0.5, 0.2, 0.1, 0.05, ...
 double next_round_step(double dt) {
+  constexpr double round_off = 1e-9;
   for (double scale = std::pow(10, -std::ceil(std::log10(dt)));; scale *= 10) {
     for (const double digit : {5, 2, 1}) {
-      if (digit / scale < dt * (1 - 1e-9)) return digit / scale;
+      if (digit / scale < dt * (1 - round_off)) return digit / scale;
     }
   }
 }
 
-Finding check_fixed_step(study::Study study, const jit::Target& target) {
-  study.analysis = {};
-  study.trajectories.clear();
-  for (const model::State& state : study.model.states) study.trajectories.push_back(state.name);
-  for (study::Scenario& scenario : study.scenarios)
-    scenario.trajectories = state_symbols(study.model);
-  const solve::Table inputs = sweep::trial_inputs(study, {0, sample::row_count(study.design)});
-  const sweep::StepTrial trial(study, target, inputs);
-  const auto complaint = [&] { return trial.verdict(sweep::Runner(study, target, inputs.rows())); };
+Finding check_fixed_step(const study::Study& study, const jit::Target& target) {
+  study::Request request = request_for_outputs(study);
+  for (const model::State& state : study.model.states) request.trajectories.push_back(state.name);
 
-  double& dt = *study.solver.dt;
+  const solve::Table inputs = sweep::trial_inputs(study, {0, sample::row_count(study.design)});
+  const sweep::StepTrial trial(study, request, target, inputs);
+  const auto complaint = [&] { return trial.warning_for({study, request, target, inputs.rows()}); };
+  double& dt = *request.solver.dt;
   const std::optional<std::string> first = complaint();
   if (!trial.has_reference()) {
     return {"step", Verdict::undecided,
-            "No run succeeds with error control, so there is none to hold the fixed step against."};
+            "No run succeeds with error control, so there is none to compare the fixed step with."};
   }
   if (!first) {
     return {"step", Verdict::ok,
             fmt::format("With dt = {}, trial runs agree with error control to 0.1%.", dt)};
   }
-  const double smallest = (study.time->end - study.time->start) / 1e7;
+  constexpr double most_steps = 1e7;  // A trial of so many takes about a second.
+  const double smallest = (study.time->end - study.time->start) / most_steps;
   for (dt = next_round_step(dt); dt >= smallest; dt = next_round_step(dt)) {
     if (!complaint())
       return {"step", Verdict::warning, fmt::format("{}. dt = {} works.", *first, dt)};
@@ -107,10 +106,10 @@ void merge_findings(Findings& all, const Findings& more, const std::string& scen
 
 }  // namespace
 
-Findings check_study(const study::Study& study, const jit::Target& target) {
+Audit check_study(const study::Study& study, const jit::Target& target) {
   Findings all;
   for (const std::string& warning : study.r0_warnings) {
-    all.push_back({"next_generation", Verdict::warning, sweep::as_sentence(warning)});
+    all.push_back({"next_generation", Verdict::warning, as_sentence(warning)});
   }
   for (const study::Scenario& scenario : study.scenarios) {
     if (study.model.states.empty()) break;
@@ -125,7 +124,7 @@ Findings check_study(const study::Study& study, const jit::Target& target) {
   });
   std::ranges::copy(check_parameters(study), std::back_inserter(all));
   if (study.solver.dt && study.time) all.push_back(check_fixed_step(study, target));
-  return all;
+  return {all};
 }
 
 }  // namespace episweep::audit

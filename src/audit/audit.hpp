@@ -1,24 +1,31 @@
-// An audit of a model: what is shown to hold, what is shown to fail, and what is left open.
+// What `r0`, `check` and `compare` find out about a study.
 #pragma once
 
+#include "episweep/types/audit.hpp"
+#include "episweep/types/comparison.hpp"
+#include "episweep/types/derivation.hpp"
 #include "jit/target.hpp"
 #include "study/study.hpp"
 
 namespace episweep::audit {
 
-enum class Verdict { ok, note, undecided, warning, error };
+/// As `episweep::check`.
+Audit check_study(const study::Study& study, const jit::Target& target);
 
-inline constexpr std::array<std::string_view, 5> verdict_names = {"ok", "note", "undecided",
-                                                                  "warning", "error"};
+/// Throws `InputError`, which says what to add, unless the study has `[r0]`.
+void require_infection(const study::Study& study);
 
-struct Finding {
-  std::string check;  ///< Such as `positivity`.
-  Verdict verdict;
-  std::string message;
-  std::vector<std::string> scenarios;  ///< Those that it is about; empty for all.
+/// As `episweep::r0`.
+Derivation derive_r0(const study::Study& study, const study::Scenario& scenario,
+                     const jit::Target& target);
+
+struct ComparedStudy {
+  const study::Study& study;
+  std::string alias;  ///< What it is called if another has its name.
 };
 
-/// Findings of one check are together.
-std::vector<Finding> check_study(const study::Study& study, const jit::Target& target);
+/// As `episweep::compare`.
+Comparison compare(const std::vector<ComparedStudy>& studies, double level,
+                   const jit::Target& target, int threads);
 
 }  // namespace episweep::audit

@@ -1,11 +1,10 @@
-#include "audit/comparison.hpp"
+#include "audit/audit.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
-#include "audit/derivation.hpp"
 #include "episweep/error.hpp"
 #include "stats/quantiles.hpp"
 #include "sweep/runner.hpp"
@@ -20,40 +19,32 @@ using Samples = Eigen::ArrayXd;
 /// All the runs are held in memory.
 constexpr std::int64_t most_compared_runs = 10'000'000;
 
-struct Series {
+struct MeasureSamples {
   MeasureKind kind;
   std::string state;
   Samples values;
   double unfinished = 0;
 };
 
-/// The study with these outputs alone: R0, the integral of the infected, and then the peak and the
+/// The model with these outputs alone: R0, the integral of the infected, and then the peak and the
 /// last time above `level` of each infected state.
-study::Study with_measures(study::Study study, double level) {
-  using Probe = model::Probe::Kind;
-  const auto ask = [&](model::Model& model) {
-    const expr::Vector infected = pick(state_symbols(model), model.infection->infected);
-    model.probes.clear();
-    model.outputs.resize(1);
-    model.outputs.push_back(
-        {{}, add_probe(model, Probe::integral, dot(infected, expr::Vector(infected.size(), 1)))});
-    for (const expr::Expr state : infected) {
-      model.outputs.push_back({{}, add_probe(model, Probe::peak, state)});
-      model.outputs.push_back({{}, add_probe(model, Probe::last_above, state, level)});
-    }
-  };
-  ask(study.model);
-  for (study::Scenario& scenario : study.scenarios) {
-    ask(scenario.model);
-    scenario.trajectories.clear();
+model::Model with_measures(model::Model model, double level) {
+  using Kind = model::Probe::Kind;
+  const expr::Vector infected = pick(state_symbols(model), model.infection->infected);
+  model.probes.clear();
+  model.outputs.resize(1);
+  model.outputs.push_back(
+      {{}, add_probe(model, Kind::integral, dot(infected, expr::Vector(infected.size(), 1)))});
+  for (const expr::Expr& state : infected) {
+    model.outputs.push_back({{}, add_probe(model, Kind::peak, state)});
+    model.outputs.push_back({{}, add_probe(model, Kind::last_above, state, level)});
   }
-  study.trajectories.clear();
-  study.analysis = {};
-  return study;
+  return model;
 }
 
-std::vector<Series> series_of(const study::Study& study, const solve::Table& outputs) {
-  std::vector<Series> all{{MeasureKind::r0, {}, outputs.col(0)}};
+std::vector<MeasureSamples> measure_samples(const study::Study& study,
+                                            const solve::Table& outputs) {
+  std::vector<MeasureSamples> all{{MeasureKind::r0, {}, outputs.col(0)}};
   Samples recovered = Samples::Constant(outputs.rows(), NAN);
   int column = 2;
   for (const int state : study.model.infection->infected) {
@@ -73,11 +64,11 @@ std::vector<Series> series_of(const study::Study& study, const solve::Table& out
   return all;
 }
 
-Case case_of(const study::Study& study, const study::Scenario& scenario,
-             const solve::Results& results) {
-  Case result{study.name, scenario.name, std::ssize(results.outcomes)};
+ComparedCase case_of(const study::Study& study, const study::Scenario& scenario,
+                     const solve::RunResults& results) {
+  ComparedCase result{study.name, scenario.name, std::ssize(results.outcomes)};
   for (const solve::Outcome& outcome : results.outcomes) {
-    if (outcome.status() == solve::Status::ok) continue;
+    if (outcome.status() == Status::ok) continue;
     if (result.failed++ == 0) result.failure = explain(outcome, scenario.model);
   }
   return result;
@@ -94,16 +85,18 @@ Eigen::ArrayXd shares_lowest(const Eigen::ArrayXXd& table) {
   Eigen::ArrayXd wins = Eigen::ArrayXd::Zero(table.cols());
   for (const auto& row : table.rowwise()) {
     if (!row.allFinite()) continue;
+    constexpr double round_off = 1e-12;
     const double lowest = row.minCoeff();
     const Eigen::ArrayXd tied =
-        (row.transpose() <= lowest + 1e-12 * std::abs(lowest)).cast<double>();
+        (row.transpose() <= lowest + round_off * std::abs(lowest)).cast<double>();
     wins += tied / tied.sum();
   }
   return wins / wins.sum();
 }
 
 /// `series` has a place for each case.
-void add_pairings(Measure& measure, const std::vector<const Series*>& series, Eigen::Index rows) {
+void add_pairings(Measure& measure, const std::vector<const MeasureSamples*>& series,
+                  Eigen::Index rows) {
   std::vector<std::size_t> present;
   for (std::size_t i = 0; i < series.size(); ++i) {
     if (series[i] != nullptr) present.push_back(i);
@@ -117,17 +110,17 @@ void add_pairings(Measure& measure, const std::vector<const Series*>& series, Ei
   const Eigen::ArrayXd best =
       shares_lowest(table * (measure.kind == MeasureKind::recovered_per_time ? -1 : 1));
   for (int j = 0; j < table.cols(); ++j) {
-    Outcome& outcome = *measure.outcomes[present[j]];
-    outcome.best = best[j];
-    if (j > 0 && present[0] == 0) outcome.difference = spread_of(table.col(j) - table.col(0));
+    Measurement& measurement = *measure.measurements[present[j]];
+    measurement.best = best[j];
+    if (j > 0 && present[0] == 0) measurement.difference = spread_of(table.col(j) - table.col(0));
   }
 }
 
 /// Each measure that any case has, once, with its kind's others.
-std::vector<Measure> measures_among(const std::vector<std::vector<Series>>& cases) {
+std::vector<Measure> measures_among(const std::vector<std::vector<MeasureSamples>>& cases) {
   std::vector<Measure> measures;
-  for (const std::vector<Series>& all : cases) {
-    for (const Series& series : all) {
+  for (const std::vector<MeasureSamples>& all : cases) {
+    for (const MeasureSamples& series : all) {
       const auto is_it = [&](const Measure& m) {
         return m.kind == series.kind && m.state == series.state;
       };
@@ -161,19 +154,67 @@ NamedInputs named_inputs(const study::Study& study, const solve::Table& rows) {
   return inputs;
 }
 
+/// The shortest name that tells a case from the others.
+std::string label_of(const std::vector<ComparedStudy>& studies, const ComparedStudy& own,
+                     const study::Scenario& scenario) {
+  if (studies.size() == 1) return scenario.name;
+  const auto is_namesake = [&](const ComparedStudy& other) {
+    return other.study.name == own.study.name;
+  };
+  const std::string& name =
+      std::ranges::count_if(studies, is_namesake) > 1 ? own.alias : own.study.name;
+  return own.study.scenarios.size() == 1 ? name : name + ":" + scenario.name;
+}
+
+/// What makes the cases less alike than they look.
+std::vector<std::string> mismatches(const std::vector<ComparedStudy>& studies,
+                                    const Comparison& comparison) {
+  std::vector<std::string> warnings;
+  const auto span_of = [](const study::Study& s) { return s.time->end - s.time->start; };
+  const study::Study& first = studies.front().study;
+  for (const auto& [other, alias] : studies) {
+    const bool has_units = !first.time_unit.empty() && !other.time_unit.empty();
+    if (span_of(other) == span_of(first) && (!has_units || other.time_unit == first.time_unit))
+      continue;
+    warnings.push_back(fmt::format(
+        "{} runs for {} ({}) and {} for {} ({}), so times and totals are not alike", first.name,
+        span_of(first), first.time_unit, other.name, span_of(other), other.time_unit));
+  }
+  if (comparison.is_sampled && !comparison.is_paired) {
+    warnings.emplace_back(
+        "the studies do not share their samples, so there are no paired differences; for those, "
+        "give them the same [inputs] and [design]");
+  }
+  for (const ComparedCase& one : comparison.cases) {
+    if (one.failed == 0) continue;
+    warnings.push_back(
+        fmt::format("{}: {} of {} runs failed, and what they lack is left out; in the first, {}",
+                    one.label, one.failed, one.samples, one.failure));
+  }
+  return warnings;
+}
+
 }  // namespace
 
-Comparison compare(const std::vector<study::Study>& studies, double level,
+Comparison compare(const std::vector<ComparedStudy>& studies, double level,
                    const jit::Target& target, int threads) {
-  std::ranges::for_each(studies, require_comparable);
+  if (studies.empty()) throw InputError("there are no studies to compare");
+  if (!(level > 0))
+    throw InputError("--level must be above zero, since a state that decays never reaches zero");
+  for (const ComparedStudy& compared : studies) require_comparable(compared.study);
+
   Comparison comparison;
-  std::vector<std::vector<Series>> cases;
+  std::vector<std::vector<MeasureSamples>> cases;
   NamedInputs first_inputs;
-  for (const study::Study& study : studies) {
-    const sweep::Block block = sweep::run_in_memory(with_measures(study, level), target, threads);
+  for (const ComparedStudy& compared : studies) {
+    const study::Study& study = compared.study;
+    study::Request request = request_for_outputs(study);
+    request.with_outputs = [&](const study::Scenario& s) { return with_measures(s.model, level); };
+    const sweep::Block block = sweep::run_in_memory(study, request, study.design, target, threads);
     for (std::size_t s = 0; s < study.scenarios.size(); ++s) {
       comparison.cases.push_back(case_of(study, study.scenarios[s], block.scenarios[s]));
-      cases.push_back(series_of(study, block.scenarios[s].outputs));
+      comparison.cases.back().label = label_of(studies, compared, study.scenarios[s]);
+      cases.push_back(measure_samples(study, block.scenarios[s].outputs));
     }
     if (study.design.inputs.empty()) continue;
     if (comparison.is_sampled) {
@@ -186,18 +227,21 @@ Comparison compare(const std::vector<study::Study>& studies, double level,
 
   comparison.measures = measures_among(cases);
   for (Measure& measure : comparison.measures) {
-    std::vector<const Series*> series;
-    for (const std::vector<Series>& all : cases) {
-      const auto found = std::ranges::find_if(
-          all, [&](const Series& s) { return s.kind == measure.kind && s.state == measure.state; });
+    std::vector<const MeasureSamples*> series;
+    for (const std::vector<MeasureSamples>& all : cases) {
+      const auto found = std::ranges::find_if(all, [&](const MeasureSamples& s) {
+        return s.kind == measure.kind && s.state == measure.state;
+      });
       series.push_back(found != all.end() ? &*found : nullptr);
-      auto& outcome = measure.outcomes.emplace_back();
+      auto& measurement = measure.measurements.emplace_back();
       if (found != all.end())
-        outcome = Outcome{.value = spread_of(found->values), .unfinished = found->unfinished};
+        measurement =
+            Measurement{.value = spread_of(found->values), .unfinished = found->unfinished};
     }
     if (comparison.is_paired)
       add_pairings(measure, series, std::ssize(first_inputs.begin()->second));
   }
+  comparison.warnings = mismatches(studies, comparison);
   return comparison;
 }
 

@@ -1,4 +1,4 @@
-#include "audit/derivation.hpp"
+#include "audit/audit.hpp"
 
 #include <fmt/format.h>
 
@@ -8,8 +8,10 @@
 #include "audit/checks.hpp"
 #include "audit/formulas.hpp"
 #include "episweep/error.hpp"
-#include "expr/budget.hpp"
-#include "expr/simplify.hpp"
+#include "expr/latex.hpp"
+#include "expr/symbolic/budget.hpp"
+#include "expr/symbolic/simplify.hpp"
+#include "support/format.hpp"
 #include "sweep/r0_warnings.hpp"
 
 namespace episweep::audit {
@@ -20,53 +22,79 @@ using expr::Expr;
 /// For each of the disease-free state, the matrices and R0, so that all take under a second.
 constexpr std::size_t operations_per_part = 2'000'000;
 
+Formula formula_of(const Expr& e) {
+  const bool is_short = is_readable(e);
+  return {.text = readable(e),
+          .latex = is_short ? to_latex(e) : "\\cdots",
+          .is_number = e.is_constant(),
+          .is_too_long = !is_short};
+}
+
+RateMatrix rate_matrix(const expr::SparseMatrix& formulas, const Eigen::MatrixXd& values) {
+  RateMatrix matrix;
+  for (const auto& row : values.rowwise()) matrix.values.emplace_back(row.begin(), row.end());
+  for (const auto& [row, column, value] : formulas)
+    matrix.formulas.push_back({row, column, formula_of(value)});
+  return matrix;
+}
+
 void add_formulas(Derivation& derivation, const model::Model& model, const DiseaseFree& found) {
   const expr::Vector states = state_symbols(model);
   const expr::Vector order = join(parameter_symbols(model), states);
-  const auto tidied = [&](Expr e) { return is_readable(e) ? simplify(e, states, order) : e; };
+  const auto simplified = [&](Expr e) { return is_readable(e) ? simplify(e, states, order) : e; };
   std::optional<expr::Budget> budget(std::in_place, operations_per_part);
   expr::Substitution known = disease_free_formulas(found);
   budget.emplace(operations_per_part);
   for (const int state : found.parts.infected) known[states[state]] = 0;
-  for (const Expr state : states) {
-    const auto formula = known.contains(state) ? std::optional(tidied(known[state])) : std::nullopt;
-    derivation.disease_free.push_back({formula, formula == Expr(0) ? 0 : found.point.at(state)});
+  for (const Expr& state : states) {
+    Quantity& quantity =
+        derivation.disease_free.emplace_back(Quantity{.value = found.point.at(state)});
+    if (!known.contains(state)) continue;
+    const Expr formula = simplified(known[state]);
+    quantity = {formula_of(formula), formula.is(0) ? 0 : quantity.value};
   }
-  for (const Expr sum : found.parts.new_infections) {
+  for (const Expr& sum : found.parts.new_infections) {
     const bool is_sum = sum.op() == expr::Op::add || sum.op() == expr::Op::sub;
-    derivation.new_infections.push_back(is_sum ? tidied(sum) : sum);
+    derivation.new_infections.push_back(formula_of(is_sum ? simplified(sum) : sum));
   }
   // A long formula is better left to its name.
-  std::erase_if(known, [](const auto& entry) { return length_of(entry.second) > 24; });
+  std::erase_if(known, [](const auto& entry) {
+    constexpr double longest_substituted = 24;
+    return length_of(entry.second) > longest_substituted;
+  });
   const auto formulas_of = [&](expr::SparseMatrix matrix) {
-    for (expr::Entry& entry : matrix) entry.value = tidied(substitute(entry.value, known));
+    for (expr::Entry& entry : matrix) entry.value = simplified(substitute(entry.value, known));
     std::erase_if(matrix, [](const expr::Entry& entry) { return entry.value.is(0); });
     return matrix;
   };
-  derivation.f = formulas_of(found.parts.invasion.f);
-  derivation.v = formulas_of(found.parts.invasion.v);
+  const expr::SparseMatrix f = formulas_of(found.parts.invasion.f);
+  const expr::SparseMatrix v = formulas_of(found.parts.invasion.v);
+  const std::size_t size = found.parts.infected.size();
+  derivation.f = rate_matrix(f, matrix_at(found.parts.invasion.f, size, found.point));
+  derivation.v = rate_matrix(v, matrix_at(found.parts.invasion.v, size, found.point));
   budget.emplace(operations_per_part);
-  derivation.r0.formula = r0_formula(derivation.f, derivation.v, found, order);
+  if (const auto formula = r0_formula(f, v, found, order))
+    derivation.r0.formula = formula_of(*formula);
 }
 
 void add_sensitivities(Derivation& derivation, const study::Study& study, model::Model model,
                        const jit::Target& target) {
   const auto needs_run = [&, whole = model](Expr e) { return needs_trajectory(whole, e); };
   std::erase_if(model.outputs, [&](const model::Named& output) { return needs_run(output.value); });
-  solve::Request request{.time = study.time, .solver = study.solver, .target = target};
+  solve::EngineOptions options{.time = study.time, .solver = study.solver, .target = target};
   // The search for a parameter's critical value takes a few dozen periodic solutions.
   constexpr int runs_per_parameter = 50;
-  if (derivation.period) request.expected_runs = runs_per_parameter * std::ssize(model.parameters);
-  request.differentiated.resize(model.outputs.size());
-  std::iota(request.differentiated.begin(), request.differentiated.end(), 0);
-  for (const Expr parameter : parameter_symbols(model)) {
+  if (derivation.period) options.expected_runs = runs_per_parameter * std::ssize(model.parameters);
+  options.differentiated.resize(model.outputs.size());
+  std::iota(options.differentiated.begin(), options.differentiated.end(), 0);
+  for (const Expr& parameter : parameter_symbols(model)) {
     model.outputs.push_back({{}, add_probe(model, model::Probe::Kind::critical, parameter)});
   }
   std::erase_if(model.probes, [&](const model::Probe& probe) { return needs_run(probe.symbol); });
 
   const solve::Table parameters = solve::stated_parameters(model);
-  const solve::Results results = solve::Engine(model, request).run(parameters);
-  for (const int i : request.differentiated) {
+  const solve::RunResults results = solve::Engine(model, options).run(parameters);
+  for (const int i : options.differentiated) {
     const Eigen::RowVectorXd indices =
         solve::normalised(results.gradients[i], parameters, results.outputs.col(i));
     derivation.sensitivities.push_back(
@@ -85,8 +113,9 @@ std::vector<int> ranked(const std::vector<double>& indices) {
   std::vector<int> order(indices.size());
   std::iota(order.begin(), order.end(), 0);
   // Rounded, so that equal indices keep the order of the file.
+  constexpr double ten_digits = 1e10;
   std::ranges::stable_sort(order, std::greater(), [&](int p) {
-    return std::isnan(indices[p]) ? -1 : std::round(1e10 * std::abs(indices[p]));
+    return std::isnan(indices[p]) ? -1 : std::round(ten_digits * std::abs(indices[p]));
   });
   return order;
 }
@@ -112,12 +141,16 @@ Derivation derive_r0(const study::Study& study, const study::Scenario& scenario,
   if (found.cause != solve::Cause::none) {
     throw Error(solve::explain({found.cause}, model) + "; 'episweep check' may say more");
   }
-  const std::size_t size = found.parts.infected.size();
-  Derivation derivation{.infected = found.parts.infected,
-                        .f_values = matrix_at(found.parts.invasion.f, size, found.point),
-                        .v_values = matrix_at(found.parts.invasion.v, size, found.point),
+  Derivation derivation{.scenario = scenario.name,
                         .r0 = {.value = found.test.r0},
                         .notes = notes_on_r0(model, found)};
+  for (const model::State& state : model.states) derivation.states.push_back(state.name);
+  for (const model::Parameter& p : model.parameters)
+    derivation.parameters.push_back({p.name, p.value});
+  for (const int state : found.parts.infected)
+    derivation.infected.push_back(model.states[state].name);
+  for (const std::string& warning : study.r0_warnings)
+    derivation.study_warnings.push_back(as_sentence(warning));
   if (found.is_periodic) derivation.period = evaluate(*model.infection->period, found.point);
   derivation.initial_rt = found.test.initial_rt;
   derivation.contradiction = sweep::on_contradiction(found.test);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/next_generation.hpp"
-#include "solve/threshold_guard.hpp"
+#include "solve/steady/threshold_guard.hpp"
 
 namespace episweep::audit {
 

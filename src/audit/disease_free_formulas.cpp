@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "audit/formulas.hpp"
-#include "expr/simplify.hpp"
-#include "expr/terms.hpp"
-#include "solve/conservation.hpp"
+#include "expr/symbolic/simplify.hpp"
+#include "expr/symbolic/terms.hpp"
+#include "solve/steady/conservation.hpp"
 
 namespace episweep::audit {
 namespace {
@@ -12,17 +12,21 @@ namespace {
 using expr::Expr;
 using expr::Vector;
 
+/// A formula must agree with the engine's numbers to this share.
+constexpr double agreement = 1e-7;
+constexpr double extinct_share = 1e-13;
+
 bool is_zero_at(Expr e, const expr::Values& point) {
-  return std::abs(evaluate(e, point)) <= 1e-7 * size_of_terms(e, expr::symbols_of({e}), point);
+  return std::abs(evaluate(e, point)) <= agreement * size_of_terms(e, expr::symbols_of({e}), point);
 }
 
 /// An unknown and its value, from a factor of `equation` that is zero at `point` and is linear in
 /// it. So of the roots of r * S * (1 - S / K), this is the one that the engine settled to.
 std::optional<std::pair<Expr, Expr>> solve_for_one(Expr equation, const Vector& unknowns,
                                                    const expr::Values& point) {
-  for (const Expr factor : factors_of(equation)) {
+  for (const Expr& factor : factors_of(equation)) {
     if (!is_zero_at(factor, point)) continue;
-    for (const Expr x : expr::symbols_of({factor})) {
+    for (const Expr& x : expr::symbols_of({factor})) {
       if (std::ranges::count(unknowns, x) == 0) continue;
       const Expr slope = simplify(derivative(factor, x));
       if (depends_on(slope, {x}) || is_zero_at(slope, point)) continue;
@@ -68,9 +72,9 @@ expr::Substitution disease_free_formulas(const DiseaseFree& found) {
   // A state that has died out is left with round-off.
   expr::Values point = found.point;
   double largest = 0;
-  for (const Expr state : unknowns) largest = std::max(largest, point[state]);
-  for (const Expr state : unknowns)
-    point[state] = point[state] < 1e-13 * largest ? 0 : point[state];
+  for (const Expr& state : unknowns) largest = std::max(largest, point[state]);
+  for (const Expr& state : unknowns)
+    point[state] = point[state] < extinct_share * largest ? 0 : point[state];
 
   const Vector equations = equilibrium_equations(solve::conserved_totals(dynamics.rates), unknowns,
                                                  dynamics.initial, dynamics.rates);
@@ -78,7 +82,7 @@ expr::Substitution disease_free_formulas(const DiseaseFree& found) {
   std::erase_if(solved, [&](const auto& entry) {
     const auto& [state, value] = entry;
     return depends_on(value, unknowns) || !is_readable(value) ||
-           !(std::abs(evaluate(value, point) - point[state]) <= 1e-7 * point[state]);
+           !(std::abs(evaluate(value, point) - point[state]) <= agreement * point[state]);
   });
   return solved;
 }

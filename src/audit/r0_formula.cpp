@@ -3,20 +3,21 @@
 #include <numeric>
 
 #include "audit/formulas.hpp"
-#include "expr/algebra.hpp"
-#include "expr/simplify.hpp"
+#include "expr/symbolic/algebra.hpp"
+#include "expr/symbolic/simplify.hpp"
 
 namespace episweep::audit {
 namespace {
 
 using expr::Expr;
 using expr::Vector;
-using Rows = std::vector<Vector>;
+using FormulaMatrix = std::vector<Vector>;
 
-constexpr std::size_t most_infected = 100;
+constexpr std::size_t most_infected = 100;  ///< No formula of more would be short enough to read.
+constexpr double r0_agreement = 1e-6;       ///< A formula must give the engine's R0 to this share.
 
 /// Gives up as soon as a formula is too long to be of use.
-Expr tidy(Expr e) {
+Expr shortened(Expr e) {
   e = factorize(e);
   if (!is_readable(e)) throw expr::Intractable();
   return e;
@@ -24,13 +25,13 @@ Expr tidy(Expr e) {
 
 /// Solves V x = b for each column b that `rows` has to the right of V. Every pivot of V is
 /// positive, since the infected die out without new infections.
-Rows solve_by_elimination(Rows rows) {
+FormulaMatrix solve_by_elimination(FormulaMatrix rows) {
   const std::size_t n = rows.size();
   const auto clear_column = [&](std::size_t pivot, std::size_t row) {
     if (rows[row][pivot].is(0)) return;
     const Expr ratio = std::exchange(rows[row][pivot], 0) / rows[pivot][pivot];
     for (std::size_t j = pivot + 1; j < rows[row].size(); ++j) {
-      if (!rows[pivot][j].is(0)) rows[row][j] = tidy(rows[row][j] - ratio * rows[pivot][j]);
+      if (!rows[pivot][j].is(0)) rows[row][j] = shortened(rows[row][j] - ratio * rows[pivot][j]);
     }
   };
   for (std::size_t pivot = 0; pivot < n; ++pivot) {
@@ -44,22 +45,23 @@ Rows solve_by_elimination(Rows rows) {
 }
 
 /// F V⁻¹ among the states that new infections enter.
-Rows reduced_matrix(const expr::SparseMatrix& f, const expr::SparseMatrix& v, std::size_t n) {
+FormulaMatrix reduced_matrix(const expr::SparseMatrix& f, const expr::SparseMatrix& v,
+                             std::size_t n) {
   std::vector<int> entered;
   for (const expr::Entry& entry : f) {
     if (std::ranges::count(entered, entry.row) == 0) entered.push_back(entry.row);
   }
-  Rows system(n, Vector(n + entered.size()));
+  FormulaMatrix system(n, Vector(n + entered.size()));
   for (const auto& [row, column, value] : v) system[row][column] = value;
   for (std::size_t j = 0; j < entered.size(); ++j) system[entered[j]][n + j] = 1;
-  const Rows time_spent = solve_by_elimination(std::move(system));
+  const FormulaMatrix time_spent = solve_by_elimination(std::move(system));
 
-  Rows k(entered.size(), Vector(entered.size()));
+  FormulaMatrix k(entered.size(), Vector(entered.size()));
   for (const auto& [row, column, rate] : f) {
     Vector& offspring = k[std::ranges::find(entered, row) - entered.begin()];
     offspring = offspring + rate * time_spent[column];
   }
-  for (Vector& row : k) std::ranges::transform(row, row.begin(), tidy);
+  for (Vector& row : k) std::ranges::transform(row, row.begin(), shortened);
   return k;
 }
 
@@ -67,11 +69,12 @@ Rows reduced_matrix(const expr::SparseMatrix& f, const expr::SparseMatrix& v, st
 Expr sum_of_routes(const Vector& routes) {
   const Expr sum = std::accumulate(routes.begin(), routes.end(), Expr());
   const Expr joined = simplify(sum);
-  return length_of(joined) <= 0.6 * length_of(sum) ? joined : sum;
+  constexpr double much_shorter = 0.6;
+  return length_of(joined) <= much_shorter * length_of(sum) ? joined : sum;
 }
 
 /// The eigenvalue of a matrix that has but one besides zero.
-std::optional<Expr> trace_of_rank_one(const Rows& k) {
+std::optional<Expr> trace_of_rank_one(const FormulaMatrix& k) {
   Vector diagonal;
   for (std::size_t i = 0; i < k.size(); ++i) diagonal.push_back(k[i][i]);
   const std::size_t p =
@@ -86,7 +89,7 @@ std::optional<Expr> trace_of_rank_one(const Rows& k) {
 }
 
 /// Strains that do not turn into each other: the fittest sets R0.
-std::optional<Expr> largest_of_triangular(const Rows& k) {
+std::optional<Expr> largest_of_triangular(const FormulaMatrix& k) {
   bool is_lower = true;
   bool is_upper = true;
   Expr largest;
@@ -101,26 +104,26 @@ std::optional<Expr> largest_of_triangular(const Rows& k) {
 }
 
 /// Every infection passes to or from one state, as between a vector and its hosts.
-std::optional<Expr> root_of_round_trips(const Rows& k) {
-  for (std::size_t hub = 0; hub < k.size(); ++hub) {
+std::optional<Expr> root_of_round_trips(const FormulaMatrix& k) {
+  for (std::size_t centre = 0; centre < k.size(); ++centre) {
     bool is_star = true;
     Vector trips;
     for (std::size_t i = 0; i < k.size(); ++i) {
       for (std::size_t j = 0; j < k.size(); ++j)
-        is_star &= (i == hub) != (j == hub) || k[i][j].is(0);
-      trips.push_back(k[hub][i] * k[i][hub]);
+        is_star &= (i == centre) != (j == centre) || k[i][j].is(0);
+      trips.push_back(k[centre][i] * k[i][centre]);
     }
     if (!is_star) continue;
-    std::ranges::transform(trips, trips.begin(), tidy);
+    std::ranges::transform(trips, trips.begin(), shortened);
     return sqrt(sum_of_routes(trips));
   }
   return std::nullopt;
 }
 
-std::optional<Expr> root_of_quadratic(const Rows& k) {
+std::optional<Expr> root_of_quadratic(const FormulaMatrix& k) {
   if (k.size() != 2) return std::nullopt;
   const Expr gap = k[0][0].is(0) ? k[1][1] : k[0][0] - k[1][1];
-  return (k[0][0] + k[1][1] + sqrt(pow(gap, 2) + tidy(4 * k[0][1] * k[1][0]))) / 2;
+  return (k[0][0] + k[1][1] + sqrt(pow(gap, 2) + shortened(4 * k[0][1] * k[1][0]))) / 2;
 }
 
 /// Sorts the symbols within each fraction, and keeps the sums and roots that join the fractions.
@@ -141,12 +144,12 @@ std::optional<Expr> r0_formula(const expr::SparseMatrix& f, const expr::SparseMa
   const std::size_t n = found.parts.infected.size();
   if (n > most_infected || found.is_periodic) return std::nullopt;
   try {
-    const Rows k = reduced_matrix(f, v, n);
+    const FormulaMatrix k = reduced_matrix(f, v, n);
     for (const auto method :
          {trace_of_rank_one, largest_of_triangular, root_of_round_trips, root_of_quadratic}) {
       const std::optional<Expr> formula = method(k);
       if (!formula || !is_readable(*formula)) continue;
-      if (std::abs(evaluate(*formula, found.point) - found.test.r0) <= 1e-6 * found.test.r0)
+      if (std::abs(evaluate(*formula, found.point) - found.test.r0) <= r0_agreement * found.test.r0)
         return in_order(*formula, order);
     }
   } catch (const expr::Intractable&) {

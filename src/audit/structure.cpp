@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "audit/checks.hpp"
-#include "expr/simplify.hpp"
+#include "expr/symbolic/simplify.hpp"
 #include "model/invariant_region.hpp"
 #include "model/positivity.hpp"
 #include "model/totals.hpp"
@@ -15,14 +15,15 @@ namespace {
 using expr::Expr;
 
 /// `ranges` with each input anywhere in its own, but for the far tails of one that has no end.
-expr::Ranges with_inputs(expr::Ranges ranges, const study::Study& study,
+expr::Region with_inputs(expr::Region ranges, const study::Study& study,
                          const study::Scenario& scenario) {
   for (std::size_t i = 0; i < study.input_parameters.size(); ++i) {
     const int parameter = study.input_parameters[i];
     if (std::ranges::count(scenario.fixed, parameter) > 0) continue;
     const sample::Distribution& distribution = study.design.inputs[i].distribution;
-    ranges[study.model.parameters[parameter].symbol] = {quantile(distribution, 1e-6),
-                                                        quantile(distribution, 1 - 1e-6)};
+    constexpr double tail = 1e-6;  // Less than one sample of a large design.
+    ranges[study.model.parameters[parameter].symbol] = {quantile(distribution, tail),
+                                                        quantile(distribution, 1 - tail)};
   }
   return ranges;
 }
@@ -53,8 +54,9 @@ class StructureCheck {
  private:
   void adopt(const model::Model& model) {
     model_ = model;
-    ranges_ = stated_ranges(model_, study_.time ? expr::Range{study_.time->start, study_.time->end}
-                                                : expr::Range{.low = 0});
+    ranges_ =
+        stated_ranges(model_, study_.time ? expr::Interval{study_.time->start, study_.time->end}
+                                          : expr::Interval{.low = 0});
     start_ = evaluate(initial_values(model_), stated_values(model_));
     balance_ = find_balance(model_, start_time(study_));
   }
@@ -98,10 +100,11 @@ class StructureCheck {
     std::vector<std::string> terms(example.terms.size());
     std::ranges::transform(example.terms, terms.begin(), expr::readable);
     std::vector<std::string> values;
-    for (const Expr symbol : expr::symbols_of(example.terms)) {
+    for (const Expr& symbol : expr::symbols_of(example.terms)) {
       values.push_back(fmt::format(", {} = {:.4g}", symbol.name(), example.point.at(symbol)));
     }
-    values.resize(std::min<std::size_t>(values.size(), 10));
+    constexpr std::size_t most_shown = 10;
+    values.resize(std::min(values.size(), most_shown));
     return fmt::format("through {0}. {1}' can be {2:.4g} where {1} = 0{3}",
                        fmt::join(terms, " and "), name, example.slope, fmt::join(values, ""));
   }
@@ -142,28 +145,29 @@ class StructureCheck {
   }
 
   void check_balance() {
-    using Kind = model::Leftover::Kind;
-    const auto& leftovers = balance_->leftovers;
-    const bool is_sound = std::ranges::none_of(leftovers, [](const model::Leftover& leftover) {
-      return leftover.kind == Kind::infection || leftover.kind == Kind::other;
-    });
+    using Kind = model::UnmatchedInflow::Kind;
+    const auto& unmatched_inflows = balance_->unmatched_inflows;
+    const bool is_sound =
+        std::ranges::none_of(unmatched_inflows, [](const model::UnmatchedInflow& inflow) {
+          return inflow.kind == Kind::infection || inflow.kind == Kind::other;
+        });
     for (const int counter : balance_->counters) {
       add("balance", Verdict::note,
           fmt::format("{} only counts, and is left out of the total.",
                       model_.states[counter].name));
     }
     add("balance", Verdict::note, fmt::format("total' = {}", readable(balance_->change)));
-    for (const model::Leftover& leftover : leftovers) {
+    for (const model::UnmatchedInflow& inflow : unmatched_inflows) {
       const std::string fact =
-          fmt::format("{} enters {} without leaving another state", readable(leftover.term),
-                      list_states(model_, leftover.enters, " and "));
-      if (leftover.kind == Kind::birth) {
+          fmt::format("{} enters {} without leaving another state", readable(inflow.term),
+                      list_states(model_, inflow.enters, " and "));
+      if (inflow.kind == Kind::birth) {
         add("balance", Verdict::note, fact + ": births or arrivals.");
-      } else if (leftover.kind == Kind::eliminated) {
+      } else if (inflow.kind == Kind::eliminated) {
         add("balance", Verdict::note, fact + ": infections of susceptibles that are no state.");
-      } else if (leftover.kind == Kind::production) {
+      } else if (inflow.kind == Kind::production) {
         add("balance", Verdict::note, fact + ": shedding or other production.");
-      } else if (leftover.kind == Kind::infection) {
+      } else if (inflow.kind == Kind::infection) {
         add("balance", Verdict::error,
             fmt::format("New infections create people: {}. The uninfected should lose what the "
                         "infected gain; look for a wrong sign.",
@@ -176,8 +180,8 @@ class StructureCheck {
     }
     if (is_sound)
       add("balance", Verdict::ok,
-          leftovers.empty() ? "Whatever enters a state leaves another."
-                            : "Whatever else enters a state leaves another.");
+          unmatched_inflows.empty() ? "Whatever enters a state leaves another."
+                                    : "Whatever else enters a state leaves another.");
   }
 
   void check_region(const model::Population& population, const model::InvariantRegion& region) {
@@ -204,7 +208,8 @@ class StructureCheck {
         return conclude(Verdict::ok,
                         fmt::format("Invariant: {} <= {:.6g}, its value at the start{}.", total,
                                     start, proviso));
-      default: break;
+      case Kind::bounded:
+      case Kind::attracted: break;
     }
     const double bound = evaluate(region.bound, stated_values(model_));
     const std::string limit = region.bound.is_constant()
@@ -225,7 +230,7 @@ class StructureCheck {
   const study::Study& study_;
   const study::Scenario& scenario_;
   model::Model model_;
-  expr::Ranges ranges_;
+  expr::Region ranges_;
   std::vector<double> start_;
   std::optional<model::Balance> balance_;
   bool is_positive_ = false;
@@ -239,7 +244,8 @@ std::string list_states(const model::Model& model, const std::vector<int>& state
   std::vector<std::string> names(states.size());
   std::ranges::transform(states, names.begin(),
                          [&](int state) { return model.states[state].name; });
-  if (names.size() > 8) names = {names[0], names[1], "...", names.back()};
+  constexpr std::size_t most_in_full = 8;
+  if (names.size() > most_in_full) names = {names[0], names[1], "...", names.back()};
   return fmt::format("{}", fmt::join(names, separator));
 }
 

@@ -7,10 +7,10 @@
 
 #include "audit/checks.hpp"
 #include "audit/disease_free.hpp"
-#include "expr/simplify.hpp"
-#include "expr/terms.hpp"
-#include "solve/conservation.hpp"
-#include "solve/next_generation_matrix.hpp"
+#include "expr/symbolic/simplify.hpp"
+#include "expr/symbolic/terms.hpp"
+#include "solve/steady/conservation.hpp"
+#include "solve/steady/next_generation_matrix.hpp"
 #include "sweep/r0_warnings.hpp"
 
 namespace episweep::audit {
@@ -55,8 +55,9 @@ class ThresholdCheck {
 
   /// Whether `rate` is more at the disease-free state than the round-off of its terms.
   bool moves(Expr rate) const {
+    constexpr double error_of_state = 1e-6;  // Far above that of a state found by integration.
     return std::abs(evaluate(rate, found_.point)) >
-           1e-6 * size_of_terms(rate, uninfected_, found_.point);
+           error_of_state * size_of_terms(rate, uninfected_, found_.point);
   }
 
   Vector without_infection(const std::vector<int>& states) const {
@@ -82,10 +83,13 @@ class ThresholdCheck {
   int check_entries(const Eigen::MatrixXd& matrix, char letter, double sign,
                     std::string_view meaning) {
     int wrong = 0;
-    const double noise = 1e-12 * matrix.cwiseAbs().maxCoeff();
+    constexpr double round_off = 1e-12;
+    constexpr int most_reported = 5;
+    const double noise = round_off * matrix.cwiseAbs().maxCoeff();
     for (int i = 0; i < matrix.rows(); ++i) {
       for (int j = 0; j < matrix.cols(); ++j) {
-        if ((letter == 'V' && i == j) || sign * matrix(i, j) >= -noise || ++wrong > 5) continue;
+        if ((letter == 'V' && i == j) || sign * matrix(i, j) >= -noise || ++wrong > most_reported)
+          continue;
         add(Verdict::error, fmt::format("{}[{}, {}] = {:.4g}: {}.", letter, name(i), name(j),
                                         matrix(i, j), meaning));
       }
@@ -116,7 +120,7 @@ class ThresholdCheck {
         check_entries(v, 'V', -1, "one infected state cannot drain another that is empty");
     if (wrong == 0)
       add(Verdict::ok, "F has no negative entry, and V no positive one off its diagonal.");
-    if (solve::stability_of(-v) == solve::Stability::stable) {
+    if (solve::stability_of(-v) == Stability::stable) {
       add(Verdict::ok, "Without new infections the infected die out.");
     } else {
       add(Verdict::error,
@@ -144,11 +148,11 @@ class ThresholdCheck {
     const std::string_view but =
         conservation.dependent.empty() ? "" : ", but for changes in a conserved total";
     const auto stability = solve::stability_of(reduced);
-    if (!reduced.allFinite() || stability == solve::Stability::neutral) {
+    if (!reduced.allFinite() || stability == Stability::neutral) {
       add(Verdict::undecided,
           "The disease-free state may or may not be stable without infection: its Jacobian does "
           "not tell.");
-    } else if (stability == solve::Stability::stable) {
+    } else if (stability == Stability::stable) {
       add(Verdict::ok, fmt::format("Without infection the disease-free state is stable{}.", but));
     } else {
       add(Verdict::warning,
@@ -162,8 +166,8 @@ class ThresholdCheck {
     if (test.starts_on_other_side()) add(Verdict::warning, sweep::on_start(test), "start");
     if (test.contradicts_r0())
       return add(Verdict::error, sweep::on_contradiction(test), "threshold");
-    const bool grows = test.against_infection == solve::Stability::unstable;
-    if (test.against_infection == solve::Stability::neutral || grows != (test.r0 > 1)) {
+    const bool grows = test.against_infection == Stability::unstable;
+    if (test.against_infection == Stability::neutral || grows != (test.r0 > 1)) {
       return add(
           Verdict::undecided,
           fmt::format("R0 = {:.6g}, and round-off hides whether a few infections grow or die out.",
@@ -187,7 +191,8 @@ class ThresholdCheck {
       if (!output.starts_with("R0_") || !std::ranges::all_of(expr::symbols_of({formula}), is_known))
         continue;
       const double value = evaluate(formula, found_.point);
-      if (!((value - 1) * (found_.test.r0 - 1) < -1e-18)) continue;
+      constexpr double squared_round_off = 1e-18;  // Both may be 1.
+      if (!((value - 1) * (found_.test.r0 - 1) < -squared_round_off)) continue;
       add(Verdict::warning,
           fmt::format("{} = {:.6g} is on the other side of 1 from R0 = {:.6g}.", output, value,
                       found_.test.r0),

@@ -1,5 +1,4 @@
-episweep_floor(cli COLD USES api audit control equilibria summary sweep
-               LIBRARIES Boost::program_options nlohmann_json::nlohmann_json)
+episweep_layer(cli 7 COLD USES api LIBRARIES Boost::program_options nlohmann_json::nlohmann_json)
 
 add_executable(episweep main.cpp)
 target_link_libraries(episweep PRIVATE episweep_cli)

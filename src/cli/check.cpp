@@ -1,28 +1,19 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
-#include "audit/audit.hpp"
 #include "cli/commands.hpp"
 #include "cli/json.hpp"
 #include "cli/options.hpp"
 #include "cli/table.hpp"
-#include "sweep/wording.hpp"
+#include "episweep/check.hpp"
+#include "support/format.hpp"
 
 namespace episweep::cli {
 namespace {
 
-using audit::Finding;
-
-std::string verdict_of(const Finding& finding) {
-  return std::string(audit::verdict_names[static_cast<int>(finding.verdict)]);
-}
-
-std::int64_t count_verdicts(const std::vector<Finding>& findings, audit::Verdict verdict) {
-  return std::ranges::count(findings, verdict, &Finding::verdict);
-}
-
-void print_findings(const study::Study& study, const std::vector<Finding>& findings) {
+void print_findings(const Study& study, const Audit& audit) {
   static const std::map<std::string, std::string> titles = {
       {"positivity", "Positivity"},
       {"balance", "Balance"},
@@ -33,52 +24,46 @@ void print_findings(const study::Study& study, const std::vector<Finding>& findi
       {"parameters", "Parameters"},
       {"step", "Fixed step"}};
   std::string check;
-  for (const Finding& finding : findings) {
+  for (const Finding& finding : audit.findings) {
     if (std::exchange(check, finding.check) != finding.check) fmt::print("{}\n", titles.at(check));
     // Not wrapped, so that a formula can be copied and searched for.
     fmt::print(
-        "  {:<10} {}{}\n", verdict_of(finding) + ":",
+        "  {:<10} {}{}\n", std::string(name_of(finding.verdict)) + ":",
         finding.scenarios.empty() ? "" : fmt::format("[{}] ", fmt::join(finding.scenarios, ", ")),
         finding.message);
   }
   std::vector<std::string> counts;
-  for (const auto& [verdict, noun] : {std::pair{audit::Verdict::error, "error"},
-                                      {audit::Verdict::warning, "warning"},
-                                      {audit::Verdict::undecided, "open question"}}) {
-    const std::int64_t count = count_verdicts(findings, verdict);
-    if (count > 0) counts.push_back(sweep::format_count(count, noun));
+  for (const auto& [verdict, noun] : {std::pair{Verdict::error, "error"},
+                                      {Verdict::warning, "warning"},
+                                      {Verdict::undecided, "open question"}}) {
+    const std::int64_t count = audit.count(verdict);
+    if (count > 0) counts.push_back(format_count(count, noun));
   }
-  fmt::print("\n{} {}{}{}.\n", study.name,
-             count_verdicts(findings, audit::Verdict::error) > 0 ? "fails" : "passes",
+  fmt::print("\n{} {}{}{}.\n", study.name(), audit.count(Verdict::error) > 0 ? "fails" : "passes",
              counts.empty() ? "" : ": ", fmt::join(counts, ", "));
 }
 
-Json findings_as_json(const study::Study& study, const std::vector<Finding>& findings) {
+Json findings_as_json(const Study& study, const Audit& audit) {
   Json::Array list;
-  for (const Finding& finding : findings) {
-    std::vector<std::string> scenarios = finding.scenarios;
-    for (const study::Scenario& scenario : study.scenarios) {
-      if (finding.scenarios.empty()) scenarios.push_back(scenario.name);
-    }
+  for (const Finding& finding : audit.findings) {
+    const auto scenarios = finding.scenarios.empty() ? study.scenarios() : finding.scenarios;
     list.emplace_back(Json::Object{{"check", finding.check},
-                                   {"verdict", verdict_of(finding)},
+                                   {"verdict", std::string(name_of(finding.verdict))},
                                    {"message", finding.message},
                                    {"scenarios", scenarios}});
   }
-  return Json::Object{{"study", study.name},
-                      {"errors", count_verdicts(findings, audit::Verdict::error)},
-                      {"warnings", count_verdicts(findings, audit::Verdict::warning)},
-                      {"undecided", count_verdicts(findings, audit::Verdict::undecided)},
+  return Json::Object{{"study", study.name()},
+                      {"errors", audit.count(Verdict::error)},
+                      {"warnings", audit.count(Verdict::warning)},
+                      {"undecided", audit.count(Verdict::undecided)},
                       {"findings", list}};
 }
 
 int check_model(const Arguments& arguments) {
-  const Study loaded = load_study(arguments);
-  const study::Study& study = loaded.definition();
-  const std::vector<Finding> findings = audit::check_study(study, target_of(arguments));
-  arguments.has("json") ? print_json(findings_as_json(study, findings))
-                        : print_findings(study, findings);
-  return count_verdicts(findings, audit::Verdict::error) > 0 ? 1 : 0;
+  const Study study = load_study(arguments);
+  const Audit audit = check(study, {cpu_of(arguments)});
+  arguments.has("json") ? print_json(findings_as_json(study, audit)) : print_findings(study, audit);
+  return audit.passes() ? 0 : 1;
 }
 
 }  // namespace
@@ -87,7 +72,7 @@ Command check_command() {
   return {
       .name = "check",
       .operands = "STUDY",
-      .summary = "Audit a model's equations for slips",
+      .summary = "Audit a model's equations for errors",
       .description =
           "Checks each scenario at the stated values of its parameters: that no state can be "
           "driven below zero; what enters a state without leaving another; the region that the "

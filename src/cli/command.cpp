@@ -9,18 +9,19 @@
 
 #include "cli/table.hpp"
 #include "episweep/error.hpp"
-#include "expr/spelling.hpp"
+#include "support/format.hpp"
+#include "support/spelling.hpp"
 
 namespace episweep::cli {
 namespace {
 
 namespace po = boost::program_options;
 
-[[noreturn]] void misuse(const Command& command, const std::string& mistake) {
-  throw InputError(fmt::format("{}\nSee 'episweep {} --help'.", mistake, command.name));
+[[noreturn]] void misuse(const Command& command, const std::string& cause) {
+  throw InputError(fmt::format("{}\nSee 'episweep {} --help'.", cause, command.name));
 }
 
-po::options_description describe(const Command& command) {
+po::options_description describe_options(const Command& command) {
   po::options_description description;
   for (const Option& option : command.options) {
     const std::string names =
@@ -34,7 +35,7 @@ po::options_description describe(const Command& command) {
   std::vector<std::string> known = {"--help"};
   for (const Option& option : command.options) known.push_back("--" + option.name);
   const std::string name = word.substr(0, word.find('='));
-  std::string hint = expr::did_you_mean(name.starts_with("--") ? name : "-" + name, known);
+  std::string hint = did_you_mean(name.starts_with("--") ? name : "-" + name, known);
   if (hint.empty() && !command.passes_on.empty()) {
     hint = fmt::format("{} go after '--'", command.passes_on);
   }
@@ -46,7 +47,7 @@ po::options_description describe(const Command& command) {
 std::vector<po::option> tokenise(const Command& command, const std::vector<std::string>& words) {
   constexpr int style =
       po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
-  const po::options_description description = describe(command);
+  const po::options_description description = describe_options(command);
   try {
     return po::command_line_parser(words).options(description).style(style).run().options;
   } catch (const po::unknown_option& error) {
@@ -125,14 +126,6 @@ std::optional<double> Arguments::number(const std::string& option) const {
   if (error != std::errc() || stop != end || !std::isfinite(value)) {
     throw InputError(fmt::format("--{} must be a finite number, not '{}'", option, *given));
   }
-  return value;
-}
-
-std::optional<std::int64_t> parse_integer(const std::string& text) {
-  std::int64_t value = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc() || stop != end) return std::nullopt;
   return value;
 }
 

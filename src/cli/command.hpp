@@ -51,7 +51,4 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
 
 std::string help(const Command& command);
 
-/// Nothing unless all of the text is a whole number.
-std::optional<std::int64_t> parse_integer(const std::string& text);
-
 }  // namespace episweep::cli

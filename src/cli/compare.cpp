@@ -2,33 +2,16 @@
 
 #include <algorithm>
 
-#include "audit/comparison.hpp"
 #include "cli/commands.hpp"
 #include "cli/json.hpp"
 #include "cli/options.hpp"
 #include "cli/table.hpp"
+#include "episweep/compare.hpp"
+#include "support/assert.hpp"
+#include "support/format.hpp"
 
 namespace episweep::cli {
 namespace {
-
-using audit::Comparison;
-using audit::Measure;
-
-/// The shortest names that tell the cases apart.
-Row case_labels(const std::vector<study::Study>& studies,
-                const std::vector<std::string>& operands) {
-  Row labels;
-  for (std::size_t i = 0; i < studies.size(); ++i) {
-    const bool has_namesake = std::ranges::count(studies, studies[i].name, &study::Study::name) > 1;
-    const std::string& name = has_namesake ? operands[i] : studies[i].name;
-    for (const study::Scenario& scenario : studies[i].scenarios) {
-      labels.push_back(studies.size() == 1                ? scenario.name
-                       : studies[i].scenarios.size() == 1 ? name
-                                                          : name + ":" + scenario.name);
-    }
-  }
-  return labels;
-}
 
 std::string measure_label(const Measure& measure, const std::string& unit) {
   const std::string units = unit.empty()                              ? "time"
@@ -41,25 +24,27 @@ std::string measure_label(const Measure& measure, const std::string& unit) {
       return fmt::format("{} to control {}", units, measure.state);
     case Measure::Kind::recovered_per_time:
       return "recovered per " + (unit.empty() ? "unit of time" : unit);
-    default: return fmt::format("person-{} infected", units);
+    case Measure::Kind::person_time: return fmt::format("person-{} infected", units);
   }
+  unreachable();
 }
 
-std::string spread_as_text(const audit::Spread& spread, bool with_range) {
+std::string spread_as_text(const Spread& spread, bool with_range) {
   if (!with_range || spread.count < 2) return format_number(spread.median, with_range ? 4 : 5);
   return fmt::format("{} [{}, {}]", format_number(spread.median), format_number(spread.low),
                      format_number(spread.high));
 }
 
-void print_comparison(const Comparison& comparison, const Row& labels, const std::string& unit,
-                      double level) {
+void print_comparison(const Comparison& comparison, const std::string& unit, double level) {
+  Row labels;
+  for (const ComparedCase& one : comparison.cases) labels.push_back(one.label);
   const auto print_part = [&](const std::string& title, std::size_t first_case, const auto& cell) {
     std::vector<Row> rows{{""}};
     rows[0].insert(rows[0].end(), labels.begin() + first_case, labels.end());
     for (const Measure& measure : comparison.measures) {
       Row& row = rows.emplace_back(1, measure_label(measure, unit));
       for (std::size_t i = first_case; i < labels.size(); ++i)
-        row.push_back(measure.outcomes[i] ? cell(*measure.outcomes[i]) : "");
+        row.push_back(measure.measurements[i] ? cell(*measure.measurements[i]) : "");
     }
     fmt::print("{}{}\n", title, format_table(rows));
   };
@@ -67,20 +52,20 @@ void print_comparison(const Comparison& comparison, const Row& labels, const std
   print_part(comparison.is_sampled
                  ? "Medians over the samples, with the range that holds 95% of them\n"
                  : "",
-             0, [&](const audit::Outcome& outcome) {
-               any_unfinished |= outcome.unfinished > 0;
-               return (outcome.unfinished > 0 ? "* " : "") +
-                      spread_as_text(outcome.value, comparison.is_sampled);
+             0, [&](const Measurement& measurement) {
+               any_unfinished |= measurement.unfinished > 0;
+               return (measurement.unfinished > 0 ? "* " : "") +
+                      spread_as_text(measurement.value, comparison.is_sampled);
              });
   if (comparison.is_paired && labels.size() > 1) {
     print_part(fmt::format("Differences from {}, sample by sample\n", labels[0]), 1,
-               [](const audit::Outcome& outcome) {
-                 return outcome.difference ? spread_as_text(*outcome.difference, true) : "";
+               [](const Measurement& measurement) {
+                 return measurement.difference ? spread_as_text(*measurement.difference, true) : "";
                });
     print_part("Share of the samples in which each is best (lowest; for recovered, highest)\n", 0,
-               [](const audit::Outcome& outcome) {
-                 return outcome.best && std::isfinite(*outcome.best)
-                            ? fmt::format("{:.1f}%", 100 * *outcome.best)
+               [](const Measurement& measurement) {
+                 return measurement.best && std::isfinite(*measurement.best)
+                            ? fmt::format("{:.1f}%", 100 * *measurement.best)
                             : "";
                });
   }
@@ -96,86 +81,57 @@ void print_comparison(const Comparison& comparison, const Row& labels, const std
   }
 }
 
-Json spread_as_json(const audit::Spread& spread) {
+Json spread_as_json(const Spread& spread) {
   return Json::Object{{"value", spread.median},
                       {"low", spread.low},
                       {"high", spread.high},
                       {"samples", spread.count}};
 }
 
-Json comparison_as_json(const Comparison& comparison, const Row& labels, double level) {
+Json comparison_as_json(const Comparison& comparison, double level) {
   constexpr std::array keys = {"R0", "peak", "days_to_control", "recovered_per_day", "person_days"};
   Json::Array cases;
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    const audit::Case& one = comparison.cases[i];
-    Json json = Json::Object{{"name", labels[i]},
+  for (std::size_t i = 0; i < comparison.cases.size(); ++i) {
+    const ComparedCase& one = comparison.cases[i];
+    Json json = Json::Object{{"name", one.label},
                              {"study", one.study},
                              {"scenario", one.scenario},
                              {"samples", one.samples},
                              {"failed", one.failed}};
     for (const Measure& measure : comparison.measures) {
-      const auto& outcome = measure.outcomes[i];
-      if (!outcome) continue;
+      const auto& measurement = measure.measurements[i];
+      if (!measurement) continue;
       Json& of_kind = json[keys[static_cast<int>(measure.kind)]];
       Json& entry = measure.state.empty() ? of_kind : of_kind[measure.state];
-      entry = comparison.is_sampled ? spread_as_json(outcome->value)
-                                    : Json::Object{{"value", outcome->value.median}};
+      entry = comparison.is_sampled ? spread_as_json(measurement->value)
+                                    : Json::Object{{"value", measurement->value.median}};
       if (measure.kind == Measure::Kind::time_to_control)
-        entry["above_at_end"] = outcome->unfinished;
-      if (outcome->difference) entry["difference"] = spread_as_json(*outcome->difference);
-      if (outcome->best) entry["best"] = *outcome->best;
+        entry["above_at_end"] = measurement->unfinished;
+      if (measurement->difference) entry["difference"] = spread_as_json(*measurement->difference);
+      if (measurement->best) entry["best"] = *measurement->best;
     }
     cases.push_back(std::move(json));
   }
   return Json::Object{{"level", level}, {"paired", comparison.is_paired}, {"scenarios", cases}};
 }
 
-/// Warns of what makes the columns less alike than they look.
-void warn_of_mismatches(const std::vector<study::Study>& studies, const Comparison& comparison,
-                        const Row& labels) {
-  const auto span_of = [](const study::Study& s) { return s.time->end - s.time->start; };
-  for (const study::Study& other : studies) {
-    const study::Study& first = studies.front();
-    const bool has_units = !first.time_unit.empty() && !other.time_unit.empty();
-    if (span_of(other) == span_of(first) && (!has_units || other.time_unit == first.time_unit))
-      continue;
-    warn(fmt::format("{} runs for {} ({}) and {} for {} ({}), so times and totals are not alike",
-                     first.name, span_of(first), first.time_unit, other.name, span_of(other),
-                     other.time_unit));
-  }
-  if (comparison.is_sampled && !comparison.is_paired) {
-    warn(
-        "the studies do not share their samples, so there are no paired differences; for those, "
-        "give them the same [inputs] and [design]");
-  }
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    const audit::Case& one = comparison.cases[i];
-    if (one.failed == 0) continue;
-    warn(fmt::format("{}: {} of {} runs failed, and what they lack is left out; in the first, {}",
-                     labels[i], one.failed, one.samples, one.failure));
-  }
-}
-
 int compare_studies(const Arguments& arguments) {
-  const double level = arguments.number("level").value_or(1);
-  if (!(level > 0))
-    throw InputError("--level must be above zero, since a state that decays never reaches zero");
-  std::vector<study::Study> studies;
-  studies.reserve(arguments.operands.size());
-  for (std::size_t i = 0; i < arguments.operands.size(); ++i)
-    studies.push_back(load_study(arguments, i).definition());
-  const Comparison comparison =
-      audit::compare(studies, level, target_of(arguments), threads_of(arguments));
-  const Row labels = case_labels(studies, arguments.operands);
+  CompareOptions options{
+      .aliases = arguments.operands, .threads = threads_of(arguments), .cpu = cpu_of(arguments)};
+  options.level = arguments.number("level").value_or(options.level);
+  std::vector<Study> studies;
+  while (studies.size() < arguments.operands.size())
+    studies.push_back(load_study(arguments, studies.size()));
+
+  const Comparison comparison = compare(studies, options);
   if (arguments.has("json")) {
-    print_json(comparison_as_json(comparison, labels, level));
+    print_json(comparison_as_json(comparison, options.level));
   } else {
-    print_comparison(comparison, labels, studies.front().time_unit, level);
+    print_comparison(comparison, studies.front().time_unit(), options.level);
   }
-  std::fflush(stdout);
-  warn_of_mismatches(studies, comparison, labels);
+  warn(comparison.warnings);
   return std::ranges::all_of(comparison.cases,
-                             [](const audit::Case& one) { return one.failed == one.samples; })
+                             [](const ComparedCase& one) { return one.failed == one.samples; })
              ? 1
              : 0;
 }

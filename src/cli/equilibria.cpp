@@ -1,99 +1,48 @@
-#include <fmt/core.h>
-
-#include <algorithm>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/equilibria_report.hpp"
 #include "cli/options.hpp"
 #include "cli/table.hpp"
 #include "cli/writing.hpp"
-#include "expr/parse.hpp"
-#include "store/descriptor.hpp"
-#include "study/diagnostics.hpp"
-#include "study/study.hpp"
+#include "episweep/equilibria.hpp"
+#include "episweep/error.hpp"
+#include "support/files.hpp"
 
 namespace episweep::cli {
 namespace {
 
-/// A number or a constant expression; NaN for anything else.
-double end_of_span(const std::string& text) {
-  try {
-    const expr::Expr value = expr::parse(text);
-    return value.is_constant() ? value.value() : NAN;
-  } catch (const expr::ParseError&) {
-    return NAN;
-  }
-}
-
-equilibria::Span parse_span(const model::Model& model, const std::string& text) {
-  const std::size_t equals = text.find('=');
-  const std::size_t colon = text.find(':', equals);
-  const double from =
-      colon == text.npos ? NAN : end_of_span(text.substr(equals + 1, colon - equals - 1));
-  const double to = end_of_span(text.substr(colon + 1));
-  if (!std::isfinite(to - from) || from == to) {
-    throw InputError(fmt::format(
-        "--vary takes NAME=FROM:TO with two different numbers, such as beta=0.1:2, not '{}'",
-        text));
-  }
-  const std::string name = text.substr(0, equals);
-  std::vector<std::string> names(model.parameters.size());
-  std::ranges::transform(model.parameters, names.begin(), &model::Parameter::name);
-  const auto found = std::ranges::find(names, name);
-  if (found == names.end()) {
-    throw InputError(fmt::format("--vary: '{}' is not a parameter; {}", name,
-                                 study::suggest(name, names, "parameters")));
-  }
-  return {static_cast<int>(found - names.begin()), std::min(from, to), std::max(from, to)};
-}
-
-void warn_of_gaps(const std::string& name, const equilibria::Diagram& diagram) {
-  for (const double value : diagram.lost_at) {
-    warn(
-        fmt::format("a branch could not be followed beyond {} = {}: it may have a corner there, or "
-                    "grow without bound",
-                    name, format_number(value, 6)));
-  }
-  if (diagram.has_continuum)
-    warn("some equilibria lie on a continuum, which is no curve and is not followed");
-}
-
-void report_branches(const Arguments& arguments, const model::Model& model, double start) {
-  const equilibria::Span span = parse_span(model, *arguments.text("vary"));
-  const std::string& name = model.parameters[span.parameter].name;
+void report_branches(const Arguments& arguments, const Study& study,
+                     const EquilibriaOptions& options) {
+  const ParameterRange range = parse_parameter_range(*arguments.text("vary"));
   const auto path = new_output(arguments);
-  const equilibria::Diagram diagram = follow_branches(model, start, span, target_of(arguments));
-  if (path) store::replace_text(*path, diagram_csv(model, name, diagram));
+  const BifurcationDiagram diagram = bifurcation_diagram(study, range, options);
+  if (path) replace_text(*path, diagram_csv(diagram));
   if (arguments.has("json")) {
-    Json json = census_json(model, equilibria::find_equilibria(model, start, target_of(arguments)));
-    add_diagram(json, model, name, diagram);
+    Json json = equilibria_json(equilibria(study, options));
+    add_diagram(json, diagram);
     print_json(json);
   } else {
-    if (!path) fmt::print("{}", diagram_csv(model, name, diagram));
+    if (!path) fmt::print("{}", diagram_csv(diagram));
     std::fflush(stdout);
-    fmt::print(path ? stdout : stderr, "{}", diagram_text(model, name, diagram));
+    fmt::print(path ? stdout : stderr, "{}", diagram_text(diagram));
   }
-  warn_of_gaps(name, diagram);
+  warn(diagram.warnings);
 }
 
 int list_equilibria(const Arguments& arguments) {
-  const Study loaded = load_study(arguments);
-  const study::Study& study = loaded.definition();
-  const model::Model& model = scenario_of(arguments, study).model;
-  if (model.states.empty()) throw InputError("a study with no [states] has no equilibria");
-  if (arguments.has("output") && !arguments.has("vary"))
-    throw InputError("-o writes branches, so it needs --vary NAME=FROM:TO");
-  const double start = start_time(study);
-  if (expr::depends_on(right_hand_side(model), {expr::time()})) {
-    warn(fmt::format("the rates depend on time, and are held as they are at t = {}", start));
-  }
+  const Study study = load_study(arguments);
+  const EquilibriaOptions options{scenario_of(arguments), cpu_of(arguments)};
   if (arguments.has("vary")) {
-    report_branches(arguments, model, start);
+    report_branches(arguments, study, options);
     return 0;
   }
-  const equilibria::Census census = equilibria::find_equilibria(model, start, target_of(arguments));
-  arguments.has("json") ? print_json(census_json(model, census))
-                        : fmt::print("{}", census_text(model, census));
+  if (arguments.has("output"))
+    throw InputError("-o writes branches, so it needs --vary NAME=FROM:TO");
+  const EquilibriumSet found = equilibria(study, options);
+  arguments.has("json") ? print_json(equilibria_json(found))
+                        : fmt::print("{}", equilibria_text(found));
+  warn(found.warnings);
   return 0;
 }
 

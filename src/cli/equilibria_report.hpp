@@ -2,20 +2,16 @@
 #pragma once
 
 #include "cli/json.hpp"
-#include "equilibria/equilibria.hpp"
+#include "episweep/types/equilibria.hpp"
 
 namespace episweep::cli {
 
-std::string census_text(const model::Model& model, const equilibria::Census& census);
-Json census_json(const model::Model& model, const equilibria::Census& census);
+std::string equilibria_text(const EquilibriumSet& found);
+Json equilibria_json(const EquilibriumSet& found);
 
-/// `name` is that of the varied parameter.
-std::string diagram_text(const model::Model& model, const std::string& name,
-                         const equilibria::Diagram& diagram);
-std::string diagram_csv(const model::Model& model, const std::string& name,
-                        const equilibria::Diagram& diagram);
+std::string diagram_text(const BifurcationDiagram& diagram);
+std::string diagram_csv(const BifurcationDiagram& diagram);
 /// Adds the diagram's keys.
-void add_diagram(Json& json, const model::Model& model, const std::string& name,
-                 const equilibria::Diagram& diagram);
+void add_diagram(Json& json, const BifurcationDiagram& diagram);
 
 }  // namespace episweep::cli

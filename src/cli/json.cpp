@@ -33,7 +33,7 @@ Json::Json(std::string value) : value_(std::move(value)) {}
 Json::Json(const char* value) : value_(std::string(value)) {}
 Json::Json(Array elements) : value_(std::move(elements)) {}
 Json::Json(Object members) : value_(std::move(members)) {}
-Json::Json(const stats::Estimate& estimate)
+Json::Json(const Estimate& estimate)
     : Json(Object{{"value", estimate.value}, {"low", estimate.low}, {"high", estimate.high}}) {}
 
 Json& Json::operator[](const std::string& key) {

@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "stats/estimate.hpp"
+#include "episweep/types/estimate.hpp"
 
 namespace episweep::cli {
 
@@ -27,8 +27,8 @@ class Json {
   Json(std::string value);
   Json(const char* value);
   Json(Array elements);
-  Json(Object members);                   ///< `Json::Object{{"low", 0.1}, {"high", 0.3}}`
-  Json(const stats::Estimate& estimate);  ///< Its `value`, `low` and `high`.
+  Json(Object members);            ///< `Json::Object{{"low", 0.1}, {"high", 0.3}}`
+  Json(const Estimate& estimate);  ///< Its `value`, `low` and `high`.
   Json(std::integral auto value) : Json(static_cast<std::int64_t>(value)) {}
   template <class T>
   Json(const std::vector<T>& elements) : Json(Array(elements.begin(), elements.end())) {}

@@ -8,7 +8,7 @@
 #include "cli/table.hpp"
 #include "episweep/error.hpp"
 #include "episweep/version.hpp"
-#include "expr/spelling.hpp"
+#include "support/spelling.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -42,7 +42,7 @@ const Command& find_command(const std::vector<Command>& commands, const std::str
   }
   const std::string hint = name.ends_with(".toml")
                                ? fmt::format("did you mean 'episweep run {}'?", name)
-                               : expr::did_you_mean(name, names);
+                               : did_you_mean(name, names);
   throw InputError(fmt::format("unknown {} '{}'{}{}\nSee 'episweep --help'.",
                                name.starts_with('-') ? "option" : "command", name,
                                hint.empty() ? "" : "; ", hint));
@@ -74,7 +74,8 @@ int dispatch(const std::vector<std::string>& words) {
 }
 
 /// Messages about a study bring their own "error:", after the place.
-void complain(std::string_view message) {
+void print_error(std::string_view message) {
+  std::fflush(stdout);
   const bool labelled = message.starts_with("error: ") || message.find(": error: ") != message.npos;
   std::fprintf(stderr, "%s%.*s%s", labelled ? "" : "error: ", static_cast<int>(message.size()),
                message.data(), message.ends_with('\n') ? "" : "\n");
@@ -92,12 +93,12 @@ int main(int argc, char** argv) try {
   }
   return status;
 } catch (const episweep::InputError& error) {
-  episweep::cli::complain(error.what());
+  episweep::cli::print_error(error.what());
   return 2;
 } catch (const std::bad_alloc&) {
-  episweep::cli::complain("out of memory");
+  episweep::cli::print_error("out of memory");
   return 1;
 } catch (const std::exception& error) {
-  episweep::cli::complain(error.what());
+  episweep::cli::print_error(error.what());
   return 1;
 }

@@ -1,7 +1,8 @@
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/writing.hpp"
-#include "sweep/wording.hpp"
+#include "episweep/error.hpp"
+#include "support/format.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -11,7 +12,7 @@ int merge_shards(const Arguments& arguments) {
   if (!path) throw InputError("'merge' needs -o FILE, the file to make");
   const std::vector<std::filesystem::path> shards(arguments.operands.begin(),
                                                   arguments.operands.end());
-  ProgressMeter meter("Merging " + sweep::format_count(std::ssize(shards), "shard"));
+  ProgressMeter meter("Merging " + format_count(std::ssize(shards), "shard"));
   const Report report = episweep::merge(shards, *path, writing_options(arguments, meter));
   return conclude("merge", arguments, report, meter);
 }

@@ -5,36 +5,28 @@
 #include <array>
 
 #include "cli/table.hpp"
-#include "sweep/wording.hpp"
+#include "support/format.hpp"
 
 namespace episweep::cli {
 namespace {
 
-using control::Assessment;
-
-/// In the order of `control::Verdict`.
-constexpr std::array verdict_names = {"converged",   "not_converged", "infeasible",
-                                      "independent", "stepwise",      "undefined"};
-
-std::string constraint_state(const control::Solution& solution, std::size_t i) {
-  return !solution.met[i] ? "violated" : solution.active[i] ? "active" : "slack";
+std::string constraint_state(const ConstraintState& constraint) {
+  return !constraint.is_met ? "violated" : constraint.is_active ? "active" : "slack";
 }
 
 /// Neighbouring pieces that look the same share a row.
-std::string strategy_text(const Optimisation& result) {
+std::string strategy_text(const Optimization& result) {
   std::vector<Row> rows;
-  for (int c = 0; c < std::ssize(result.study.controls); ++c) {
-    const study::Control& control = result.study.controls[c];
-    const std::vector<double> pieces = result.pieces_of(c);
-    const auto edge = [&](int i) {
-      return format_number(study::piece_start(*result.study.time, i, control.pieces));
-    };
-    for (int first = 0, last = 0; first < control.pieces; first = last) {
-      const std::string value = format_number(pieces[first], control.pieces > 1 ? 4 : 6);
-      for (++last; last < control.pieces && format_number(pieces[last]) == value;) ++last;
+  for (const OptimalControl& control : result.controls) {
+    const std::vector<double>& pieces = control.values;
+    const std::size_t count = pieces.size();
+    const auto edge = [&](std::size_t i) { return format_number(control.times[i]); };
+    for (std::size_t first = 0, last = 0; first < count; first = last) {
+      const std::string value = format_number(pieces[first], count > 1 ? 4 : 6);
+      for (++last; last < count && format_number(pieces[last]) == value;) ++last;
       const std::string when =
-          control.pieces > 1 ? fmt::format("t = {} to {}", edge(first), edge(last)) : "constant";
-      rows.push_back({first == 0 ? result.name_of(c) : "", when, value,
+          count > 1 ? fmt::format("t = {} to {}", edge(first), edge(last)) : "constant";
+      rows.push_back({first == 0 ? control.name : "", when, value,
                       pieces[first] == control.min   ? "min"
                       : pieces[first] == control.max ? "max"
                                                      : ""});
@@ -43,7 +35,7 @@ std::string strategy_text(const Optimisation& result) {
   return format_table(rows, "llrl", 2);
 }
 
-std::string comparison_text(const Optimisation& result) {
+std::string comparison_text(const std::vector<std::string>& outputs, const Optimization& result) {
   std::vector<Assessment> columns{result.uncontrolled};
   columns.insert(columns.end(), result.others.begin(), result.others.end());
   columns.push_back(result.controlled);
@@ -53,41 +45,40 @@ std::string comparison_text(const Optimisation& result) {
     for (const Assessment& column : columns) row.push_back(cell(column));
     row.push_back(note);
   };
-  const study::Objective& objective = *result.study.objective;
+
   add("", [](const Assessment& a) { return a.scenario; });
   add(
-      objective.text, [](const Assessment& a) { return format_number(a.objective.value, 6); },
-      objective.maximize ? "maximize" : "minimize");
-  for (std::size_t i = 0; i < objective.constraints.size(); ++i) {
+      result.objective, [](const Assessment& a) { return format_number(a.objective.value, 6); },
+      result.maximize ? "maximize" : "minimize");
+  for (std::size_t i = 0; i < result.constraints.size(); ++i) {
     add(
-        objective.constraints[i].text,
+        result.constraints[i].text,
         [&](const Assessment& a) { return format_number(a.values[i].value, 6); },
-        constraint_state(result.solution, i));
+        constraint_state(result.constraints[i]));
   }
-  for (std::size_t i = 0; i < result.study.model.outputs.size(); ++i) {
-    const std::string& name = result.study.model.outputs[i].name;
-    if (name != objective.text)
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    const std::string& name = outputs[i];
+    if (name != result.objective)
       add(name, [&](const Assessment& a) { return format_number(a.outputs[i], 6); });
   }
   return format_table(rows, "l" + std::string(columns.size(), 'r') + "l", 2);
 }
 
-std::string fresh_text(const study::Objective& objective, const Assessment& fresh) {
+std::string fresh_text(const Optimization& result, const Assessment& fresh) {
   std::vector<Row> rows;
-  const auto add = [&](const std::string& label, const stats::Estimate& estimate) {
+  const auto add = [&](const std::string& label, const Estimate& estimate) {
     rows.push_back(
         {label, format_number(estimate.value),
          fmt::format("[{}, {}]", format_number(estimate.low), format_number(estimate.high))});
   };
-  add(objective.text, fresh.objective);
+  add(result.objective, fresh.objective);
   for (std::size_t i = 0; i < fresh.values.size(); ++i)
-    add(objective.constraints[i].text, fresh.values[i]);
-  return fmt::format("\nOn {}, with 95% intervals\n{}",
-                     sweep::format_count(fresh.samples, "fresh sample"),
+    add(result.constraints[i].text, fresh.values[i]);
+  return fmt::format("\nOn {}, with 95% intervals\n{}", format_count(fresh.samples, "fresh sample"),
                      format_table(rows, "lrl", 2));
 }
 
-std::string gain_text(const Optimisation& result) {
+std::string gain_text(const Optimization& result) {
   const double gain = result.gain();
   if (!std::isfinite(gain)) return "";
   const double share = std::abs(gain / result.uncontrolled.objective.value);
@@ -104,12 +95,13 @@ Json fresh_json(const Assessment& fresh) {
                       {"constraints", fresh.values}};
 }
 
-Json assessment_json(const study::Study& study, const Assessment& assessment) {
+Json assessment_json(const Study& study, const Assessment& assessment) {
+  const std::vector<std::string> names = study.outputs();
   Json::Array constraints;
-  for (const stats::Estimate& value : assessment.values) constraints.emplace_back(value.value);
+  for (const Estimate& value : assessment.values) constraints.emplace_back(value.value);
   Json::Object outputs;
   for (std::size_t i = 0; i < assessment.outputs.size(); ++i)
-    outputs.emplace_back(study.model.outputs[i].name, assessment.outputs[i]);
+    outputs.emplace_back(names[i], assessment.outputs[i]);
   return Json::Object{{"objective", assessment.objective.value},
                       {"constraints", std::move(constraints)},
                       {"outputs", std::move(outputs)}};
@@ -117,51 +109,33 @@ Json assessment_json(const study::Study& study, const Assessment& assessment) {
 
 }  // namespace
 
-double Optimisation::gain() const {
-  const double rise = controlled.objective.value - uncontrolled.objective.value;
-  return study.objective->maximize ? rise : -rise;
-}
-
-std::vector<double> Optimisation::pieces_of(int control) const {
-  auto first = solution.strategy.begin();
-  for (int c = 0; c < control; ++c) first += study.controls[c].pieces;
-  return {first, first + study.controls[control].pieces};
-}
-
-const std::string& Optimisation::name_of(int control) const {
-  return study.model.parameters[study.controls[control].parameter].name;
-}
-
-std::string optimisation_text(const Optimisation& result) {
+std::string optimization_text(const Study& study, const Optimization& result) {
   const std::int64_t samples = result.controlled.samples;
   std::string text = fmt::format(
       "{}\n{}\n{}\n{}",
       result.converged() ? "Optimal strategy" : "Best point found, which is not an optimum",
       strategy_text(result),
-      samples > 1 ? "Means over " + sweep::format_count(samples, "sample") : "Results",
-      comparison_text(result));
-  if (result.fresh) text += fresh_text(*result.study.objective, *result.fresh);
+      samples > 1 ? "Means over " + format_count(samples, "sample") : "Results",
+      comparison_text(study.outputs(), result));
+  if (result.fresh) text += fresh_text(result, *result.fresh);
   text += "\n" + gain_text(result);
   if (!result.converged()) return text + "Converged: no\n";
   return text + fmt::format("Converged: yes, to a local optimum that {} of {} led to\n",
-                            result.solution.agreeing,
-                            sweep::format_count(result.solution.starts, "start"));
+                            result.agreeing_starts, format_count(result.starts, "start"));
 }
 
-Json optimisation_json(const Optimisation& result) {
-  const study::Study& study = result.study;
+Json optimization_json(const Study& study, const Optimization& result) {
   Json::Object controls;
-  for (int c = 0; c < std::ssize(study.controls); ++c) {
-    const std::vector<double> pieces = result.pieces_of(c);
-    controls.emplace_back(result.name_of(c),
-                          pieces.size() == 1 ? Json(pieces.front()) : Json(pieces));
+  for (const OptimalControl& control : result.controls) {
+    const std::vector<double>& pieces = control.values;
+    controls.emplace_back(control.name, pieces.size() == 1 ? Json(pieces.front()) : Json(pieces));
   }
   Json::Array constraints;
-  for (std::size_t i = 0; i < study.objective->constraints.size(); ++i) {
-    constraints.emplace_back(Json::Object{{"text", study.objective->constraints[i].text},
+  for (std::size_t i = 0; i < result.constraints.size(); ++i) {
+    constraints.emplace_back(Json::Object{{"text", result.constraints[i].text},
                                           {"value", result.controlled.values[i].value},
                                           {"limit", result.controlled.limits[i]},
-                                          {"state", constraint_state(result.solution, i)}});
+                                          {"state", constraint_state(result.constraints[i])}});
   }
   Json::Object others;
   for (const Assessment& other : result.others)
@@ -169,10 +143,10 @@ Json optimisation_json(const Optimisation& result) {
   return Json::Object{{"objective", result.controlled.objective.value},
                       {"controls", std::move(controls)},
                       {"converged", result.converged()},
-                      {"verdict", verdict_names[static_cast<int>(result.solution.verdict)]},
-                      {"gap", result.solution.gap},
-                      {"starts", result.solution.starts},
-                      {"agreeing_starts", result.solution.agreeing},
+                      {"verdict", std::string(name_of(result.termination))},
+                      {"gap", result.gap},
+                      {"starts", result.starts},
+                      {"agreeing_starts", result.agreeing_starts},
                       {"samples", result.controlled.samples},
                       {"gain", result.gain()},
                       {"constraints", std::move(constraints)},

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "sweep/schedule.hpp"
+#include "support/machine.hpp"
 
 namespace episweep::cli {
 
@@ -51,17 +51,15 @@ Study load_study(const Arguments& arguments, std::size_t operand) {
   return study;
 }
 
-const study::Scenario& scenario_of(const Arguments& arguments, const study::Study& study) {
-  return find_scenario(study, arguments.text("scenario").value_or(study.scenarios[0].name));
+std::string scenario_of(const Arguments& arguments) {
+  return arguments.text("scenario").value_or("");
 }
+
+std::string cpu_of(const Arguments& arguments) { return arguments.text("cpu").value_or(""); }
 
 int threads_of(const Arguments& arguments) {
   constexpr int most = 4096;
-  return arguments.integer("threads", 1, most).value_or(sweep::available_threads());
-}
-
-jit::Target target_of(const Arguments& arguments) {
-  return jit::find_target(arguments.text("cpu").value_or(""));
+  return arguments.integer("threads", 1, most).value_or(available_threads());
 }
 
 }  // namespace episweep::cli

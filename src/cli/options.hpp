@@ -3,8 +3,6 @@
 
 #include "cli/command.hpp"
 #include "episweep/study.hpp"
-#include "jit/target.hpp"
-#include "study/study.hpp"
 
 namespace episweep::cli {
 
@@ -18,16 +16,14 @@ Option scenario_option(const std::string& purpose);
 /// `-o` or `--output`.
 Option output_option(const std::string& help, const std::string& value = "FILE");
 
-/// Loads an operand with every `--set`, and prints its warnings. `definition()` of the result is
-/// the `study::Study`.
+/// Loads an operand with every `--set`, and prints its warnings.
 Study load_study(const Arguments& arguments, std::size_t operand = 0);
 
-/// `--scenario`, or else the first.
-const study::Scenario& scenario_of(const Arguments& arguments, const study::Study& study);
+/// `--scenario` and `--cpu`; empty if they are not given.
+std::string scenario_of(const Arguments& arguments);
+std::string cpu_of(const Arguments& arguments);
+
 /// `--threads`, or else all that are available.
 int threads_of(const Arguments& arguments);
-
-/// `--cpu`, or else the host.
-jit::Target target_of(const Arguments& arguments);
 
 }  // namespace episweep::cli

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <utility>
 
-#include "sweep/wording.hpp"
+#include "support/format.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -40,8 +40,8 @@ void ProgressMeter::begin(const Progress& progress) {
   due_ = terminal_ ? 0 : begun_at_ + first_line_seconds;
   fmt::print(stderr, "{}\n", heading_);
   if (progress.done == 0) return;
-  fmt::print(stderr, "Resuming: {} of {} are already there\n", sweep::format_count(progress.done),
-             sweep::format_count(progress.total, "run"));
+  fmt::print(stderr, "Resuming: {} of {} are already there\n", format_count(progress.done),
+             format_count(progress.total, "run"));
 }
 
 void ProgressMeter::update(const Progress& progress) {
@@ -65,10 +65,9 @@ void ProgressMeter::update(const Progress& progress) {
 
 std::string ProgressMeter::figures(const Progress& progress, double now) const {
   const double rate = (progress.done - first_->done) / std::max(now - begun_at_, 1e-6);
-  return fmt::format(
-      "{:3}%  {} runs/s  {} left", 100 * progress.done / progress.total,
-      rate < 10 ? fmt::format("{:.2g}", rate) : sweep::format_count(std::llround(rate)),
-      sweep::format_duration((progress.total - progress.done) / rate));
+  return fmt::format("{:3}%  {} runs/s  {} left", 100 * progress.done / progress.total,
+                     rate < 10 ? fmt::format("{:.2g}", rate) : format_count(std::llround(rate)),
+                     format_duration((progress.total - progress.done) / rate));
 }
 
 void ProgressMeter::draw(const std::string& line) {

@@ -1,54 +1,47 @@
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/r0_formats.hpp"
 #include "cli/table.hpp"
-#include "sweep/wording.hpp"
+#include "episweep/error.hpp"
+#include "episweep/r0.hpp"
 
 namespace episweep::cli {
 namespace {
 
-void print_r0_heading(const study::Study& study, const study::Scenario& scenario) {
-  fmt::print("{}{}{}\n", study.name, study.description.empty() ? "" : ": ", study.description);
-  std::vector<std::string> others;
-  for (const study::Scenario& other : study.scenarios) {
-    if (&other != &scenario) others.push_back(other.name);
-  }
+void print_r0_heading(const Study& study, const std::string& scenario) {
+  fmt::print("{}{}{}\n", study.name(), study.description().empty() ? "" : ": ",
+             study.description());
+  std::vector<std::string> others = study.scenarios();
+  std::erase(others, scenario);
   if (!others.empty()) {
-    fmt::print("{}", wrap(fmt::format("Scenario {}. For {}, use --scenario.", scenario.name,
+    fmt::print("{}", wrap(fmt::format("Scenario {}. For {}, use --scenario.", scenario,
                                       fmt::join(others, " or "))));
   }
-  if (!study.design.inputs.empty()) fmt::print("Inputs are at their stated values.\n");
+  if (!study.inputs().empty()) fmt::print("Inputs are at their stated values.\n");
 }
 
 int explain_r0(const Arguments& arguments) {
   if (arguments.has("json") && arguments.has("latex"))
     throw InputError("give --json or --latex, not both");
-  const Study loaded = load_study(arguments);
-  const study::Study& study = loaded.definition();
-  const study::Scenario& scenario = scenario_of(arguments, study);
-  const audit::Derivation derivation = audit::derive_r0(study, scenario, target_of(arguments));
-
+  const Study study = load_study(arguments);
+  const Derivation derivation = r0(study, {scenario_of(arguments), cpu_of(arguments)});
   if (arguments.has("json")) {
-    Json json = derivation_as_json(scenario.model, derivation);
-    json["study"] = study.name;
-    json["scenario"] = scenario.name;
-    std::vector<std::string> warnings(study.r0_warnings.size());
-    std::ranges::transform(study.r0_warnings, warnings.begin(), sweep::as_sentence);
+    Json json = derivation_as_json(derivation);
+    json["study"] = study.name();
+    json["scenario"] = derivation.scenario;
+    std::vector<std::string> warnings = derivation.study_warnings;
     warnings.insert(warnings.end(), derivation.warnings.begin(), derivation.warnings.end());
     json["warnings"] = warnings;
     print_json(json);
   } else if (arguments.has("latex")) {
-    fmt::print("{}", derivation_as_latex(scenario.model, derivation));
+    fmt::print("{}", derivation_as_latex(derivation));
   } else {
-    print_r0_heading(study, scenario);
-    fmt::print("{}", derivation_as_text(scenario.model, derivation));
+    print_r0_heading(study, derivation.scenario);
+    fmt::print("{}", derivation_as_text(derivation));
   }
-  std::fflush(stdout);
-  std::ranges::for_each(derivation.warnings, warn);
+  warn(derivation.warnings);
   if (!derivation.contradiction.empty()) throw Error(derivation.contradiction);
   return 0;
 }

@@ -1,14 +1,14 @@
 // The three ways in which `r0` prints a derivation.
 #pragma once
 
-#include "audit/derivation.hpp"
 #include "cli/json.hpp"
+#include "episweep/types/derivation.hpp"
 
 namespace episweep::cli {
 
-std::string derivation_as_text(const model::Model& model, const audit::Derivation& derivation);
-std::string derivation_as_latex(const model::Model& model, const audit::Derivation& derivation);
-Json derivation_as_json(const model::Model& model, const audit::Derivation& derivation);
+std::string derivation_as_text(const Derivation& derivation);
+std::string derivation_as_latex(const Derivation& derivation);
+Json derivation_as_json(const Derivation& derivation);
 
 /// With its sign and four decimals; `-` for NaN.
 std::string format_index(double index);

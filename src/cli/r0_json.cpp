@@ -1,46 +1,43 @@
 #include "cli/r0_formats.hpp"
-#include "expr/simplify.hpp"
 
 namespace episweep::cli {
 namespace {
 
-Json formula_as_json(const std::optional<expr::Expr>& formula) {
-  return formula && is_readable(*formula) ? Json(readable(*formula)) : Json();
+Json formula_as_json(const std::optional<Formula>& formula) {
+  return formula && !formula->is_too_long ? Json(formula->text) : Json();
 }
 
-Json matrix_as_json(const expr::SparseMatrix& entries, const Eigen::MatrixXd& values) {
-  std::vector formulas(values.rows(), std::vector<Json>(values.cols(), "0"));
-  for (const auto& [i, j, formula] : entries) formulas[i][j] = formula_as_json(formula);
-  std::vector<std::vector<double>> numbers;
-  for (const auto& row : values.rowwise()) numbers.emplace_back(row.begin(), row.end());
-  return Json::Object{{"values", numbers}, {"formulas", formulas}};
+Json matrix_as_json(const RateMatrix& matrix) {
+  std::vector formulas(matrix.values.size(), std::vector<Json>(matrix.values.size(), "0"));
+  for (const auto& [i, j, formula] : matrix.formulas) formulas[i][j] = formula_as_json(formula);
+  return Json::Object{{"values", matrix.values}, {"formulas", formulas}};
 }
 
 }  // namespace
 
-Json derivation_as_json(const model::Model& model, const audit::Derivation& derivation) {
+Json derivation_as_json(const Derivation& derivation) {
   Json::Object disease_free;
-  for (std::size_t i = 0; i < model.states.size(); ++i) {
+  for (std::size_t i = 0; i < derivation.states.size(); ++i) {
     const auto& [formula, value] = derivation.disease_free[i];
     disease_free.emplace_back(
-        model.states[i].name,
+        derivation.states[i],
         Json::Object{{"value", value}, {"formula", formula_as_json(formula)}});
   }
-  std::vector<std::string> infected;
+
   Json::Object new_infections;
   for (std::size_t k = 0; k < derivation.infected.size(); ++k) {
-    infected.push_back(model.states[derivation.infected[k]].name);
-    new_infections.emplace_back(infected.back(), formula_as_json(derivation.new_infections[k]));
+    new_infections.emplace_back(derivation.infected[k],
+                                formula_as_json(derivation.new_infections[k]));
   }
   const auto by_parameter = [&](const std::vector<double>& values) {
     Json::Object members;
     for (const int p : derivation.ranking)
-      members.emplace_back(model.parameters[p].name, values[p]);
+      members.emplace_back(derivation.parameters[p].name, values[p]);
     return members;
   };
   Json::Object outputs;
   Json::Object indices;
-  for (const audit::Sensitivity& sensitivity : derivation.sensitivities) {
+  for (const OutputIndices& sensitivity : derivation.sensitivities) {
     outputs.emplace_back(sensitivity.output, sensitivity.value);
     indices.emplace_back(sensitivity.output, by_parameter(sensitivity.indices));
   }
@@ -50,10 +47,10 @@ Json derivation_as_json(const model::Model& model, const audit::Derivation& deri
                       {"Rt_at_start", derivation.initial_rt},
                       {"notes", derivation.notes},
                       {"disease_free", disease_free},
-                      {"infected", infected},
+                      {"infected", derivation.infected},
                       {"new_infections", new_infections},
-                      {"F", matrix_as_json(derivation.f, derivation.f_values)},
-                      {"V", matrix_as_json(derivation.v, derivation.v_values)},
+                      {"F", matrix_as_json(derivation.f)},
+                      {"V", matrix_as_json(derivation.v)},
                       {"outputs", outputs},
                       {"indices", indices},
                       {"critical", by_parameter(derivation.critical)},

@@ -3,24 +3,19 @@
 #include <cmath>
 
 #include "cli/r0_formats.hpp"
-#include "expr/latex.hpp"
-#include "expr/simplify.hpp"
+#include "support/latex.hpp"
 
 namespace episweep::cli {
 namespace {
 
-using expr::latex_name;
-
 std::string latex_value(double value, int digits = 6) {
-  return std::isfinite(value) ? expr::latex_number(fmt::format("{:.{}g}", value + 0.0, digits))
+  return std::isfinite(value) ? latex_number(fmt::format("{:.{}g}", value + 0.0, digits))
                               : "\\text{--}";
 }
 
-std::string latex_formula(expr::Expr e) { return is_readable(e) ? to_latex(e) : "\\cdots"; }
-
-std::string latex_quantity(const audit::Quantity& quantity) {
-  if (!quantity.formula || quantity.formula->is_constant()) return latex_value(quantity.value);
-  return latex_formula(*quantity.formula) + " = " + latex_value(quantity.value);
+std::string latex_quantity(const Quantity& quantity) {
+  if (!quantity.formula || quantity.formula->is_number) return latex_value(quantity.value);
+  return quantity.formula->latex + " = " + latex_value(quantity.value);
 }
 
 std::string latex_rows(const std::vector<std::vector<std::string>>& rows) {
@@ -41,13 +36,12 @@ std::string latex_matrix(char letter, const std::vector<std::vector<std::string>
                      std::string(rows.size(), 'c'), latex_rows(rows));
 }
 
-std::string latex_matrices(char letter, const expr::SparseMatrix& entries,
-                           const Eigen::MatrixXd& values) {
-  std::vector formulas(values.rows(), std::vector<std::string>(values.cols(), "0"));
+std::string latex_matrices(char letter, const RateMatrix& matrix) {
+  std::vector formulas(matrix.values.size(), std::vector<std::string>(matrix.values.size(), "0"));
   auto numbers = formulas;
-  for (const auto& [i, j, formula] : entries) {
-    formulas[i][j] = latex_formula(formula);
-    numbers[i][j] = latex_value(values(i, j), 4);
+  for (const auto& [i, j, formula] : matrix.formulas) {
+    formulas[i][j] = formula.latex;
+    numbers[i][j] = latex_value(matrix.values[i][j], 4);
   }
   return latex_block(fmt::format("{} as formulas", letter), "equation*",
                      latex_matrix(letter, formulas)) +
@@ -55,25 +49,24 @@ std::string latex_matrices(char letter, const expr::SparseMatrix& entries,
                      latex_matrix(letter, numbers));
 }
 
-std::string latex_indices(const model::Model& model, const audit::Derivation& derivation) {
+std::string latex_indices(const Derivation& derivation) {
   const auto math = [](const std::string& text) { return "$" + text + "$"; };
   std::vector<std::string> heading{"Parameter", "Value"};
-  for (const audit::Sensitivity& sensitivity : derivation.sensitivities) {
+  for (const OutputIndices& sensitivity : derivation.sensitivities) {
     heading.push_back("Index of " + math(latex_name(sensitivity.output)));
   }
   heading.insert(heading.end(), {"$R_{0} = 1$ at", "Change"});
   std::vector<std::vector<std::string>> rows;
   for (const int p : derivation.ranking) {
     auto& row = rows.emplace_back();
-    row = {math(latex_name(model.parameters[p].name)),
-           math(latex_value(model.parameters[p].value))};
-    for (const audit::Sensitivity& sensitivity : derivation.sensitivities)
+    row = {math(latex_name(derivation.parameters[p].name)),
+           math(latex_value(derivation.parameters[p].value))};
+    for (const OutputIndices& sensitivity : derivation.sensitivities)
       row.push_back(math(format_index(sensitivity.indices[p])));
     const double change = derivation.critical_change[p];
     row.push_back(std::isnan(derivation.critical[p]) ? "not alone"
                                                      : math(latex_value(derivation.critical[p])));
-    row.push_back(std::isnan(change) ? ""
-                                     : math(expr::latex_number(format_change(change)) + "\\%"));
+    row.push_back(std::isnan(change) ? "" : math(latex_number(format_change(change)) + "\\%"));
   }
   return fmt::format(
       "% Sensitivity indices\n\\begin{{tabular}}{{l{}}}\n\\hline\n{} \\\\\n\\hline\n{} "
@@ -83,27 +76,25 @@ std::string latex_indices(const model::Model& model, const audit::Derivation& de
 
 }  // namespace
 
-std::string derivation_as_latex(const model::Model& model, const audit::Derivation& derivation) {
+std::string derivation_as_latex(const Derivation& derivation) {
   std::vector<std::vector<std::string>> states;
-  for (int i = 0; i < std::ssize(model.states); ++i) {
+  for (int i = 0; i < std::ssize(derivation.states); ++i) {
     states.push_back(
-        {latex_name(model.states[i].name), "= " + latex_quantity(derivation.disease_free[i])});
+        {latex_name(derivation.states[i]), "= " + latex_quantity(derivation.disease_free[i])});
   }
   std::vector<std::vector<std::string>> infections;
   for (std::size_t k = 0; k < derivation.infected.size(); ++k) {
-    infections.push_back({fmt::format("\\mathcal{{F}}_{{{}}}",
-                                      latex_name(model.states[derivation.infected[k]].name)),
-                          "= " + latex_formula(derivation.new_infections[k])});
+    infections.push_back({fmt::format("\\mathcal{{F}}_{{{}}}", latex_name(derivation.infected[k])),
+                          "= " + derivation.new_infections[k].latex});
   }
   return latex_block("The disease-free state", "align*", latex_rows(states)) +
          latex_block("New infections, in the order of the rows and columns of F and V", "align*",
                      latex_rows(infections)) +
-         latex_matrices('F', derivation.f, derivation.f_values) +
-         latex_matrices('V', derivation.v, derivation.v_values) +
+         latex_matrices('F', derivation.f) + latex_matrices('V', derivation.v) +
          latex_block("The basic reproduction number", "equation*",
                      (derivation.period ? "  R_{0} = " : "  R_{0} = \\rho(FV^{-1}) = ") +
                          latex_quantity(derivation.r0)) +
-         latex_indices(model, derivation);
+         latex_indices(derivation);
 }
 
 }  // namespace episweep::cli

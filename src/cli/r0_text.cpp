@@ -6,24 +6,24 @@
 
 #include "cli/r0_formats.hpp"
 #include "cli/table.hpp"
-#include "expr/simplify.hpp"
+#include "support/format.hpp"
 
 namespace episweep::cli {
 namespace {
 
 /// "formula = value", or as much of that as says anything.
-std::string formula_and_value(const audit::Quantity& quantity) {
+std::string formula_and_value(const Quantity& quantity) {
   const std::string value = format_number(quantity.value, 6);
-  if (!quantity.formula || quantity.formula->is_constant()) return value;
-  return fmt::format("{} = {}", readable(*quantity.formula), value);
+  if (!quantity.formula || quantity.formula->is_number) return value;
+  return fmt::format("{} = {}", quantity.formula->text, value);
 }
 
-std::string entries_as_text(char letter, const expr::SparseMatrix& formulas,
-                            const Eigen::MatrixXd& values, const std::vector<std::string>& names) {
+std::string entries_as_text(char letter, const RateMatrix& matrix,
+                            const std::vector<std::string>& names) {
   std::vector<Row> rows;
-  for (const auto& [i, j, formula] : formulas) {
+  for (const auto& [i, j, formula] : matrix.formulas) {
     rows.push_back({fmt::format("{}[{}, {}]", letter, names[i], names[j]),
-                    "= " + formula_and_value({formula, values(i, j)})});
+                    "= " + formula_and_value({formula, matrix.values[i][j]})});
   }
   return rows.empty() ? fmt::format("  {} = 0\n", letter) : format_table(rows, "l", 2);
 }
@@ -37,17 +37,17 @@ std::string signed_bar(double share) {
   return fmt::format("{:>{}}|{:<{}}", share < 0 ? bar : "", half, share > 0 ? bar : "", half);
 }
 
-std::string indices_as_text(const model::Model& model, const audit::Derivation& derivation) {
+std::string indices_as_text(const Derivation& derivation) {
   const std::vector<double>& indices = derivation.sensitivities.front().indices;
   const auto others = std::span(derivation.sensitivities).subspan(1);
   std::vector<Row> rows{{"parameter", "value", "R0", ""}};
-  for (const audit::Sensitivity& other : others) rows[0].push_back(other.output);
+  for (const OutputIndices& other : others) rows[0].push_back(other.output);
   rows[0].insert(rows[0].end(), {"R0 = 1 at", "change"});
   for (const int p : derivation.ranking) {
-    Row row{model.parameters[p].name, format_number(model.parameters[p].value, 6),
+    Row row{derivation.parameters[p].name, format_number(derivation.parameters[p].value, 6),
             format_index(indices[p]),
             signed_bar(indices[p] / std::abs(indices[derivation.ranking.front()]))};
-    for (const audit::Sensitivity& other : others) row.push_back(format_index(other.indices[p]));
+    for (const OutputIndices& other : others) row.push_back(format_index(other.indices[p]));
     const double change = derivation.critical_change[p];
     row.push_back(std::isnan(derivation.critical[p]) ? "not alone"
                                                      : format_number(derivation.critical[p], 6));
@@ -64,7 +64,8 @@ std::string indices_as_text(const model::Model& model, const audit::Derivation& 
 
 std::string format_index(double index) {
   if (!std::isfinite(index)) return "-";
-  return std::abs(index) < 1e-13 ? "0" : fmt::format("{:+.4f}", index);
+  constexpr double round_off = 1e-13;
+  return std::abs(index) < round_off ? "0" : fmt::format("{:+.4f}", index);
 }
 
 std::string format_change(double percent) {
@@ -73,44 +74,43 @@ std::string format_change(double percent) {
   return (percent > 0 ? "+" : "") + format_number(percent, digits);
 }
 
-std::string derivation_as_text(const model::Model& model, const audit::Derivation& derivation) {
+std::string derivation_as_text(const Derivation& derivation) {
   std::vector<Row> states;
-  for (int i = 0; i < std::ssize(model.states); ++i) {
-    const audit::Quantity& state = derivation.disease_free[i];
-    states.push_back({model.states[i].name, std::isnan(state.value)
+  for (int i = 0; i < std::ssize(derivation.states); ++i) {
+    const Quantity& state = derivation.disease_free[i];
+    states.push_back({derivation.states[i], std::isnan(state.value)
                                                 ? "does not settle, and R0 does not need it"
                                                 : "= " + formula_and_value(state)});
   }
-  std::vector<std::string> names;
+  const std::vector<std::string>& names = derivation.infected;
   std::vector<Row> infections;
   for (std::size_t k = 0; k < derivation.infected.size(); ++k) {
-    names.push_back(model.states[derivation.infected[k]].name);
-    const expr::Expr term = derivation.new_infections[k];
-    if (!term.is(0)) infections.push_back({"into " + names.back() + ":", readable(term)});
+    const std::string& term = derivation.new_infections[k].text;
+    if (term != "0") infections.push_back({"into " + names[k] + ":", term});
   }
   const std::string when = derivation.period ? ", with values at the start" : "";
   std::string text = "\nDisease-free state" + when + "\n" + format_table(states, "l", 2);
   text += "\nNew infections\n" + format_table(infections, "l", 2);
   text += "\nF, of new infections, and V, of transitions" + when + " (other entries are 0)\n";
-  text += entries_as_text('F', derivation.f, derivation.f_values, names) + "\n";
-  text += entries_as_text('V', derivation.v, derivation.v_values, names);
+  text += entries_as_text('F', derivation.f, names) + "\n";
+  text += entries_as_text('V', derivation.v, names);
 
   text += derivation.period
               ? "\nThe number by which F must be divided for cases to repeat each period\n"
               : "\nThe spectral radius of F V^-1\n";
-  if (const auto& formula = derivation.r0.formula; formula && !formula->is_constant()) {
-    text += fmt::format("  R0 = {}\n", readable(*formula));
+  if (const auto& formula = derivation.r0.formula; formula && !formula->is_number) {
+    text += fmt::format("  R0 = {}\n", formula->text);
   }
   text += fmt::format(
       "  R0 = {}{}\n", format_number(derivation.r0.value, 10),
       derivation.r0.formula || derivation.period ? "" : " (no short formula was found)");
   for (const std::string& note : derivation.notes) text += "\n" + wrap(note, 2);
   if (derivation.sensitivities.size() > 1) text += "\nOther outputs\n";
-  for (const audit::Sensitivity& other : std::span(derivation.sensitivities).subspan(1)) {
+  for (const OutputIndices& other : std::span(derivation.sensitivities).subspan(1)) {
     text += fmt::format("  {} = {}\n", other.output, format_number(other.value, 10));
   }
-  if (model.parameters.empty()) return text;
-  return text + "\nSensitivity indices, (dy/dp) (p/y)\n" + indices_as_text(model, derivation);
+  if (derivation.parameters.empty()) return text;
+  return text + "\nSensitivity indices, (dy/dp) (p/y)\n" + indices_as_text(derivation);
 }
 
 }  // namespace episweep::cli

@@ -1,42 +1,74 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <cmath>
 
 #include "cli/commands.hpp"
-#include "cli/dry_run.hpp"
+#include "cli/json.hpp"
 #include "cli/options.hpp"
-#include "cli/shard.hpp"
+#include "cli/table.hpp"
 #include "cli/writing.hpp"
-#include "sweep/contents.hpp"
-#include "sweep/mismatch.hpp"
-#include "sweep/wording.hpp"
+#include "episweep/run.hpp"
+#include "support/format.hpp"
+#include "support/shards.hpp"
 
 namespace episweep::cli {
 namespace {
 
-std::string run_heading(const Study& study, store::Shard shard, int threads) {
-  const std::int64_t scenarios = std::ssize(study.definition().scenarios);
+Json cost_as_json(const Study& study, const RunCost& cost) {
+  Json inputs = Json::Object();
+  for (const auto& [name, low, median, high] : cost.inputs)
+    inputs[name] = Json::Object{{"median", median}, {"low", low}, {"high", high}};
+  return Json::Object{{"name", study.name()},    {"design", cost.design},
+                      {"inputs", inputs},        {"samples", cost.samples},
+                      {"runs", cost.runs},       {"bytes", std::round(cost.bytes)},
+                      {"threads", cost.threads}, {"seconds", cost.seconds}};
+}
+
+void print_cost(const Study& study, const RunCost& cost) {
+  std::vector<Row> rows = {{"input", "median", "2.5%", "97.5%"}};
+  for (const auto& [name, low, median, high] : cost.inputs)
+    rows.push_back({name, format_number(median), format_number(low), format_number(high)});
+  if (!cost.inputs.empty()) fmt::print("{}\n", format_table(rows));
+
+  const std::string runs = fmt::format(
+      "{} ({} in {})", format_count(cost.runs),
+      format_count(cost.samples, cost.inputs.empty() ? "sample" : cost.design + " sample"),
+      format_count(std::ssize(study.scenarios()), "scenario"));
+  const std::string time = fmt::format("about {} on {}", format_duration(cost.seconds),
+                                       format_count(cost.threads, "thread"));
+  fmt::print(
+      "{}",
+      format_table({{"runs", runs}, {"file size", format_bytes(cost.bytes)}, {"time", time}}, "l"));
+}
+
+std::string run_heading(const Study& study, Shard shard, int threads) {
+  const std::int64_t scenarios = std::ssize(study.scenarios());
   return fmt::format("Running {}{}: {}{} on {}", study.name(),
-                     shard.count > 1 ? ", " + sweep::describe(shard) : "",
-                     sweep::format_count(sweep::share_of(shard, study.samples()).count, "sample"),
-                     scenarios > 1 ? " in " + sweep::format_count(scenarios, "scenario") : "",
-                     sweep::format_count(threads, "thread"));
+                     shard.count > 1 ? ", " + describe(shard) : "",
+                     format_count(share_of(shard, study.samples()).count, "sample"),
+                     scenarios > 1 ? " in " + format_count(scenarios, "scenario") : "",
+                     format_count(threads, "thread"));
 }
 
 int run_study(const Arguments& arguments) {
   const std::optional<std::string> share = arguments.text("shard");
-  const store::Shard shard = share ? parse_shard(*share) : store::Shard();
+  const Shard shard = share ? parse_shard(*share) : Shard();
   const int threads = threads_of(arguments);
   const Study study = load_study(arguments);
   if (arguments.has("dry-run")) {
-    print_dry_run(study.definition(), target_of(arguments), threads, shard, arguments.has("json"));
+    const RunCost cost =
+        estimate_cost(study, {{.threads = threads}, cpu_of(arguments), shard.index, shard.count});
+    warn(cost.warnings);
+    arguments.has("json") ? print_json(cost_as_json(study, cost)) : print_cost(study, cost);
     return 0;
   }
-  std::filesystem::path path = output_path(arguments, study.name());
-  if (share == "auto" || (share && !arguments.has("output"))) path = shard_path(path, shard);
 
+  std::filesystem::path path = output_path(arguments, study);
+  if (share == "auto" || (share && !arguments.has("output"))) path = shard_path(path, shard);
   ProgressMeter meter(run_heading(study, shard, threads));
-  const RunOptions options{writing_options(arguments, meter), arguments.text("cpu").value_or(""),
-                           shard.index, shard.count};
-  return conclude("run", arguments, episweep::run(study, path, options), meter);
+  const RunOptions options{writing_options(arguments, meter), cpu_of(arguments), shard.index,
+                           shard.count};
+  return conclude("run", arguments, run(study, path, options), meter);
 }
 
 }  // namespace

@@ -1,40 +1,22 @@
-#include "cli/summary.hpp"
-
-#include <fmt/core.h>
-#include <unistd.h>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
 #include "cli/summary_formats.hpp"
-#include "cli/table.hpp"
+#include "episweep/summary.hpp"
 
 namespace episweep::cli {
 namespace {
 
-void print_facts(const store::File& file, bool json, Length length, int threads) {
-  const bool with_local = json || length != Length::brief || file.layout().samples().count == 1;
-  const Facts facts = summary::gather_facts(file, with_local, {threads});
-  json ? print_json(summary_json(facts)) : fmt::print("{}", summary_text(facts, length));
-  // After a run whose summary goes to a file or a program, its warnings must still be seen.
-  if (length != Length::brief || (!json && ::isatty(STDOUT_FILENO))) return;
-  for (const ScenarioFacts& scenario : facts.scenarios) {
-    for (const std::string& text : warnings_on(facts, scenario))
-      warn(facts.scenarios.size() > 1 ? fmt::format("[{}] {}", scenario.name, text) : text);
-  }
-}
-
 int summarise(const Arguments& arguments) {
-  const store::File file = store::File::open(arguments.operands[0]);
-  print_facts(file, arguments.has("json"), arguments.has("all") ? Length::full : Length::usual,
-              threads_of(arguments));
+  const Summary found = summary(arguments.operands[0], {.threads = threads_of(arguments)});
+  const Length length = arguments.has("all") ? Length::full : Length::usual;
+  arguments.has("json") ? print_json(summary_json(found))
+                        : fmt::print("{}", summary_text(found, length));
   return 0;
 }
 
 }  // namespace
-
-void print_summary(const store::File& file, bool json, int threads) {
-  print_facts(file, json, Length::brief, threads);
-}
 
 Command summary_command() {
   return {.name = "summary",

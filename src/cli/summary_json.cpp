@@ -4,42 +4,41 @@
 #include <algorithm>
 
 #include "cli/summary_formats.hpp"
-#include "sweep/contents.hpp"
 
 namespace episweep::cli {
 namespace {
 
-Json spread_json(const summary::Spread& spread) {
+Json spread_json(const std::vector<double>& spread) {
   Json json;
   for (std::size_t q = 0; q < spread.size(); ++q)
-    json[fmt::to_string(sweep::band_quantiles[q])] = spread[q];
+    json[fmt::to_string(band_quantiles[q])] = spread[q];
   return json;
 }
 
-const char* verdict_name(sweep::Verdict verdict) {
-  return sweep::verdict_names.at(static_cast<std::size_t>(verdict));
+const char* status_name(IndexStatus status) {
+  return index_status_names.at(static_cast<std::size_t>(status));
 }
 
-Json pairs_json(const Facts& facts, const stats::Estimates& pairs) {
+Json pairs_json(const Summary& summary, const std::vector<Estimate>& pairs) {
   Json json = Json::Array();
-  const std::size_t inputs = facts.inputs.size();
+  const std::size_t inputs = summary.inputs.size();
   for (std::size_t j = 0; j < inputs; ++j) {
     for (std::size_t k = j + 1; k < inputs; ++k) {
-      json.push_back(Json::Object{{"inputs", std::vector{facts.inputs[j], facts.inputs[k]}},
+      json.push_back(Json::Object{{"inputs", std::vector{summary.inputs[j], summary.inputs[k]}},
                                   {"S2", pairs.at(j * inputs + k)}});
     }
   }
   return json;
 }
 
-Json global_json(const Facts& facts, const GlobalIndices& indices) {
-  if (indices.verdict == sweep::Verdict::not_analysed) return {};
-  Json json = Json::Object{{"verdict", verdict_name(indices.verdict)}, {"runs", indices.runs}};
+Json global_json(const Summary& summary, const GlobalIndices& indices) {
+  if (indices.status == IndexStatus::not_analysed) return {};
+  Json json = Json::Object{{"verdict", status_name(indices.status)}, {"runs", indices.runs}};
   if (indices.ranking.empty()) return json;
   json["ranked_by"] = indices.ranked_by;
-  json["samples_factor"] = samples_factor(facts.header, indices);
+  json["samples_factor"] = indices.samples_factor;
   for (const int input : indices.ranking) {
-    Json entry = Json::Object{{"input", facts.inputs[input]}};
+    Json entry = Json::Object{{"input", summary.inputs[input]}};
     for (const auto& [index, estimates] : indices.values) {
       if (index != "S2") entry[index] = estimates[input];
     }
@@ -49,16 +48,16 @@ Json global_json(const Facts& facts, const GlobalIndices& indices) {
     if (!indices.non_monotonic.empty()) entry["non_monotonic"] = indices.non_monotonic[input];
     json["ranking"].push_back(std::move(entry));
   }
-  if (indices.values.contains("S2")) json["pairs"] = pairs_json(facts, indices.values.at("S2"));
+  if (indices.values.contains("S2")) json["pairs"] = pairs_json(summary, indices.values.at("S2"));
   return json;
 }
 
-Json output_json(const Facts& facts, const OutputFacts& output) {
+Json output_json(const Summary& summary, const OutputSummary& output) {
   Json json = Json::Object{
-      {"count", output.count}, {"mean", output.mean}, {"quantiles", spread_json(output.spread)}};
+      {"count", output.count}, {"mean", output.mean}, {"quantiles", spread_json(output.quantiles)}};
   json["numerical_error"] = output.accuracy.error;
   if (output.above_one) json["above_one"] = *output.above_one;
-  json["global"] = global_json(facts, output.global);
+  json["global"] = global_json(summary, output.global);
   json["local"] = Json::Array();
   for (const auto& [parameter, spread, delsa] : output.local) {
     json["local"].push_back(Json::Object{
@@ -71,7 +70,7 @@ Json failures_json(const Failures& failures) {
   Json json = Json::Object{
       {"count", failures.count}, {"causes", Json::Object()}, {"regions", Json::Array()}};
   for (const auto& [status, count] : failures.by_status)
-    json["causes"][sweep::status_names[status]] = count;
+    json["causes"][std::string(name_of(status))] = count;
   for (const auto& [input, failed, all] : failures.regions) {
     json["regions"].push_back(Json::Object{{"input", input},
                                            {"failed", std::vector{failed[0], failed[1]}},
@@ -81,22 +80,22 @@ Json failures_json(const Failures& failures) {
   return json;
 }
 
-Json scenario_json(const Facts& facts, const ScenarioFacts& scenario) {
+Json scenario_json(const Summary& summary, const ScenarioSummary& scenario) {
   Json json = Json::Object{{"finished", scenario.finished},
                            {"regrowth", scenario.regrown},
                            {"failures", failures_json(scenario.failures)},
                            {"outputs", Json::Object()},
                            {"over_time", Json::Object()},
-                           {"advice", advice_on(facts, scenario)}};
-  for (const OutputFacts& output : scenario.outputs)
-    json["outputs"][output.name] = output_json(facts, output);
+                           {"advice", scenario.advice}};
+  for (const OutputSummary& output : scenario.outputs)
+    json["outputs"][output.name] = output_json(summary, output);
   for (const auto& [name, periods] : scenario.over_time) {
-    for (const auto& [from, to, verdict, leader] : periods) {
+    for (const auto& [from, to, status, leader] : periods) {
       json["over_time"][name].push_back(
           Json::Object{{"from", from},
                        {"to", to},
-                       {"verdict", verdict_name(verdict)},
-                       {"leader", leader ? Json(facts.inputs[*leader]) : Json()}});
+                       {"verdict", status_name(status)},
+                       {"leader", leader ? Json(summary.inputs[*leader]) : Json()}});
     }
   }
   return json;
@@ -104,21 +103,26 @@ Json scenario_json(const Facts& facts, const ScenarioFacts& scenario) {
 
 }  // namespace
 
-Json summary_json(const Facts& facts) {
-  const store::Header& header = facts.header;
+Json summary_json(const Summary& summary) {
   Json json = Json::Object{
-      {"name", header.name},
-      {"design", header.design},
-      {"complete", facts.complete},
-      {"shard", Json::Object{{"index", header.shard.index}, {"count", header.shard.count}}},
-      {"samples", facts.samples},
-      {"runs", facts.runs()},
-      {"finished", facts.finished()},
-      {"failed", facts.failed()},
-      {"inputs", facts.members},
-      {"warnings", header.warnings}};
-  for (const ScenarioFacts& scenario : facts.scenarios) {
-    json["scenarios"][scenario.name] = scenario_json(facts, scenario);
+      {"name", summary.name},
+      {"design", summary.design},
+      {"complete", summary.complete},
+      {"shard", Json::Object{{"index", summary.shard.index}, {"count", summary.shard.count}}},
+      {"samples", summary.samples},
+      {"runs", summary.runs()},
+      {"finished", summary.finished()},
+      {"failed", summary.failed()},
+      {"inputs", summary.members},
+      {"warnings", summary.warnings}};
+  for (const ScenarioSummary& scenario : summary.scenarios) {
+    json["scenarios"][scenario.name] = scenario_json(summary, scenario);
+  }
+  json["implied_flows"] = Json::Array();
+  for (const auto& [source, target, rate] : summary.implied_flows) {
+    const auto end = [](const std::string& state) { return state.empty() ? Json() : Json(state); };
+    json["implied_flows"].push_back(
+        Json::Object{{"source", end(source)}, {"target", end(target)}, {"rate", rate}});
   }
   return json;
 }

@@ -5,14 +5,11 @@
 
 #include "cli/summary_formats.hpp"
 #include "cli/table.hpp"
-#include "sweep/mismatch.hpp"
-#include "sweep/wording.hpp"
+#include "support/format.hpp"
+#include "support/shards.hpp"
 
 namespace episweep::cli {
 namespace {
-
-using stats::Estimate;
-using sweep::format_count;
 
 /// How much is shown.
 struct Detail {
@@ -20,43 +17,44 @@ struct Detail {
   std::size_t tables;  ///< So many outputs get them. The others get a line.
 };
 
-std::string progress_line(const Facts& facts) {
-  const store::Header& header = facts.header;
-  std::string line = fmt::format("{}: {}", header.name, format_count(facts.runs(), "run"));
-  if (!facts.inputs.empty()) {
-    line += fmt::format(
-        " ({}, {}{})", header.design, format_count(std::ssize(facts.members), "input"),
-        facts.scenarios.size() > 1 ? ", " + format_count(std::ssize(facts.scenarios), "scenario")
-                                   : "");
+std::string progress_line(const Summary& summary) {
+  std::string line = fmt::format("{}: {}", summary.name, format_count(summary.runs(), "run"));
+  if (!summary.inputs.empty()) {
+    line += fmt::format(" ({}, {}{})", summary.design,
+                        format_count(std::ssize(summary.members), "input"),
+                        summary.scenarios.size() > 1
+                            ? ", " + format_count(std::ssize(summary.scenarios), "scenario")
+                            : "");
   }
-  line += facts.failed() == 0 ? ", none failed." : ", " + format_count(facts.failed()) + " failed.";
-  if (header.shard.count > 1) {
+  line +=
+      summary.failed() == 0 ? ", none failed." : ", " + format_count(summary.failed()) + " failed.";
+  if (summary.shard.count > 1) {
     line += fmt::format(" This is {}; merging the shards gives the global indices.",
-                        sweep::describe(header.shard));
+                        describe(summary.shard));
   }
-  if (facts.complete) return line;
+  if (summary.complete) return line;
   return line +
          fmt::format("\nThe file is unfinished: {} of {} ({}%) are done{}. --resume goes on.",
-                     format_count(facts.finished()), format_count(facts.runs(), "run"),
-                     facts.runs() == 0 ? 100 : facts.finished() * 100 / facts.runs(),
-                     facts.finished() == facts.runs() ? ", but not their analysis"
-                                                      : ", and the figures are of those alone");
+                     format_count(summary.finished()), format_count(summary.runs(), "run"),
+                     summary.runs() == 0 ? 100 : summary.finished() * 100 / summary.runs(),
+                     summary.finished() == summary.runs() ? ", but not their analysis"
+                                                          : ", and the figures are of those alone");
 }
 
-std::string outputs_table(const Facts& facts, const ScenarioFacts& scenario) {
-  const bool single = facts.samples == 1;
+std::string outputs_table(const Summary& summary, const ScenarioSummary& scenario) {
+  const bool single = summary.samples == 1;
   std::vector<Row> rows = {single ? Row{"output", "value"}
                                   : Row{"output", "mean", "2.5%", "25%", "median", "75%", "97.5%"}};
   std::string threshold;
-  for (const OutputFacts& output : scenario.outputs) {
+  for (const OutputSummary& output : scenario.outputs) {
     rows.push_back({output.name, format_number(output.mean, single ? 6 : 4)});
     if (single) continue;
-    for (const double value : output.spread) rows.back().push_back(format_number(value));
+    for (const double value : output.quantiles) rows.back().push_back(format_number(value));
     if (!output.above_one) continue;
     const auto [share, low, high] = *output.above_one;
     threshold = fmt::format("P(R0 > 1) = {}", format_number(share, share > 0.999 ? 7 : 4));
     if (!std::isnan(low)) threshold += fmt::format(" (95% interval {:.4f} to {:.4f})", low, high);
-    threshold += facts.is_sampled() ? "\n" : ", as a share of the design's points\n";
+    threshold += summary.is_sampled() ? "\n" : ", as a share of the design's points\n";
   }
   return format_table(rows) + threshold;
 }
@@ -85,14 +83,14 @@ std::string label_of(const std::string& index) {
   return labels.contains(index) ? labels.at(index) : index;
 }
 
-std::string ranking_table(const Facts& facts, const GlobalIndices& indices, std::size_t count) {
+std::string ranking_table(const Summary& summary, const GlobalIndices& indices, std::size_t count) {
   std::vector<std::string> columns = {indices.ranked_by};
   for (const char* index : {"prcc", "src", "pawn", "S1", "mu", "sigma", "mu_star_per_unit"}) {
     if (index != indices.ranked_by && indices.values.contains(index)) columns.emplace_back(index);
   }
   std::vector<Row> rows(count + 1);
   rows[0] = {"input"};
-  for (std::size_t r = 0; r < count; ++r) rows[r + 1] = {facts.inputs[indices.ranking[r]]};
+  for (std::size_t r = 0; r < count; ++r) rows[r + 1] = {summary.inputs[indices.ranking[r]]};
   for (const std::string& index : columns) {
     const bool with_interval = index == columns[0] || columns.size() == 2;
     rows[0].push_back(label_of(index) + " ");
@@ -107,14 +105,14 @@ std::string ranking_table(const Facts& facts, const GlobalIndices& indices, std:
 }
 
 /// The inputs from place `first` on, by name alone.
-std::string lesser_inputs(const Facts& facts, const GlobalIndices& indices, std::size_t first) {
+std::string lesser_inputs(const Summary& summary, const GlobalIndices& indices, std::size_t first) {
   std::string text;
   for (const bool zero : {false, true}) {
     std::vector<std::string> names;
     for (const int input : std::span(indices.ranking).subspan(first)) {
       const Estimate& estimate = indices.main()[input];
       if (!std::isnan(estimate.value) && estimate.may_be_zero() == zero)
-        names.push_back(facts.inputs[input]);
+        names.push_back(summary.inputs[input]);
     }
     if (names.empty()) continue;
     text += wrap(fmt::format("{}: {}", zero ? "indistinguishable from zero" : "then",
@@ -124,15 +122,15 @@ std::string lesser_inputs(const Facts& facts, const GlobalIndices& indices, std:
   return text;
 }
 
-std::string pairs_text(const Facts& facts, const GlobalIndices& indices, std::size_t most) {
-  if (!indices.values.contains("S2") || facts.inputs.size() < 2) return "";
+std::string pairs_text(const Summary& summary, const GlobalIndices& indices, std::size_t most) {
+  if (!indices.values.contains("S2") || summary.inputs.size() < 2) return "";
   std::multimap<double, Row, std::greater<>> pairs;
   for (std::size_t i = 0; const Estimate& estimate : indices.values.at("S2")) {
-    const std::size_t j = i / facts.inputs.size();
-    const std::size_t k = i++ % facts.inputs.size();
+    const std::size_t j = i / summary.inputs.size();
+    const std::size_t k = i++ % summary.inputs.size();
     if (j >= k || !(estimate.low > 0)) continue;
     pairs.emplace(estimate.value,
-                  Row{facts.inputs[j] + " with " + facts.inputs[k],
+                  Row{summary.inputs[j] + " with " + summary.inputs[k],
                       index_number("S2", estimate.value), interval_text("S2", estimate)});
   }
   if (pairs.empty()) return "  every pair's S2 is indistinguishable from zero\n";
@@ -143,29 +141,30 @@ std::string pairs_text(const Facts& facts, const GlobalIndices& indices, std::si
   return format_table(rows, "lr", 2);
 }
 
-std::string ranking_heading(const OutputFacts& output) {
+std::string ranking_heading(const OutputSummary& output) {
   const GlobalIndices& indices = output.global;
   return fmt::format(
       "{} by {}{}", output.name, label_of(indices.ranked_by),
       indices.runs < output.count ? ", from " + format_count(indices.runs, "run") : "");
 }
 
-std::string ranking_text(const Facts& facts, const OutputFacts& output, const Detail& detail) {
+std::string ranking_text(const Summary& summary, const OutputSummary& output,
+                         const Detail& detail) {
   const GlobalIndices& indices = output.global;
   if (indices.ranking.empty()) return "";
   const std::size_t count = std::min(detail.rows, indices.ranking.size());
   return fmt::format("\nInputs of {}\n{}{}{}", ranking_heading(output),
-                     ranking_table(facts, indices, count), lesser_inputs(facts, indices, count),
-                     pairs_text(facts, indices, detail.rows));
+                     ranking_table(summary, indices, count), lesser_inputs(summary, indices, count),
+                     pairs_text(summary, indices, detail.rows));
 }
 
-std::string ranking_line(const Facts& facts, const OutputFacts& output) {
+std::string ranking_line(const Summary& summary, const OutputSummary& output) {
   const GlobalIndices& indices = output.global;
   std::vector<std::string> leaders;
   for (const int input : indices.ranking) {
     const Estimate& estimate = indices.main()[input];
     if (leaders.size() == 4 || std::isnan(estimate.value)) break;
-    leaders.push_back(fmt::format("{} {}{}", facts.inputs[input],
+    leaders.push_back(fmt::format("{} {}{}", summary.inputs[input],
                                   index_number(indices.ranked_by, estimate.value),
                                   estimate.may_be_zero() ? "*" : ""));
   }
@@ -173,9 +172,9 @@ std::string ranking_line(const Facts& facts, const OutputFacts& output) {
   return wrap(fmt::format("{}: {}", ranking_heading(output), fmt::join(leaders, ", ")));
 }
 
-std::string local_text(const Facts& facts, const OutputFacts& output, const Detail& detail) {
+std::string local_text(const Summary& summary, const OutputSummary& output, const Detail& detail) {
   if (output.local.empty()) return "";
-  const bool single = facts.samples == 1;
+  const bool single = summary.samples == 1;
   std::vector<Row> rows = {single ? Row{"parameter", "index"}
                                   : Row{"parameter", "2.5%", "median", "97.5%", "DELSA share"}};
   for (const auto& [parameter, spread, delsa] : output.local) {
@@ -188,75 +187,78 @@ std::string local_text(const Facts& facts, const OutputFacts& output, const Deta
   return fmt::format("\n{} indices of {}{}\n{}",
                      output.local.size() > detail.rows ? "Largest local" : "Local", output.name,
                      single ? ""
-                     : facts.samples > summary::most_samples_shown
-                         ? ", over " + format_count(summary::most_samples_shown) + " of the samples"
+                     : summary.samples > most_samples_shown
+                         ? ", over " + format_count(most_samples_shown) + " of the samples"
                          : ", over the samples",
                      format_table(rows, "lr", 2));
 }
 
-std::string periods_text(const Facts& facts, const std::string& name,
-                         const std::vector<summary::Period>& periods, const Detail& detail) {
+std::string periods_text(const Summary& summary, const std::string& name,
+                         const std::vector<LeadingPeriod>& periods, const Detail& detail) {
   std::vector<std::string> parts;
-  for (const auto& [from, to, verdict, leader] : periods) {
+  for (const auto& [from, to, status, leader] : periods) {
     if (parts.size() == detail.rows) {
       parts.emplace_back("and so on");
       break;
     }
-    const std::string what = leader ? facts.inputs[*leader] + " leads"
-                             : verdict == sweep::Verdict::constant ? "constant"
-                             : verdict == sweep::Verdict::ok       ? "no input stands out"
-                                                                   : "too few runs";
+    const std::string what = leader                            ? summary.inputs[*leader] + " leads"
+                             : status == IndexStatus::constant ? "constant"
+                             : status == IndexStatus::ok       ? "no input stands out"
+                                                               : "too few runs";
     parts.push_back(from == to ? fmt::format("{} at {:g}", what, from)
                                : fmt::format("{} from {:g} to {:g}", what, from, to));
   }
   return wrap(fmt::format("{} over time: {}.", name, fmt::join(parts, "; ")));
 }
 
-std::string scenario_text(const Facts& facts, const ScenarioFacts& scenario, const Detail& detail) {
+std::string scenario_text(const Summary& summary, const ScenarioSummary& scenario,
+                          const Detail& detail) {
   std::string text;
   if (!scenario.outputs.empty() && scenario.finished > scenario.failures.count) {
-    text += "\n" + outputs_table(facts, scenario);
+    text += "\n" + outputs_table(summary, scenario);
   }
   std::string lines;
-  for (std::size_t place = 0; const OutputFacts& output : scenario.outputs) {
+  for (std::size_t place = 0; const OutputSummary& output : scenario.outputs) {
     if (place++ < detail.tables) {
-      text += ranking_text(facts, output, detail) + local_text(facts, output, detail);
+      text += ranking_text(summary, output, detail) + local_text(summary, output, detail);
     } else {
-      lines += ranking_line(facts, output);
+      lines += ranking_line(summary, output);
     }
   }
   if (!lines.empty()) text += "\n" + lines;
   if (!scenario.over_time.empty()) text += "\n";
   for (const auto& [name, periods] : scenario.over_time)
-    text += periods_text(facts, name, periods, detail);
-  for (const std::string& paragraph : advice_on(facts, scenario)) text += "\n" + wrap(paragraph);
+    text += periods_text(summary, name, periods, detail);
+  for (const std::string& paragraph : scenario.advice) text += "\n" + wrap(paragraph);
   return text;
 }
 
 }  // namespace
 
-std::string summary_text(const Facts& facts, Length length) {
-  const std::size_t scenarios = facts.scenarios.size();
+std::string summary_text(const Summary& summary, Length length) {
+  const std::size_t scenarios = summary.scenarios.size();
+  // These keep the text within a few screens.
+  constexpr std::size_t usual_rows = 6, usual_tables = 12, most_scenarios_with_table = 2;
   const Detail detail = length == Length::full ? Detail{SIZE_MAX, SIZE_MAX}
                         : length == Length::usual
-                            ? Detail{6, std::max<std::size_t>(1, 12 / scenarios)}
-                            : Detail{6, scenarios <= 2};
-  std::string text = wrap(progress_line(facts));
+                            ? Detail{usual_rows, std::max<std::size_t>(1, usual_tables / scenarios)}
+                            : Detail{usual_rows, scenarios <= most_scenarios_with_table};
+  std::string text = wrap(progress_line(summary));
   bool marks = false;
-  for (const ScenarioFacts& scenario : facts.scenarios) {
-    if (facts.scenarios.size() > 1) text += fmt::format("\n== Scenario {} ==\n", scenario.name);
-    const std::string part = scenario_text(facts, scenario, detail);
+  for (const ScenarioSummary& scenario : summary.scenarios) {
+    if (summary.scenarios.size() > 1) text += fmt::format("\n== Scenario {} ==\n", scenario.name);
+    const std::string part = scenario_text(summary, scenario, detail);
     marks = marks || part.find('*') != std::string::npos;
     text += part;
   }
-  for (const std::string& warning : facts.header.warnings) text += "\n" + wrap(warning);
+  for (const std::string& warning : summary.warnings) text += "\n" + wrap(warning);
   if (marks) {
     text += "\n" + wrap(
                        "* Indistinguishable from zero: the 95% interval includes it. Such an "
                        "estimate may have either sign by chance.");
   }
-  const bool cut = detail.tables < facts.scenarios.at(0).outputs.size();
-  if (cut && facts.complete && facts.header.shard.count == 1) {
+  const bool cut = detail.tables < summary.scenarios.at(0).outputs.size();
+  if (cut && summary.complete && summary.shard.count == 1) {
     text += "\n`episweep summary FILE --all` gives every index, with its interval.\n";
   }
   return text;

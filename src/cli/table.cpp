@@ -30,15 +30,6 @@ std::string format_table(const std::vector<Row>& rows, const std::string& alignm
   return text;
 }
 
-std::string format_number(double value, int digits) {
-  if (std::isnan(value)) return "-";
-  // A count of people reads better as 12346 than as 1.235e+04.
-  if (std::abs(value) >= std::pow(10, digits) - 0.5 && std::abs(value) < 1e9) {
-    return fmt::format("{:.0f}", value);
-  }
-  return fmt::format("{:.{}g}", value + 0.0, digits);
-}
-
 std::string wrap(const std::string& text, int indent, int width) {
   const std::string margin(indent, ' ');
   std::string wrapped;
@@ -63,6 +54,13 @@ int display_width(const std::string& text) {
   return room - (fmt::formatted_size("{:{}}", text, room) - text.size());
 }
 
-void warn(const std::string& message) { fmt::print(stderr, "warning: {}\n", message); }
+void warn(const std::string& message) {
+  std::fflush(stdout);
+  fmt::print(stderr, "warning: {}\n", message);
+}
+
+void warn(const std::vector<std::string>& messages) {
+  for (const std::string& message : messages) warn(message);
+}
 
 }  // namespace episweep::cli

@@ -14,16 +14,14 @@ using Row = std::vector<std::string>;
 std::string format_table(const std::vector<Row>& rows, const std::string& alignment = "lr",
                          int indent = 0);
 
-/// A number to so many significant digits; `-` for NaN.
-std::string format_number(double value, int digits = 4);
-
 /// Breaks each paragraph between words, and indents every line. Ends with a newline.
 std::string wrap(const std::string& text, int indent = 0, int width = 80);
 
 /// The columns that UTF-8 text takes on a terminal.
 int display_width(const std::string& text);
 
-/// Prints `warning: ...` on standard error.
+/// Prints `warning: ...` on standard error, after all that is waiting for standard output.
 void warn(const std::string& message);
+void warn(const std::vector<std::string>& messages);
 
 }  // namespace episweep::cli

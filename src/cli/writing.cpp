@@ -2,15 +2,18 @@
 
 #include <fmt/core.h>
 
+#include <unistd.h>
 #include <algorithm>
 #include <csignal>
 
 #include "cli/options.hpp"
-#include "cli/shell.hpp"
-#include "cli/summary.hpp"
+#include "cli/summary_formats.hpp"
 #include "cli/table.hpp"
-#include "sweep/destination.hpp"
-#include "sweep/wording.hpp"
+#include "episweep/error.hpp"
+#include "episweep/summary.hpp"
+#include "support/files.hpp"
+#include "support/format.hpp"
+#include "support/shell.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -29,16 +32,16 @@ void explain_stop(const std::string& command, const Arguments& arguments, const 
   if (!arguments.has("resume")) words.emplace_back("--resume");
   words.insert(words.end(), arguments.words.begin(), arguments.words.end());
   fmt::print(stderr, "Stopped. {} of {} are saved in '{}'. To go on:\n  {}\n",
-             sweep::format_count(report.finished), sweep::format_count(report.runs, "run"),
-             report.path.string(), shell_line(words));
+             format_count(report.finished), format_count(report.runs, "run"), report.path.string(),
+             shell_line(words));
 }
 
 void explain_failure(const Arguments& arguments, const Report& report) {
-  const std::string what = report.failed == report.runs
-                               ? "every run failed"
-                               : fmt::format("{} of {} failed, and --strict allows none",
-                                             sweep::format_count(report.failed),
-                                             sweep::format_count(report.runs, "run"));
+  const std::string what =
+      report.failed == report.runs
+          ? "every run failed"
+          : fmt::format("{} of {} failed, and --strict allows none", format_count(report.failed),
+                        format_count(report.runs, "run"));
   const bool held_back =
       report.path.extension() == ".partial" && arguments.text("output") != report.path.string();
   fmt::print(stderr, "error: {}{}\n", what, held_back ? ", so the earlier results are kept" : "");
@@ -47,11 +50,20 @@ void explain_failure(const Arguments& arguments, const Report& report) {
 /// `-o`, which even with `--force` may not name the file that the command reads.
 std::optional<std::string> given_output(const Arguments& arguments) {
   std::optional<std::string> given = arguments.text("output");
-  if (std::error_code absent;
-      given && std::filesystem::equivalent(*given, arguments.operands[0], absent)) {
-    throw InputError(fmt::format("cannot write '{}': it is the command's own input", *given));
-  }
+  if (given) require_distinct(*given, arguments.operands[0]);
   return given;
+}
+
+void print_brief_summary(const Arguments& arguments, const std::filesystem::path& file) {
+  const bool json = arguments.has("json");
+  const Summary found = summary(file, {.local_indices = json, .threads = threads_of(arguments)});
+  json ? print_json(summary_json(found)) : fmt::print("{}", summary_text(found, Length::brief));
+  // If the summary goes to a file or a program, its warnings must still be seen.
+  if (!json && ::isatty(STDOUT_FILENO)) return;
+  for (const ScenarioSummary& scenario : found.scenarios) {
+    for (const std::string& text : scenario.warnings)
+      warn(found.scenarios.size() > 1 ? fmt::format("[{}] {}", scenario.name, text) : text);
+  }
 }
 
 }  // namespace
@@ -59,28 +71,20 @@ std::optional<std::string> given_output(const Arguments& arguments) {
 Option resume_option() {
   return {.name = "resume",
           .help =
-              "Go on with an unfinished file. Starts afresh if there is none, and does nothing "
+              "Go on with an unfinished file. Starts a new one if there is none, and does nothing "
               "if it is complete."};
 }
 
 Option strict_option() { return {.name = "strict", .help = "Exit with 1 if any run fails."}; }
 
-std::filesystem::path output_path(const Arguments& arguments, const std::string& study_name) {
-  if (const auto given = given_output(arguments)) return *given;
-  std::string stem =
-      study_name.substr(std::min(study_name.find_first_not_of(".-"), study_name.size()));
-  std::ranges::replace_if(stem, [](unsigned char c) { return c <= ' ' || c == '/'; }, '_');
-  return (stem.empty() ? "study" : stem) + ".h5";
+std::filesystem::path output_path(const Arguments& arguments, const Study& study) {
+  return given_output(arguments).value_or(default_output(study));
 }
 
 std::optional<std::filesystem::path> new_output(const Arguments& arguments) {
   const auto given = given_output(arguments);
   if (!given) return std::nullopt;
-  std::filesystem::path path = sweep::usable_path(*given);
-  if (std::filesystem::exists(path) && !arguments.has("force")) {
-    throw InputError(fmt::format("'{}' exists; --force replaces it", *given));
-  }
-  return path;
+  return new_file_path(*given, arguments.has("force"));
 }
 
 Options writing_options(const Arguments& arguments, ProgressMeter& meter) {
@@ -108,12 +112,12 @@ int conclude(const std::string& command, const Arguments& arguments, const Repor
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, SIG_DFL);
   if (meter.begun()) {
     fmt::print(stderr, "Wrote '{}' ({}) in {}\n", report.path.string(),
-               sweep::format_bytes(std::filesystem::file_size(report.path)),
-               sweep::format_duration(meter.seconds()));
+               format_bytes(std::filesystem::file_size(report.path)),
+               format_duration(meter.seconds()));
   } else {
     fmt::print(stderr, "'{}' is already complete\n", report.path.string());
   }
-  print_summary(store::File::open(report.path), arguments.has("json"), threads_of(arguments));
+  print_brief_summary(arguments, report.path);
   if (report.succeeded) return 0;
   std::fflush(stdout);
   explain_failure(arguments, report);

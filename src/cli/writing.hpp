@@ -10,7 +10,7 @@ Option resume_option();
 Option strict_option();
 
 /// `-o`, or else the study's name with `.h5`, in the working folder.
-std::filesystem::path output_path(const Arguments& arguments, const std::string& study_name);
+std::filesystem::path output_path(const Arguments& arguments, const Study& study);
 
 /// `-o`, if it is given. Throws `InputError` before any long work if that file may not be written.
 std::optional<std::filesystem::path> new_output(const Arguments& arguments);

@@ -1,1 +1,1 @@
-episweep_floor(control COLD USES sweep LIBRARIES episweep_with_NLopt)
+episweep_layer(control 5 COLD USES minimize sweep)

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "stats/estimate.hpp"
 #include "sweep/runner.hpp"
 
 namespace episweep::control {
@@ -9,11 +10,11 @@ namespace {
 
 using Eigen::VectorXd;
 
-stats::Estimate mean_of(const VectorXd& values) {
+Estimate mean_of(const VectorXd& values) {
   return stats::mean_of({values.data(), values.data() + values.size()});
 }
 
-stats::Estimate share_of(const VectorXd& truths, bool if_missing) {
+Estimate probability_of(const VectorXd& truths, bool if_missing) {
   const auto missing = if_missing ? truths.array().isNaN().count() : 0;
   return stats::proportion((truths.array() == 1).count() + missing, truths.size());
 }
@@ -30,24 +31,29 @@ expr::Expr unless_missing(expr::Expr condition) {
   return select(expr::fold<expr::Expr>({condition}, missing).front(), NAN, condition);
 }
 
-void add_goals_as_outputs(const study::Objective& objective, study::Scenario& scenario) {
+model::Model with_goals_as_outputs(const study::Objective& objective,
+                                   const study::Scenario& scenario) {
+  std::vector<model::Named> goals = scenario.goals;
   for (std::size_t i = 0; i < objective.constraints.size(); ++i) {
-    expr::Expr& value = scenario.goals[2 * i + 1].value;
+    expr::Expr& value = goals[2 * i + 1].value;
     if (objective.constraints[i].is_probability()) value = unless_missing(value);
   }
-  std::ranges::copy(scenario.goals, std::back_inserter(scenario.model.outputs));
+  model::Model model = scenario.model;
+  std::ranges::copy(goals, std::back_inserter(model.outputs));
+  return model;
 }
 
 Assessment assessment_of(const study::Objective& objective, const study::Scenario& scenario,
-                         const solve::Results& results) {
+                         const solve::RunResults& results) {
   const solve::Table goals = results.outputs.rightCols(scenario.goals.size());
   Assessment found{
       .scenario = scenario.name, .objective = mean_of(goals.col(0)), .samples = goals.rows()};
   for (int i = 0; i < std::ssize(objective.constraints); ++i) {
     const study::Constraint& constraint = objective.constraints[i];
     const bool at_most = constraint.relation == study::Constraint::Relation::at_most;
-    found.values.push_back(constraint.is_probability() ? share_of(goals.col(2 * i + 1), at_most)
-                                                       : mean_of(goals.col(2 * i + 1)));
+    found.values.push_back(constraint.is_probability()
+                               ? probability_of(goals.col(2 * i + 1), at_most)
+                               : mean_of(goals.col(2 * i + 1)));
     found.limits.push_back(constraint.limit.is_constant() ? constraint.limit.value()
                                                           : goals.col(2 * i + 2).mean());
   }
@@ -57,7 +63,7 @@ Assessment assessment_of(const study::Objective& objective, const study::Scenari
     if (goals.row(row).allFinite() || found.missing++ > 0) continue;
     int goal = 0;
     while (std::isfinite(goals(row, goal))) ++goal;
-    found.cause = results.outcomes[row].status() != solve::Status::ok
+    found.cause = results.outcomes[row].status() != Status::ok
                       ? explain(results.outcomes[row], scenario.model)
                       : fmt::format("'{}' comes to no finite number", scenario.goals[goal].name);
   }
@@ -66,18 +72,19 @@ Assessment assessment_of(const study::Objective& objective, const study::Scenari
 
 }  // namespace
 
-std::vector<Assessment> assess(study::Study study, const jit::Target& target, int threads) {
-  study.analysis = {};
-  for (study::Scenario& scenario : study.scenarios) {
-    scenario.trajectories.clear();
-    add_goals_as_outputs(*study.objective, scenario);
-  }
-  study.model.outputs = study.scenarios.front().model.outputs;
-  const sweep::Block block = sweep::run_in_memory(study, target, threads);
-  std::vector<Assessment> all(study.scenarios.size());
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    all[i] = assessment_of(*study.objective, study.scenarios[i], block.scenarios[i]);
-  }
+std::vector<Assessment> assess(const study::Study& study, const std::vector<int>& scenarios,
+                               const sample::Design& design, const jit::Target& target,
+                               int threads) {
+  study::Request request = request_for_outputs(study);
+  request.scenarios = scenarios;
+  request.with_outputs = [&](const study::Scenario& scenario) {
+    return with_goals_as_outputs(*study.objective, scenario);
+  };
+  const sweep::Block block = sweep::run_in_memory(study, request, design, target, threads);
+  std::vector<Assessment> all;
+  for (const int scenario : scenarios)
+    all.push_back(
+        assessment_of(*study.objective, study.scenarios[scenario], block.scenarios[all.size()]));
   return all;
 }
 
@@ -86,11 +93,14 @@ std::optional<sample::Design> fresh_design(const sample::Design& design) {
       design.method == sample::Method::file) {
     return std::nullopt;
   }
-  return sample::Design{.method = sample::Method::random,
-                        .inputs = design.inputs,
-                        .samples = std::max<std::int64_t>(sample::row_count(design), 10'000),
-                        .seed = ~design.seed,
-                        .correlations = design.correlations};
+  constexpr std::int64_t fewest_samples = 10'000;  // They give a probability to within 1%.
+  return sample::Design{
+      .method = sample::Method::random,
+      .inputs = design.inputs,
+      .samples = std::max<std::int64_t>(sample::row_count(design), fewest_samples),
+      .seed = ~design.seed,
+      .correlations = design.correlations,
+      .shares = design.shares};
 }
 
 }  // namespace episweep::control

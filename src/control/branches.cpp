@@ -12,16 +12,17 @@ using Kind = model::Probe::Kind;
 
 Vector all_pairs(Op op, const Vector& left, const Vector& right) {
   Vector pairs;
-  for (const Expr a : left) {
-    for (const Expr b : right) pairs.push_back(make(op, a, b));
+  for (const Expr& a : left) {
+    for (const Expr& b : right) pairs.push_back(make(op, a, b));
   }
   return pairs;
 }
 
-/// The same probe, blind to what happens outside one stretch of time.
+/// The same probe, restricted to one interval of time.
 Expr probe_within(model::Model& model, const model::Probe& probe, const std::vector<double>& edges,
                   std::size_t i) {
-  const double never = probe.kind == Kind::peak ? -1e100 : 1e100;
+  constexpr double beyond_any_value = 1e100;  // Finite, so that its derivatives are numbers.
+  const double never = probe.kind == Kind::peak ? -beyond_any_value : beyond_any_value;
   Expr x = probe.x;
   if (i > 0) x = select(expr::time() < edges[i], never, x);
   if (i + 2 < edges.size()) x = select(expr::time() < edges[i + 1], x, never);
@@ -59,21 +60,14 @@ Branches::Split Branches::split(Expr node, const std::array<Split, 3>& operands)
   const auto falling_if = [](bool falls, const Split& x) {
     return falls ? Split{x.lower, x.upper} : x;
   };
-  switch (op) {
-    case Op::neg: return {-1 * a.lower, -1 * a.upper};
-    case Op::abs: return {join(a.upper, -1 * a.lower), {node}};
-    case Op::max: return {join(a.upper, b.upper), {node}};
-    case Op::min: return {{node}, join(a.lower, b.lower)};
-    case Op::add:
-    case Op::sub: return rising(a, falling_if(op == Op::sub, b));
-    case Op::mul:
-      if (a.value) return rising(a, falling_if(*a.value < 0, b));
-      [[fallthrough]];
-    case Op::div:
-      if (b.value) return rising(falling_if(*b.value < 0, a), b);
-      [[fallthrough]];
-    default: return {{node}, {node}};
-  }
+  if (op == Op::neg) return {-1 * a.lower, -1 * a.upper};
+  if (op == Op::abs) return {join(a.upper, -1 * a.lower), {node}};
+  if (op == Op::max) return {join(a.upper, b.upper), {node}};
+  if (op == Op::min) return {{node}, join(a.lower, b.lower)};
+  if (op == Op::add || op == Op::sub) return rising(a, falling_if(op == Op::sub, b));
+  if (op == Op::mul && a.value) return rising(a, falling_if(*a.value < 0, b));
+  if ((op == Op::mul || op == Op::div) && b.value) return rising(falling_if(*b.value < 0, a), b);
+  return {{node}, {node}};
 }
 
 Vector Branches::of(Expr output, std::size_t most) const {

@@ -9,7 +9,7 @@ namespace episweep::control {
 class Branches {
  public:
   /// `known` has the parameters that are the same in every run. Adds probes to the model, for each
-  /// peak and trough within each stretch of time between two neighbouring `edges`.
+  /// peak and trough within each interval of time between two neighbouring `edges`.
   Branches(model::Model& model, expr::Values known, const std::vector<double>& edges);
 
   /// Outputs whose largest is `output`. There are at most `most`.

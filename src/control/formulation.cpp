@@ -18,27 +18,29 @@ using Relation = study::Constraint::Relation;
 
 /// Of all goals by all pieces in all samples, which are held in memory.
 constexpr double most_derivatives = 1e8;
-constexpr int most_stretches = 100;
+/// Each interval of a peak and each branch of a goal adds a constraint, and so time to the search.
+constexpr int most_intervals = 100;
 constexpr double most_branches = 256;
+/// Makes a strict inequality differ from the other kind at equality alone.
+constexpr double strict_margin = 1e-300;
+/// Moves a quantile off an exact count of samples, to the side that its inequality means.
+constexpr double quantile_margin = 1e-12;
 
 /// Zero or less just where `a < b`, or `a <= b`.
-Expr excess(Expr a, Expr b, bool strict) { return a - b + (strict ? 1e-300 : 0); }
+Expr excess(Expr a, Expr b, bool strict) { return a - b + (strict ? strict_margin : 0); }
 
 /// Zero or less just where the condition has this truth value, and smooth wherever it can be.
 Expr distance_from(Expr condition, bool truth) {
   const auto [a, b, c] = condition.node()->operands;
   const Op op = condition.op();
-  switch (op) {
-    case Op::less:
-    case Op::less_equal:
-      return truth ? excess(a, b, op == Op::less) : excess(b, a, op == Op::less_equal);
-    case Op::logical_not: return distance_from(a, !truth);
-    case Op::logical_and:
-    case Op::logical_or:
-      return make((op == Op::logical_and) == truth ? Op::max : Op::min, distance_from(a, truth),
-                  distance_from(b, truth));
-    default: return select(truth ? condition : !condition, -1, 1);
+  if (op == Op::less || op == Op::less_equal)
+    return truth ? excess(a, b, op == Op::less) : excess(b, a, op == Op::less_equal);
+  if (op == Op::logical_not) return distance_from(a, !truth);
+  if (op == Op::logical_and || op == Op::logical_or) {
+    return make((op == Op::logical_and) == truth ? Op::max : Op::min, distance_from(a, truth),
+                distance_from(b, truth));
   }
+  return select(truth ? condition : !condition, -1, 1);
 }
 
 void check_problem(const study::Study& study) {
@@ -59,13 +61,14 @@ void check_problem(const study::Study& study) {
   }
 }
 
-void add_pieces(const study::Study& study, Formulation& problem) {
+void add_pieces(const study::Study& study, const std::vector<study::Control>& controls,
+                Formulation& problem) {
   std::vector<model::Parameter>& parameters = problem.model.parameters;
   std::vector<double> lower, upper, stated;
-  for (int c = 0; c < std::ssize(study.controls); ++c) {
-    const study::Control& control = study.controls[c];
+  for (int c = 0; c < std::ssize(controls); ++c) {
+    const study::Control& control = controls[c];
     const model::Parameter whole = parameters[control.parameter];
-    for (const Expr piece : expr::symbols("piece#" + whole.name, control.pieces)) {
+    for (const Expr& piece : expr::symbols("piece#" + whole.name, control.pieces)) {
       if (control.pieces > 1) parameters.push_back({piece.name(), piece, whole.value});
       problem.parameters.push_back(control.pieces > 1 ? std::ssize(parameters) - 1
                                                       : control.parameter);
@@ -79,28 +82,28 @@ void add_pieces(const study::Study& study, Formulation& problem) {
   problem.upper = Eigen::VectorXd::Map(upper.data(), std::ssize(upper));
   problem.stated = Eigen::VectorXd::Map(stated.data(), std::ssize(stated));
   const Vector pieces = pick(parameter_symbols(problem.model), problem.parameters);
-  problem.model = rewritten(problem.model, control_formulas(study, pieces), start_time(study));
+  problem.model =
+      rewritten(problem.model, control_formulas(study, controls, pieces), start_time(study));
 }
 
-Branches branches_for(const study::Study& study, Formulation& problem) {
+Branches branches_for(const study::Study& study, int pieces, Formulation& problem) {
   expr::Values known = stated_values(problem.model);
   for (const std::vector<int>& varied : {study.input_parameters, problem.parameters}) {
     for (const int parameter : varied) known.erase(problem.model.parameters[parameter].symbol);
   }
-  const int pieces = std::ranges::max(study.controls, {}, &study::Control::pieces).pieces;
-  const int stretches = std::min(pieces, most_stretches);
+
+  const int intervals = std::min(pieces, most_intervals);
   std::vector<double> edges;
-  for (int i = 0; pieces > 1 && i <= stretches; ++i) {
-    edges.push_back(study::piece_start(*study.time, i, stretches));
+  for (int i = 0; pieces > 1 && i <= intervals; ++i) {
+    edges.push_back(study::piece_start(*study.time, i, intervals));
   }
   return {problem.model, std::move(known), edges};
 }
 
-void add_goals(const study::Study& study, Formulation& problem) {
-  const Branches branches = branches_for(study, problem);
+void add_goals(const study::Study& study, const Branches& branches, Formulation& problem) {
   const std::vector<model::Named> given = std::exchange(problem.model.outputs, {});
   const auto add = [&](const Vector& outputs, Goal goal) {
-    for (const Expr output : outputs) {
+    for (const Expr& output : outputs) {
       goal.branches.push_back(std::ssize(problem.model.outputs));
       problem.model.outputs.push_back({"", output});
     }
@@ -126,7 +129,7 @@ void add_goals(const study::Study& study, Formulation& problem) {
     if (constraint.is_probability()) {
       const double share = at_least ? limit.value() : 1 - limit.value();
       add(in_one_sample(distance_from(value, at_least)),
-          {.quantile = share * (constraint.strict ? 1 + 1e-12 : 1 - 1e-12)});
+          {.quantile = share * (constraint.strict ? 1 + quantile_margin : 1 - quantile_margin)});
     } else if (constraint.relation == Relation::exactly) {
       add({value - limit, limit - value}, {.is_equality = true});
     } else {
@@ -160,12 +163,14 @@ void drop_unneeded(model::Model& model) {
 
 }  // namespace
 
-Formulation formulate(const study::Study& study, const study::Scenario& scenario) {
+Formulation formulate(const study::Study& study, const study::Scenario& scenario,
+                      const std::vector<study::Control>& controls) {
   check_problem(study);
   Formulation problem{scenario.model};
   problem.model.outputs = scenario.goals;
-  add_pieces(study, problem);
-  add_goals(study, problem);
+  add_pieces(study, controls, problem);
+  const int most_pieces = std::ranges::max(controls, {}, &study::Control::pieces).pieces;
+  add_goals(study, branches_for(study, most_pieces, problem), problem);
   drop_unneeded(problem.model);
   return problem;
 }

@@ -27,7 +27,9 @@ struct Formulation {
   Eigen::VectorXd stated;
 };
 
-/// Throws `InputError` if the study has no control problem, or one that is too large.
-Formulation formulate(const study::Study& study, const study::Scenario& scenario);
+/// `controls` are the study's, or the same with fewer pieces. Throws `InputError` if the study has
+/// no control problem, or one that is too large.
+Formulation formulate(const study::Study& study, const study::Scenario& scenario,
+                      const std::vector<study::Control>& controls);
 
 }  // namespace episweep::control

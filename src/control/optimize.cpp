@@ -1,250 +1,138 @@
 #include "control/optimize.hpp"
 
-#include <algorithm>
-#include <numbers>
+#include <fmt/format.h>
 
-#include "control/refine.hpp"
-#include "episweep/error.hpp"
-#include "sample/sampler.hpp"
+#include "control/assessment.hpp"
+#include "control/evaluator.hpp"
+#include "study/strategy.hpp"
+#include "support/assert.hpp"
+#include "support/format.hpp"
 
 namespace episweep::control {
 namespace {
 
-using Eigen::VectorXd;
-
-/// A large problem is scouted in a small form, and only the best that this gives is taken further.
-constexpr int scouting_samples = 128;
-constexpr int scouting_pieces = 8;
-
-/// The middle of a piece, as a share of the run.
-double middle_of(const Formulation& problem, int piece) {
-  const auto all = std::ranges::equal_range(problem.controls, problem.controls[piece]);
-  return (piece - (all.begin() - problem.controls.begin()) + 0.5) / all.size();
-}
-
-/// Strategies all over the box: the study's own, the middle, two corners, and then by turns
-/// constants and ramps, drawn from a Latin hypercube.
-std::vector<VectorXd> survey_of(const Formulation& problem, int count, std::uint64_t seed) {
-  const VectorXd range = problem.upper - problem.lower;
-  std::vector<VectorXd> survey{problem.stated, problem.lower + 0.5 * range, problem.lower,
-                               problem.upper};
-  sample::Design design{.samples = count, .seed = seed};
-  design.inputs.resize(2 * (problem.controls.back() + 1), {"", sample::Uniform{0, 1}});
-  const Table ends = sample::Sampler(design).rows(0, count);
-  for (int row = 0; row < count; ++row) {
-    VectorXd shares(range.size());
-    for (int i = 0; i < shares.size(); ++i) {
-      const int control = problem.controls[i];
-      const double along = row % 2 == 1 ? middle_of(problem, i) : 0;
-      shares[i] = std::lerp(ends(row, 2 * control), ends(row, 2 * control + 1), along);
-    }
-    survey.emplace_back(problem.lower + shares.cwiseProduct(range));
+std::vector<OptimalControl> optimal_controls(const study::Study& study,
+                                             const std::vector<double>& strategy) {
+  std::vector<OptimalControl> controls;
+  auto first = strategy.begin();
+  for (const auto& [parameter, min, max, pieces] : study.controls) {
+    controls.push_back({study.model.parameters[parameter].name, min, max, {first, first + pieces}});
+    first += pieces;
+    for (int i = 0; pieces > 1 && i <= pieces; ++i)
+      controls.back().times.push_back(study::piece_start(*study.time, i, pieces));
   }
-  return survey;
+  return controls;
 }
 
-/// Half are the best of the survey. The others come in its order, lest all lie in one valley.
-std::vector<Standing> starts_from(const std::vector<Standing>& survey, int count) {
-  const auto by_merit = [](const Standing& a, const Standing& b) { return a.beats(b); };
-  std::vector<Standing> ranked = survey;
-  std::ranges::stable_sort(ranked, by_merit);
-  std::vector<Standing> starts{ranked.front()};
-  const auto take = [&](const std::vector<Standing>& candidates, int until) {
-    for (const Standing& candidate : candidates) {
-      const auto is_same = [&](const Standing& start) {
-        return start.strategy == candidate.strategy;
-      };
-      if (std::ssize(starts) < until && candidate.is_defined() &&
-          std::ranges::none_of(starts, is_same)) {
-        starts.push_back(candidate);
-      }
-    }
+/// The figures come from ordinary runs of the very study that the result holds.
+void add_assessments(Optimization& result, const study::Study& original,
+                     const study::Scenario& scenario, const SearchSettings& settings) {
+  const study::Study both = study::load_text(result.study_text);
+  const auto assess_in = [&](const study::Study& study, const std::vector<int>& scenarios,
+                             const sample::Design& design) {
+    return assess(study, scenarios, design, settings.target, settings.threads);
   };
-  take(ranked, (count + 1) / 2);
-  take(survey, count);
-  return starts;
+  const std::vector<Assessment> pair = assess_in(both, {0, 1}, both.design);
+  result.uncontrolled = pair[0];
+  result.controlled = pair[1];
+  if (const auto design = fresh_design(both.design); design && result.converged())
+    result.fresh = assess_in(both, {1}, *design)[0];
+
+  std::vector<int> others = solve::first_rows(std::ssize(original.scenarios));
+  std::erase(others, find_scenario(original, scenario.name));
+  if (!others.empty()) result.others = assess_in(original, others, original.design);
 }
 
-/// Rows spread over the whole table, at steps that do not keep time with the axes of a grid.
-Table scouts_of(const Table& samples) {
-  if (samples.rows() <= 2 * scouting_samples) return samples;
-  solve::Rows rows(scouting_samples);
-  for (int i = 0; i < scouting_samples; ++i) {
-    rows[i] = std::fmod((i + 1) * std::numbers::phi, 1) * samples.rows();
+void warn_of_missing(Optimization& result, const Assessment& assessment, const std::string& noun) {
+  if (assessment.missing == 0) return;
+  result.warnings.push_back(fmt::format("the strategy gives no value in {} of {}; in the first, {}",
+                                        format_count(assessment.missing),
+                                        format_count(assessment.samples, noun), assessment.cause));
+}
+
+void add_warnings(Optimization& result, const study::Objective& objective,
+                  const std::vector<int>& idle) {
+  for (const int control : idle) {
+    result.warnings.push_back(fmt::format(
+        "neither the objective nor a constraint changes with '{}', so its value means nothing",
+        result.controls[control].name));
   }
-  return solve::rows_of(samples, rows);
-}
+  warn_of_missing(result, result.controlled, "sample");
+  if (!result.fresh) return;
+  warn_of_missing(result, *result.fresh, "fresh sample");
 
-/// For each piece, how much its range moves the objective, and any goal, on average over some
-/// points.
-struct Leverage {
-  VectorXd on_objective;
-  VectorXd on_any;
-};
-
-Leverage leverage_at(const Sampled& sampled, const std::vector<Standing>& points,
-                     const stats::Workers& workers) {
-  const VectorXd none = VectorXd::Zero(points.front().strategy.size());
-  std::vector<Leverage> each(points.size(), {none, none});
-  workers.for_each(std::ssize(points), [&](std::int64_t i) {
-    const Programme programme = sampled.programme(points[i], Quantiles::exact, false);
-    const Linearisation here = programme.functions(points[i].strategy);
-    const Table changes = (here.gradients * programme.units.asDiagonal()).cwiseAbs();
-    each[i] = {changes.topRows(programme.objectives).colwise().maxCoeff(),
-               changes.colwise().maxCoeff()};
-  });
-  Leverage mean{none, none};
-  for (const Leverage& one : each) {
-    mean.on_objective += one.on_objective / std::ssize(each);
-    mean.on_any += one.on_any / std::ssize(each);
+  using Relation = study::Constraint::Relation;
+  for (std::size_t i = 0; i < result.fresh->values.size(); ++i) {
+    const study::Constraint& constraint = objective.constraints[i];
+    const double limit = result.fresh->limits[i];
+    if ((constraint.relation != Relation::at_least && result.fresh->values[i].low > limit) ||
+        (constraint.relation != Relation::at_most && result.fresh->values[i].high < limit)) {
+      result.warnings.push_back(
+          fmt::format("'{}' holds on the study's samples but not on fresh ones; raise "
+                      "design.samples, or leave a margin",
+                      constraint.text));
+    }
   }
-  return mean;
 }
 
-/// A verdict if the objective has no slope. Its values may still differ by the solver's error.
-std::optional<Verdict> flatness(const Sampled& sampled, const Leverage& leverage) {
-  double least = HUGE_VAL;
-  double most = -HUGE_VAL;
-  for (const Standing& standing : sampled.survey()) {
-    if (!standing.is_defined()) continue;
-    least = std::min(least, standing.objective());
-    most = std::max(most, standing.objective());
+std::string why_no_optimum(const Optimization& result) {
+  std::vector<std::string> violated;
+  for (const ConstraintState& constraint : result.constraints) {
+    if (!constraint.is_met) violated.push_back("'" + constraint.text + "'");
   }
-  if (!(leverage.on_objective.sum() <= 1e-13 * std::abs(least))) return std::nullopt;
-  return most - least <= 1e-6 * std::abs(least) ? Verdict::independent : Verdict::stepwise;
-}
-
-std::vector<int> idle_controls(const Formulation& problem, const Leverage& leverage) {
-  std::vector<int> idle = solve::first_rows(problem.controls.back() + 1);
-  for (int i = 0; i < leverage.on_any.size(); ++i) {
-    if (leverage.on_any[i] != 0 || problem.lower[i] == problem.upper[i])
-      std::erase(idle, problem.controls[i]);
+  switch (result.termination) {
+    case Termination::converged: return {};
+    case Termination::infeasible:
+      return fmt::format(
+          "the problem appears to be infeasible: no strategy was found that meets every "
+          "constraint, and the closest violates {}",
+          fmt::join(violated, " and "));
+    case Termination::independent:
+      return fmt::format("the objective '{}' does not depend on the controls", result.objective);
+    case Termination::stepwise:
+      return fmt::format(
+          "the objective '{}' changes only by jumps, so no gradient leads to an optimum; optimise "
+          "a smooth output, and put a condition or a probability in subject_to",
+          result.objective);
+    case Termination::undefined:
+      return fmt::format(
+          "no strategy was found that gives the objective and the constraints a value; at the "
+          "point shown, {} of {} gave none: {}",
+          format_count(result.controlled.missing), format_count(result.controlled.samples, "run"),
+          result.controlled.cause);
+    case Termination::not_converged:
+      return fmt::format(
+          "the search did not converge: its optimality gap is {}, and must be within {}; look for "
+          "a jump in the objective or a constraint, or try narrower bounds, fewer pieces or more "
+          "--starts",
+          format_number(result.gap, 2), gap_tolerance);
   }
-  return idle;
-}
-
-bool is_as_good(const Sampled& sampled, const Standing& one, const Standing& best) {
-  return one.is_feasible() &&
-         one.objective() <= best.objective() + gap_tolerance * sampled.scale(best.objective());
-}
-
-/// Best first, where a proven optimum goes before a point that is no more than a hair better.
-void rank(const Sampled& sampled, std::vector<Refined>& ends) {
-  std::ranges::stable_sort(
-      ends, [](const Refined& a, const Refined& b) { return a.standing.beats(b.standing); });
-  const auto proven = std::ranges::find_if(ends, [&](const Refined& end) {
-    return end.gap <= gap_tolerance && is_as_good(sampled, end.standing, ends.front().standing);
-  });
-  if (proven != ends.end()) std::iter_swap(ends.begin(), proven);
-}
-
-/// A problem compiled, surveyed over some of the samples, and ready to be searched.
-struct Search {
-  Search(const study::Study& study, const study::Scenario& scenario, const Table& samples,
-         const Settings& settings)
-      : workers{settings.threads},
-        problem(formulate(study, scenario)),
-        evaluator(study, problem, settings.target, workers),
-        sampled(problem, evaluator, samples,
-                survey_of(problem, std::max(60, 4 * settings.starts), study.design.seed)),
-        starts(starts_from(sampled.survey(), settings.starts)) {}
-
-  stats::Workers workers;
-  Formulation problem;
-  Evaluator evaluator;
-  Sampled sampled;
-  std::vector<Standing> starts;
-};
-
-/// Where each start leads, best first.
-std::vector<Refined> ends_of(const Search& search) {
-  std::vector<Refined> ends(search.starts.size());
-  search.workers.for_each(std::ssize(ends), [&](std::int64_t i) {
-    ends[i] = refine(search.sampled, search.starts[i]);
-  });
-  rank(search.sampled, ends);
-  return ends;
-}
-
-std::optional<study::Study> with_fewer_pieces(study::Study study) {
-  const auto is_fine = [](const study::Control& control) {
-    return control.pieces > 2 * scouting_pieces;
-  };
-  if (std::ranges::none_of(study.controls, is_fine)) return std::nullopt;
-  for (study::Control& control : study.controls)
-    control.pieces = std::min(control.pieces, scouting_pieces);
-  return study;
-}
-
-/// Each piece takes the value that the coarse strategy has at its middle.
-VectorXd subdivided(const VectorXd& strategy, const Formulation& coarse, const Formulation& fine) {
-  VectorXd values(fine.controls.size());
-  for (int i = 0; i < values.size(); ++i) {
-    const auto pieces = std::ranges::equal_range(coarse.controls, fine.controls[i]);
-    values[i] = strategy[pieces.begin() - coarse.controls.begin() +
-                         static_cast<int>(middle_of(fine, i) * pieces.size())];
-  }
-  return values;
-}
-
-/// A strategy that suits the scouts may fail in the whole problem, so others are held in reserve.
-Refined refine_in_turn(const Sampled& whole, const std::vector<VectorXd>& candidates) {
-  constexpr int most_tries = 3;
-  std::vector<Refined> ends;
-  int tries = 0;
-  for (const VectorXd& candidate : candidates) {
-    tries += ends.emplace_back(refine(whole, whole.standing(candidate))).standing.is_defined();
-    rank(whole, ends);
-    if (ends.front().gap <= gap_tolerance || tries == most_tries) break;
-  }
-  return ends.front();
-}
-
-Verdict verdict_on(const Refined& best, std::optional<Verdict> flatness) {
-  if (!best.standing.is_defined()) return Verdict::undefined;
-  if (!best.standing.is_feasible()) return Verdict::infeasible;
-  return flatness.value_or(best.gap <= gap_tolerance ? Verdict::converged : Verdict::not_converged);
+  unreachable();
 }
 
 }  // namespace
 
-Solution optimize(const study::Study& study, const study::Scenario& scenario,
-                  const Settings& settings) {
-  constexpr double most_cells = 2e8;
-  if (const double count = sample::row_count(study.design);
-      count * study.model.parameters.size() > most_cells) {
-    throw InputError(
-        "the samples of a search are held in memory, and these are too many: lower design.samples");
-  }
-  const Table samples = parameter_table(
-      study, scenario, sample::Sampler(study.design).rows(0, sample::row_count(study.design)));
-  const Table some = scouts_of(samples);
-  const Search fine(study, scenario, some, settings);
-  std::optional<Search> coarse;
-  if (const auto smaller = with_fewer_pieces(study))
-    coarse.emplace(*smaller, scenario, some, settings);
-  const Search& scouts = coarse ? *coarse : fine;
-  const Sampled whole = fine.sampled.over(samples);
+Optimization optimize(const study::Study& study, const study::Scenario& scenario,
+                      const SearchSettings& settings) {
+  const SearchResult found = search_strategy(study, scenario, settings);
+  const study::Objective& objective = *study.objective;
+  Optimization result{.termination = found.termination,
+                      .controls = optimal_controls(study, found.strategy),
+                      .objective = objective.text,
+                      .maximize = objective.maximize,
+                      .gap = found.gap,
+                      .starts = found.starts,
+                      .agreeing_starts = found.agreeing};
+  for (std::size_t i = 0; i < objective.constraints.size(); ++i)
+    result.constraints.push_back({objective.constraints[i].text, found.met[i], found.active[i]});
+  result.study_text =
+      text_with_strategy(study, scenario, found.strategy,
+                         result.converged() ? "optimal" : "best_found", tight_solver(study));
 
-  const std::vector<Refined> ends = ends_of(scouts);
-  std::vector<VectorXd> candidates{
-      subdivided(ends.front().standing.strategy, scouts.problem, fine.problem)};
-  for (const Standing& start : fine.starts) candidates.push_back(start.strategy);
-  const Refined best =
-      coarse || some.rows() < samples.rows() ? refine_in_turn(whole, candidates) : ends.front();
-
-  const Leverage leverage = leverage_at(fine.sampled, fine.starts, fine.workers);
-  Solution solution{.verdict = verdict_on(best, flatness(fine.sampled, leverage)),
-                    .strategy = {best.standing.strategy.begin(), best.standing.strategy.end()},
-                    .gap = best.gap,
-                    .starts = static_cast<int>(ends.size()),
-                    .active = whole.active(best.standing),
-                    .idle = idle_controls(fine.problem, leverage)};
-  for (const Refined& end : ends)
-    solution.agreeing += is_as_good(scouts.sampled, end.standing, ends.front().standing);
-  for (const double level : best.standing.levels.tail(solution.active.size()))
-    solution.met.push_back(level <= 0);
-  return solution;
+  add_assessments(result, study, scenario, settings);
+  if (result.converged()) add_warnings(result, objective, found.idle);
+  result.failure = why_no_optimum(result);
+  return result;
 }
 
 }  // namespace episweep::control

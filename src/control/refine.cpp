@@ -1,52 +1,62 @@
 #include "control/refine.hpp"
 
-#include "control/certificate.hpp"
-#include "control/descent.hpp"
-#include "control/optimize.hpp"
+#include "control/search.hpp"
+#include "minimize/certificate.hpp"
+#include "minimize/descent.hpp"
 
 namespace episweep::control {
 namespace {
 
 constexpr int most_searches = 8;
+constexpr int most_restorations = 3;
+/// A search has made progress if it lowers the objective by this share of its scale,
+constexpr double least_gain = 1e-9;
+/// or the violation to this share of what it was.
+constexpr double violation_after_progress = 0.99;
 
-Standing restored(const Sampled& sampled, Standing standing) {
+Iterate restored(const SampleAverageProblem& averaged, Iterate iterate) {
   // With other samples nearest to meeting a quantile, it may be met after all.
-  for (int attempt = 0; attempt < 3 && standing.is_defined() && !standing.is_feasible();
-       ++attempt) {
-    const Programme programme = sampled.programme(standing, Quantiles::exact, attempt > 0);
-    Standing next = sampled.standing(restore(programme, standing.strategy));
-    if (!next.beats(standing)) break;
-    standing = std::move(next);
+  for (int attempt = 0;
+       attempt < most_restorations && iterate.is_defined() && !iterate.is_feasible(); ++attempt) {
+    const minimize::SmoothProblem smooth_problem =
+        averaged.smooth_problem(iterate, QuantileForm::exact, attempt > 0);
+    Iterate next = averaged.iterate(restore(smooth_problem, iterate.strategy));
+    if (!next.is_better_than(iterate)) break;
+    iterate = std::move(next);
   }
-  return standing;
+  return iterate;
 }
 
-Standing searched(const Sampled& sampled, const Standing& from, Quantiles quantiles, int attempt) {
-  const Programme programme = sampled.programme(from, quantiles, attempt > 0);
-  const Standing end = sampled.standing(descend(programme, from.strategy, attempt));
-  return restored(sampled, end.is_defined() ? end : from);
+Iterate searched(const SampleAverageProblem& averaged, const Iterate& from, QuantileForm quantiles,
+                 int attempt) {
+  const minimize::SmoothProblem smooth_problem =
+      averaged.smooth_problem(from, quantiles, attempt > 0);
+  const Iterate end = averaged.iterate(descend(smooth_problem, from.strategy, attempt));
+  return restored(averaged, end.is_defined() ? end : from);
 }
 
 }  // namespace
 
-Refined refine(const Sampled& sampled, const Standing& start) {
+Refined refine(const SampleAverageProblem& averaged, const Iterate& start) {
   Refined best{start};
   if (!start.is_defined()) return best;
-  Standing from = sampled.has_quantiles() ? searched(sampled, start, Quantiles::blurred, 0) : start;
-  if (from.beats(start)) best = {from};
+  Iterate from =
+      averaged.has_quantiles() ? searched(averaged, start, QuantileForm::smoothed, 0) : start;
+  if (from.is_better_than(start)) best = {from};
   for (int attempt = 0, fruitless = 0; attempt < most_searches && fruitless < 2; ++attempt) {
-    Standing end = searched(sampled, from, Quantiles::exact, attempt);
-    if (attempt == 0 && !end.is_feasible()) end = restored(sampled, best.standing);
-    const double gain = best.standing.objective() - end.objective();
-    const bool progress = end.is_feasible() ? !best.standing.is_feasible() ||
-                                                  gain > 1e-9 * sampled.scale(end.objective())
-                                            : end.violation < 0.99 * best.standing.violation;
+    Iterate end = searched(averaged, from, QuantileForm::exact, attempt);
+    if (attempt == 0 && !end.is_feasible()) end = restored(averaged, best.iterate);
+    const double gain = best.iterate.objective() - end.objective();
+    const bool progress =
+        end.is_feasible()
+            ? !best.iterate.is_feasible() || gain > least_gain * averaged.scale(end.objective())
+            : end.violation < violation_after_progress * best.iterate.violation;
     fruitless = progress ? 0 : fruitless + 1;
-    if (end.beats(best.standing)) best = {std::move(end)};
-    from = best.standing;
+    if (end.is_better_than(best.iterate)) best = {std::move(end)};
+    from = best.iterate;
     if (!from.is_feasible() || std::isfinite(best.gap)) continue;
-    best.gap = optimality_gap(sampled.programme(from, Quantiles::exact, true), from.strategy,
-                              gap_tolerance);
+    best.gap = optimality_gap(averaged.smooth_problem(from, QuantileForm::exact, true),
+                              from.strategy, gap_tolerance);
     if (best.gap <= gap_tolerance) break;
   }
   return best;

@@ -1,1 +1,1 @@
-episweep_floor(expr LIBRARIES Boost::headers)
+episweep_layer(expr 1 LIBRARIES Boost::headers)

@@ -3,6 +3,8 @@
 #include <numbers>
 #include <ranges>
 
+#include "support/assert.hpp"
+
 namespace episweep::expr {
 namespace {
 
@@ -20,7 +22,7 @@ Expr power_rule(Expr node, int operand, Expr d) {
 /// `d` times the derivative of `node` by one of its operands. Both modes share these rules.
 Expr chain(Expr node, int operand, Expr d) {
   if (d.is(0)) return 0;
-  const auto [a, b, c] = node.node()->operands;
+  const auto& [a, b, c] = node.node()->operands;
   const auto if_chosen = [&](Expr condition, bool first) {
     return first ? select(condition, d, 0) : select(condition, 0, d);
   };
@@ -43,18 +45,18 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::min: return if_chosen(a < b, operand == 0);
     case Op::max: return if_chosen(a > b, operand == 0);
     case Op::select: return operand == 0 ? Expr(0) : if_chosen(a, operand == 1);
-    case Op::constant:
-    case Op::symbol:
     case Op::floor:
-    case Op::rough_pow:
     case Op::logical_not:
     case Op::less:
     case Op::less_equal:
     case Op::equal:
     case Op::logical_and:
-    case Op::logical_or: break;
+    case Op::logical_or: return 0;  // These are constant between their jumps.
+    case Op::constant:
+    case Op::symbol:
+    case Op::rough_pow: break;  // Leaves have no operand, and step control is never differentiated.
   }
-  return 0;
+  unreachable();
 }
 
 }  // namespace
@@ -78,7 +80,7 @@ Vector gradient(Expr e, const Vector& symbols) {
   NodeMap<bool> in_branch;
   adjoint[e] = 1;
   const Vector order = nodes_of({e});
-  for (const Expr node : std::views::reverse(order)) {
+  for (const Expr& node : std::views::reverse(order)) {
     const Expr d = adjoint[node];
     const bool conditional = in_branch[node];
     for (int i = 0; i < arity(node.op()); ++i) {
@@ -90,7 +92,7 @@ Vector gradient(Expr e, const Vector& symbols) {
     }
   }
   Vector result;
-  for (const Expr symbol : symbols) result.push_back(adjoint[symbol]);
+  for (const Expr& symbol : symbols) result.push_back(adjoint[symbol]);
   return result;
 }
 

@@ -5,7 +5,7 @@
 
 namespace episweep::expr {
 
-/// How `roots` change when each symbol changes at the rate that `seeds` gives it (forward mode).
+/// The directional derivatives of `roots`, with a seed for each symbol that varies (forward mode).
 Vector tangent(const Vector& roots, const Substitution& seeds);
 Expr tangent(Expr e, const Substitution& seeds);
 Expr derivative(Expr e, Expr symbol);

@@ -2,15 +2,19 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace episweep::expr {
 
+/// In the order of the number of operands, which `arity` relies on.
 // clang-format off
 enum class Op : std::uint8_t {
   constant, symbol,
@@ -23,7 +27,7 @@ enum class Op : std::uint8_t {
 
 constexpr int arity(Op op) {
   if (op <= Op::symbol) return 0;
-  if (op <= Op::tanh) return 1;
+  if (op < Op::add) return 1;
   return op == Op::select ? 3 : 2;
 }
 
@@ -35,40 +39,58 @@ constexpr bool is_logical(Op op) {
 struct Node;
 extern const Node zero_node;
 
-/// An immutable expression, as cheap to copy as a pointer. Equal expressions are one node, so
-/// common subexpressions are shared and `==` asks whether two are the same formula. Nodes live as
-/// long as the process, and any thread may make them.
+/// An immutable expression: a counted reference to a node. Equal expressions are one node, so
+/// common subexpressions are shared and `==` asks whether two are the same formula. A node is freed
+/// with its last reference. Any thread may make, copy and drop expressions.
 class Expr {
  public:
-  Expr() : node_(&zero_node) {}
+  constexpr Expr() : node_(&zero_node) {}
   Expr(double value);  ///< Implicit, so that formulas read as they are written.
-  constexpr explicit Expr(const Node& node) : node_(&node) {}
+  Expr(const Expr& other) noexcept;
+  Expr(Expr&& other) noexcept : node_(std::exchange(other.node_, &zero_node)) {}
+  Expr& operator=(Expr other) noexcept {
+    std::swap(node_, other.node_);
+    return *this;
+  }
+  ~Expr() {
+    if (node_ != &zero_node) release(node_);
+  }
 
   Op op() const;
   std::span<const Expr> operands() const;
-  Expr operand(int i) const { return operands()[i]; }
+  const Expr& operand(int i) const { return operands()[i]; }
   double value() const;             ///< Of a constant.
   const std::string& name() const;  ///< Of a symbol.
 
   bool is_constant() const { return op() == Op::constant; }
   bool is_symbol() const { return op() == Op::symbol; }
   bool is(double number) const { return is_constant() && value() == number; }
-  const Node* node() const { return node_; }
 
+  const Node* node() const { return node_; }
   bool operator==(const Expr&) const = default;
 
  private:
+  friend class NodePool;
+
+  static void release(const Node* node) noexcept;
+
   const Node* node_;
 };
 
 struct Node {
-  Op op;
-  std::uint32_t id;  ///< Nodes are numbered as they are made. No result may depend on that order.
-  std::array<Expr, 3> operands;
-  double value;
-  const std::string* name;
+  Op op = Op::constant;
+  /// Small, and unique among the living nodes. No result may depend on it.
+  std::uint32_t id = 0;
+  mutable std::atomic<std::uint32_t> references = 0;
+  std::uint32_t hash = 0;
+  std::array<Expr, 3> operands;  ///< Those that the operation lacks are zero.
+  double value = 0;
+  std::unique_ptr<const std::string> name;
 };
 
+inline Expr::Expr(const Expr& other) noexcept : node_(other.node_) {
+  if (node_ != &zero_node) node_->references.fetch_add(1, std::memory_order_relaxed);
+}
 inline Op Expr::op() const { return node_->op; }
 inline std::span<const Expr> Expr::operands() const {
   return {node_->operands.data(), static_cast<std::size_t>(arity(op()))};

@@ -1,28 +1,46 @@
-// The functions of the expression language, for the parser and the printers.
+// The functions of the expression language: their names, and what the solver must know of them.
 #pragma once
+
+#include <algorithm>
+#include <array>
+#include <string_view>
 
 #include "expr/expr.hpp"
 
 namespace episweep::expr {
 
-struct Function {
+struct BuiltinFunction {
   std::string_view name;
   Op op;
+  /// As a function of time it never comes to rest, so a model with it has no equilibrium.
+  bool never_settles = false;
+  /// It can turn a smooth argument into a narrow pulse or a steep edge, which steps must not skip.
+  bool is_steep = false;
+  /// It is undefined for some arguments, which a step may reach just past a switch.
+  bool is_partial = false;
 };
 
 /// `mod` is not here, since it is written out in terms of `floor`.
-inline constexpr std::array<Function, 13> functions{{{"if", Op::select},
-                                                     {"exp", Op::exp},
-                                                     {"log", Op::log},
-                                                     {"log10", Op::log10},
-                                                     {"sqrt", Op::sqrt},
-                                                     {"abs", Op::abs},
-                                                     {"min", Op::min},
-                                                     {"max", Op::max},
-                                                     {"sin", Op::sin},
-                                                     {"cos", Op::cos},
-                                                     {"tan", Op::tan},
-                                                     {"tanh", Op::tanh},
-                                                     {"floor", Op::floor}}};
+inline constexpr std::array functions{
+    BuiltinFunction{"if", Op::select},
+    BuiltinFunction{.name = "exp", .op = Op::exp, .is_steep = true},
+    BuiltinFunction{.name = "log", .op = Op::log, .is_partial = true},
+    BuiltinFunction{.name = "log10", .op = Op::log10, .is_partial = true},
+    BuiltinFunction{.name = "sqrt", .op = Op::sqrt, .is_partial = true},
+    BuiltinFunction{"abs", Op::abs},
+    BuiltinFunction{"min", Op::min},
+    BuiltinFunction{"max", Op::max},
+    BuiltinFunction{.name = "sin", .op = Op::sin, .never_settles = true},
+    BuiltinFunction{.name = "cos", .op = Op::cos, .never_settles = true},
+    BuiltinFunction{.name = "tan", .op = Op::tan, .never_settles = true},
+    BuiltinFunction{.name = "tanh", .op = Op::tanh, .is_steep = true},
+    BuiltinFunction{.name = "floor", .op = Op::floor, .never_settles = true},
+};
+
+/// For an operator, such as `+`, it has no name and none of the properties.
+constexpr BuiltinFunction function_of(Op op) {
+  const auto* found = std::ranges::find(functions, op, &BuiltinFunction::op);
+  return found == functions.end() ? BuiltinFunction{"", op} : *found;
+}
 
 }  // namespace episweep::expr

@@ -8,7 +8,7 @@
 
 #include "expr/functions.hpp"
 #include "expr/lexer.hpp"
-#include "expr/spelling.hpp"
+#include "support/spelling.hpp"
 
 namespace episweep::expr {
 namespace {
@@ -24,7 +24,7 @@ class Parser {
 
   Expr whole() {
     const Expr e = disjunction();
-    if (peek().kind != Token::Kind::end) refuse_follower();
+    if (peek().kind != Token::Kind::end) reject_next_token();
     return e;
   }
 
@@ -145,7 +145,7 @@ class Parser {
 
   void close(const Token& open) {
     if (accept(")")) return;
-    if (peek().kind != Token::Kind::end) refuse_follower();
+    if (peek().kind != Token::Kind::end) reject_next_token();
     throw ParseError(open.span, "this '(' is never closed", "add ')'");
   }
 
@@ -162,14 +162,14 @@ class Parser {
     }
     close(tokens_[open]);
 
-    const auto* known = std::ranges::find(functions, name.text, &Function::name);
+    const auto* known = std::ranges::find(functions, name.text, &BuiltinFunction::name);
     if (known == functions.end() && name.text != "mod") {
       if (scope_.call) return scope_.call(name.text, name.span, arguments);
       throw ParseError(name.span, fmt::format("unknown function '{}'", name.text),
                        did_you_mean(name.text, function_names()));
     }
     const std::size_t wanted = known == functions.end() ? 2 : arity(known->op);
-    if (arguments.size() > wanted && decimal_comma) refuse_decimal_comma(*decimal_comma);
+    if (arguments.size() > wanted && decimal_comma) reject_decimal_comma(*decimal_comma);
     const bool takes_more = name.text == "min" || name.text == "max";
     if (takes_more ? arguments.size() < wanted : arguments.size() != wanted) {
       throw ParseError(spanning(name.span, last().span),
@@ -186,7 +186,7 @@ class Parser {
     return e;
   }
 
-  /// Whether the token is a comma with digits hard on both sides.
+  /// Whether the token is a comma with digits directly on both sides.
   bool is_decimal_comma(std::size_t comma) const {
     if (tokens_[comma].text != ",") return false;
     const Token& before = tokens_[comma - 1];
@@ -195,7 +195,7 @@ class Parser {
            before.span.offset + before.span.length + 1 == after.span.offset;
   }
 
-  [[noreturn]] void refuse_decimal_comma(std::size_t comma) const {
+  [[noreturn]] void reject_decimal_comma(std::size_t comma) const {
     const Token& before = tokens_[comma - 1];
     const Token& after = tokens_[comma + 1];
     std::string hint = fmt::format("write '{}.{}' with a decimal point", before.text, after.text);
@@ -206,19 +206,19 @@ class Parser {
   }
 
   /// Explains the token that stands where an expression should go on or end.
-  [[noreturn]] void refuse_follower() const {
-    if (is_decimal_comma(next_)) refuse_decimal_comma(next_);
+  [[noreturn]] void reject_next_token() const {
+    if (is_decimal_comma(next_)) reject_decimal_comma(next_);
     if (peek().kind == Token::Kind::sign && peek().text != "(") {
       throw ParseError(peek().span, fmt::format("unexpected '{}'", peek().text),
                        peek().text == ")" ? "no '(' is open here" : "remove it");
     }
-    std::string mended(last().text);
+    std::string corrected(last().text);
     std::size_t end = next_;
     do {
-      mended += fmt::format(" * {}", tokens_[end++].text);
+      corrected += fmt::format(" * {}", tokens_[end++].text);
     } while (tokens_[end - 1].text != "(" && tokens_[end].kind == Token::Kind::name);
     throw ParseError(peek().span, fmt::format("an operator is missing before '{}'", peek().text),
-                     fmt::format("to multiply, write '{}'", mended));
+                     fmt::format("to multiply, write '{}'", corrected));
   }
 
   const Scope& scope_;
@@ -237,7 +237,7 @@ Expr parse(std::string_view text) {
 
 std::vector<std::string> function_names() {
   std::vector<std::string> names{"mod"};
-  for (const Function& function : functions) names.emplace_back(function.name);
+  for (const BuiltinFunction& function : functions) names.emplace_back(function.name);
   return names;
 }
 

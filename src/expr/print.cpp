@@ -7,52 +7,51 @@
 
 #include "expr/functions.hpp"
 #include "expr/walk.hpp"
+#include "support/assert.hpp"
 
 namespace episweep::expr {
 namespace {
 
-/// How tightly a piece of text holds together, loosest first.
-enum Binding { disjunction, conjunction, negation, comparison, sum, product, sign, power, atom };
+/// The precedence of a piece of text, lowest first.
+enum Precedence { disjunction, conjunction, negation, comparison, sum, product, sign, power, atom };
 
 struct Text {
   std::string text;
-  Binding binding = atom;
+  Precedence precedence = atom;
 
-  std::string within(int context) const { return binding < context ? "(" + text + ")" : text; }
+  std::string within(int context) const { return precedence < context ? "(" + text + ")" : text; }
 };
 
 Text spell(Expr node, const std::array<Text, 3>& operands) {
   const auto& [a, b, c] = operands;
-  const auto infix = [&](std::string_view spelling, Binding binding) {
-    const int left = binding == comparison ? sum : binding;
+  const auto infix = [&](std::string_view spelling, Precedence precedence) {
+    const int left = precedence == comparison ? sum : precedence;
     return Text{fmt::format("{} {} {}", operands[0].within(left), spelling,
-                            operands[1].within(binding + 1)),
-                binding};
+                            operands[1].within(precedence + 1)),
+                precedence};
   };
-  switch (node.op()) {
-    case Op::constant:
-      if (node.is(std::numbers::pi)) return {"pi"};
-      return {fmt::format("{}", node.value()), node.value() < 0 ? sign : atom};
-    case Op::symbol: return {node.name()};
-    case Op::neg: return {"-" + a.within(product), std::clamp(a.binding, product, sign)};
-    case Op::logical_not: return {"not " + a.within(negation), negation};
-    case Op::add: return infix("+", sum);
-    case Op::sub: return infix("-", sum);
-    case Op::mul: return infix("*", product);
-    case Op::div: return infix("/", product);
-    case Op::pow:
-    case Op::rough_pow: return {a.within(atom) + "^" + b.within(sign), power};
-    case Op::less: return infix("<", comparison);
-    case Op::less_equal: return infix("<=", comparison);
-    case Op::equal: return infix("==", comparison);
-    case Op::logical_and: return infix("and", conjunction);
-    case Op::logical_or: return infix("or", disjunction);
-    default: break;
-  }
+  const Op op = node.op();
+  if (node.is(std::numbers::pi)) return {"pi"};
+  if (op == Op::constant) return {fmt::format("{}", node.value()), node.value() < 0 ? sign : atom};
+  if (op == Op::symbol) return {node.name()};
+  if (op == Op::neg) return {"-" + a.within(product), std::clamp(a.precedence, product, sign)};
+  if (op == Op::logical_not) return {"not " + a.within(negation), negation};
+  if (op == Op::add) return infix("+", sum);
+  if (op == Op::sub) return infix("-", sum);
+  if (op == Op::mul) return infix("*", product);
+  if (op == Op::div) return infix("/", product);
+  if (op == Op::pow || op == Op::rough_pow) return {a.within(atom) + "^" + b.within(sign), power};
+  if (op == Op::less) return infix("<", comparison);
+  if (op == Op::less_equal) return infix("<=", comparison);
+  if (op == Op::equal) return infix("==", comparison);
+  if (op == Op::logical_and) return infix("and", conjunction);
+  if (op == Op::logical_or) return infix("or", disjunction);
+
+  const std::string_view name = function_of(op).name;
+  EPISWEEP_ASSERT(!name.empty());
   std::string list = a.text;
-  for (int i = 1; i < arity(node.op()); ++i) list += ", " + operands[i].text;
-  return {
-      fmt::format("{}({})", std::ranges::find(functions, node.op(), &Function::op)->name, list)};
+  for (int i = 1; i < arity(op); ++i) list += ", " + operands[i].text;
+  return {fmt::format("{}({})", name, list)};
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 namespace episweep::expr {
 
 struct Scaled {
-  Expr coefficient;  ///< Steady.
+  Expr coefficient;  ///< Loop-invariant.
   Expr factor;       ///< Varying, or else 1.
 
   Expr value() const { return coefficient * factor; }
@@ -15,7 +15,7 @@ struct Scaled {
 /// A sum.
 using Combination = std::vector<Scaled>;
 
-/// Each root as a combination, with like terms collected and no division by anything steady.
+/// Each root as a combination, with like terms collected and no division by anything invariant.
 /// Nothing is multiplied out, so no new cancellation arises.
 std::vector<Combination> combinations_of(const Vector& roots, const Vector& varying);
 

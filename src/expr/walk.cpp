@@ -4,24 +4,29 @@
 #include <stdexcept>
 #include <utility>
 
+#include "support/assert.hpp"
+
 namespace episweep::expr {
 
 Vector nodes_of(const Vector& roots) {
   Vector order;
-  NodeMap<bool> seen;
-  std::vector<std::pair<Expr, int>> path;  // Each node with the operand to visit next.
-  const auto enter = [&](Expr e) {
-    if (!std::exchange(seen[e], true)) path.emplace_back(e, 0);
+  std::vector<bool> seen;                          // By id. The roots keep the nodes alive.
+  std::vector<std::pair<const Expr*, int>> stack;  // Each node with the operand to visit next.
+  const auto enter = [&](const Expr& e) {
+    const std::size_t id = e.node()->id;
+    if (id >= seen.size()) seen.resize(2 * id + 1);
+    if (!seen[id]) stack.emplace_back(&e, 0);
+    seen[id] = true;
   };
-  for (const Expr root : roots) {
+  for (const Expr& root : roots) {
     enter(root);
-    while (!path.empty()) {
-      auto& [node, next] = path.back();
-      if (next < arity(node.op())) {
-        enter(node.operand(next++));
+    while (!stack.empty()) {
+      auto& [node, next] = stack.back();
+      if (next < arity(node->op())) {
+        enter(node->operand(next++));
       } else {
-        order.push_back(node);
-        path.pop_back();
+        order.push_back(*node);
+        stack.pop_back();
       }
     }
   }
@@ -36,9 +41,9 @@ Vector symbols_of(const Vector& roots) {
 
 NodeMap<int> count_uses(const Vector& roots) {
   NodeMap<int> uses;
-  for (const Expr root : roots) ++uses[root];
-  for (const Expr node : nodes_of(roots)) {
-    for (const Expr operand : node.operands()) ++uses[operand];
+  for (const Expr& root : roots) ++uses[root];
+  for (const Expr& node : nodes_of(roots)) {
+    for (const Expr& operand : node.operands()) ++uses[operand];
   }
   return uses;
 }
@@ -46,7 +51,7 @@ NodeMap<int> count_uses(const Vector& roots) {
 Set dependents(const Vector& roots, const Vector& symbols) {
   const Set wanted(symbols.begin(), symbols.end());
   Set found;
-  for (const Expr node : nodes_of(roots)) {
+  for (const Expr& node : nodes_of(roots)) {
     const auto is_found = [&](Expr operand) { return found.contains(operand); };
     if (wanted.contains(node) || std::ranges::any_of(node.operands(), is_found)) found.insert(node);
   }
@@ -67,6 +72,7 @@ Vector transform(const Vector& roots, const std::function<Expr(Expr old, Expr re
 }
 
 Substitution pair_up(const Vector& from, const Vector& to) {
+  EPISWEEP_ASSERT(from.size() == to.size());
   Substitution pairs;
   for (std::size_t i = 0; i < from.size(); ++i) pairs.emplace(from[i], to[i]);
   return pairs;
@@ -88,7 +94,7 @@ std::vector<double> evaluate(const Vector& roots, const Values& values) {
     if (node.is_constant()) return node.value();
     if (!node.is_symbol()) return compute(node.op(), operands[0], operands[1], operands[2]);
     const auto found = values.find(node);
-    if (found == values.end()) throw std::logic_error("no value for '" + node.name() + "'");
+    if (found == values.end()) fail_assertion("'" + node.name() + "' has a value");
     return found->second;
   });
 }

@@ -28,14 +28,14 @@ inline bool depends_on(Expr e, const Vector& symbols) { return depends_on(Vector
 template <class T, class Combine>
 std::vector<T> fold(const Vector& roots, const Combine& combine) {
   NodeMap<T> done;
-  for (const Expr node : nodes_of(roots)) {
+  for (const Expr& node : nodes_of(roots)) {
     std::array<T, 3> operands{};
     for (int i = 0; i < arity(node.op()); ++i) operands[i] = done[node.operand(i)];
     done[node] = combine(node, operands);
   }
   std::vector<T> results;
   results.reserve(roots.size());
-  for (const Expr root : roots) results.push_back(done[root]);
+  for (const Expr& root : roots) results.push_back(done[root]);
   return results;
 }
 

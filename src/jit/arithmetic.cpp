@@ -1,6 +1,7 @@
 #include "jit/arithmetic.hpp"
 
 #include "jit/vector_math.hpp"
+#include "support/assert.hpp"
 
 namespace episweep::jit {
 namespace {
@@ -54,45 +55,40 @@ LLVMValueRef Arithmetic::rough_pow(LLVMValueRef a, LLVMValueRef b) const {
     return LLVMBuildBitCast(builder_, x, LLVMVectorType(module_.integer_type(64), width), "");
   };
   const auto real = [&](LLVMValueRef x) { return LLVMBuildBitCast(builder_, x, type_, ""); };
-  LLVMValueRef shift = splat(module_.integer(12), width);
+  constexpr int exponent_bits = 12;  // With the sign.
+  constexpr double exponent_bias = 1023;
+  LLVMValueRef shift = splat(module_.integer(exponent_bits), width);
   LLVMValueRef logarithm = real(
       LLVMBuildOr(builder_, LLVMBuildLShr(builder_, bits(a), shift, ""), bits(constant(1)), ""));
   LLVMValueRef origin = LLVMBuildFMul(builder_, LLVMBuildFSub(builder_, constant(1), b, ""),
-                                      constant(1 + 1023.0 / 4096), "");
+                                      constant(1 + exponent_bias / (1 << exponent_bits)), "");
   return real(LLVMBuildShl(builder_, bits(multiply_add(logarithm, b, origin)), shift, ""));
 }
 
-LLVMValueRef Arithmetic::logical(Op op, const std::array<LLVMValueRef, 3>& operands) const {
+LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& operands) const {
   const auto [a, b, c] = operands;
+  const bool takes_masks =
+      op == Op::logical_not || op == Op::logical_and || op == Op::logical_or || op == Op::select;
+  std::vector<LLVMValueRef> x;
+  for (int i = 0; i < arity(op) && !takes_masks; ++i) x.push_back(number(operands[i]));
+  const auto compare = [&](LLVMRealPredicate order) {
+    return LLVMBuildFCmp(builder_, order, x[0], x[1], "");
+  };
+  const auto first_if = [&](LLVMRealPredicate order) {
+    LLVMValueRef is_nan = LLVMBuildFCmp(builder_, LLVMRealUNO, x[0], x[0], "");
+    return LLVMBuildSelect(builder_, LLVMBuildOr(builder_, compare(order), is_nan, ""), x[0], x[1],
+                           "");
+  };
+
   switch (op) {
     case Op::logical_not: return LLVMBuildNot(builder_, mask(a), "");
     case Op::logical_and: return LLVMBuildAnd(builder_, mask(a), mask(b), "");
     case Op::logical_or: return LLVMBuildOr(builder_, mask(a), mask(b), "");
     case Op::select: return LLVMBuildSelect(builder_, mask(a), number(b), number(c), "");
-    case Op::less: return LLVMBuildFCmp(builder_, LLVMRealOLT, number(a), number(b), "");
-    case Op::less_equal: return LLVMBuildFCmp(builder_, LLVMRealOLE, number(a), number(b), "");
-    default: return LLVMBuildFCmp(builder_, LLVMRealOEQ, number(a), number(b), "");
-  }
-}
-
-LLVMValueRef Arithmetic::apply(Opcode opcode, const std::array<LLVMValueRef, 3>& operands) const {
-  if (opcode == Opcode::store) return operands[0];
-  const auto op = static_cast<Op>(opcode);
-  if (is_logical(op) || op == Op::select) return logical(op, operands);
-
-  std::vector<LLVMValueRef> x;
-  for (int i = 0; i < arity(opcode); ++i) x.push_back(number(operands[i]));
-  const auto negated = [&](LLVMValueRef value) { return LLVMBuildFNeg(builder_, value, ""); };
-  const auto first_if = [&](LLVMRealPredicate order) {
-    LLVMValueRef first = LLVMBuildOr(builder_, LLVMBuildFCmp(builder_, order, x[0], x[1], ""),
-                                     LLVMBuildFCmp(builder_, LLVMRealUNO, x[0], x[0], ""), "");
-    return LLVMBuildSelect(builder_, first, x[0], x[1], "");
-  };
-  if (opcode == Opcode::multiply_add) return multiply_add(x[0], x[1], x[2]);
-  if (opcode == Opcode::multiply_subtract) return multiply_add(x[0], x[1], negated(x[2]));
-  if (opcode == Opcode::subtract_product) return multiply_add(negated(x[0]), x[1], x[2]);
-  switch (op) {
-    case Op::neg: return negated(x[0]);
+    case Op::less: return compare(LLVMRealOLT);
+    case Op::less_equal: return compare(LLVMRealOLE);
+    case Op::equal: return compare(LLVMRealOEQ);
+    case Op::neg: return LLVMBuildFNeg(builder_, x[0], "");
     case Op::abs: return module_.intrinsic("llvm.fabs", x);
     case Op::floor: return module_.intrinsic("llvm.floor", x);
     case Op::sqrt: return module_.intrinsic("llvm.sqrt", x);
@@ -103,8 +99,30 @@ LLVMValueRef Arithmetic::apply(Opcode opcode, const std::array<LLVMValueRef, 3>&
     case Op::rough_pow: return rough_pow(x[0], x[1]);
     case Op::min: return first_if(LLVMRealOLT);
     case Op::max: return first_if(LLVMRealOGT);
-    default: return module_.call(vector_function(op, module_.target()), type_, x);
+    case Op::exp:
+    case Op::log:
+    case Op::log10:
+    case Op::sin:
+    case Op::cos:
+    case Op::tan:
+    case Op::tanh:
+    case Op::pow: return module_.call(vector_function(op, module_.target()), type_, x);
+    case Op::constant:
+    case Op::symbol: break;
   }
+  unreachable();
+}
+
+LLVMValueRef Arithmetic::apply(Opcode opcode, const std::array<LLVMValueRef, 3>& operands) const {
+  if (opcode == Opcode::store) return operands[0];
+  if (opcode < Opcode::multiply_add) return operation(static_cast<Op>(opcode), operands);
+
+  LLVMValueRef a = number(operands[0]);
+  LLVMValueRef b = number(operands[1]);
+  LLVMValueRef c = number(operands[2]);
+  if (opcode == Opcode::multiply_subtract) c = LLVMBuildFNeg(builder_, c, "");
+  if (opcode == Opcode::subtract_product) a = LLVMBuildFNeg(builder_, a, "");
+  return multiply_add(a, b, c);
 }
 
 }  // namespace episweep::jit

@@ -20,7 +20,7 @@ class Arithmetic {
   LLVMValueRef apply(Opcode opcode, const std::array<LLVMValueRef, 3>& operands) const;
 
  private:
-  LLVMValueRef logical(expr::Op op, const std::array<LLVMValueRef, 3>& operands) const;
+  LLVMValueRef operation(expr::Op op, const std::array<LLVMValueRef, 3>& operands) const;
   LLVMValueRef multiply_add(LLVMValueRef a, LLVMValueRef b, LLVMValueRef c) const;
   LLVMValueRef rough_pow(LLVMValueRef a, LLVMValueRef b) const;
 

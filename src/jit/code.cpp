@@ -2,9 +2,12 @@
 
 #include <utility>
 
+#include "support/assert.hpp"
+
 namespace episweep::jit {
 
 Update& Update::set(Expr variable, Expr value) {
+  EPISWEEP_ASSERT(variable.is_symbol());
   if (value != variable) {
     variables.push_back(variable);
     values.push_back(value);
@@ -21,6 +24,7 @@ Update& Update::set_where(Expr condition, Expr variable, Expr value) {
 }
 
 Update& Update::set_where(Expr condition, const Vector& more_variables, const Vector& more_values) {
+  EPISWEEP_ASSERT(more_variables.size() == more_values.size());
   for (std::size_t i = 0; i < more_variables.size(); ++i) {
     set_where(condition, more_variables[i], more_values[i]);
   }
@@ -52,6 +56,7 @@ void Code::call(const Update& routine) {
 }
 
 void Code::repeat(int times, const Update& update) {
+  EPISWEEP_ASSERT(times >= 1);
   statements_.push_back({.kind = Statement::Kind::repeat, .update = update, .times = times});
 }
 

@@ -26,7 +26,7 @@ void run_call_back(const Call* call) { call->call_back(); }
 
 /// Marks the loads that should be made anew for each use. LLVM would load a variable once and then,
 /// short of registers, spill it; as an operand in memory it costs no instruction at all.
-std::vector<bool> read_at_each_use(const Block& block) {
+std::vector<bool> read_at_each_use(const Instructions& block) {
   std::vector<bool> marks(block.size());
   for (std::size_t i = 0; i < block.size(); ++i) {
     const Instruction& instruction = block[i];
@@ -44,7 +44,7 @@ std::vector<bool> read_at_each_use(const Block& block) {
 
 class Emitter {
  public:
-  Emitter(Layout& layout, const Options& options)
+  Emitter(FrameLayout& layout, const KernelOptions& options)
       : options_(options),
         layout_(layout),
         module_(options.target),
@@ -164,7 +164,7 @@ class Emitter {
     call_out(emitted_.routines[index].code.get(), {module_.argument(0)});
   }
 
-  void emit_native(const Block& block) {
+  void emit_native(const Instructions& block) {
     std::vector<bool> deferred = read_at_each_use(block);
     std::vector<Lanes> values(block.size(), Lanes(options_.vectors));
     const auto operand = [&](int place, int v) {
@@ -284,8 +284,8 @@ class Emitter {
     just_stored_.clear();
   }
 
-  const Options& options_;
-  Layout& layout_;
+  const KernelOptions& options_;
+  FrameLayout& layout_;
   Module module_;
   LLVMBuilderRef builder_;
   Arithmetic arithmetic_;
@@ -302,7 +302,8 @@ class Emitter {
 
 }  // namespace
 
-Emitted emit(const std::vector<Statement>& statements, Layout& layout, const Options& options) {
+Emitted emit(const std::vector<Statement>& statements, FrameLayout& layout,
+             const KernelOptions& options) {
   return Emitter(layout, options)
       .emit_kernel(statements, std::max(1.0, options.runs / options.lanes()));
 }

@@ -15,6 +15,7 @@ struct Emitted {
   int operations_per_turn = 0;
 };
 
-Emitted emit(const std::vector<Statement>& statements, Layout& layout, const Options& options);
+Emitted emit(const std::vector<Statement>& statements, FrameLayout& layout,
+             const KernelOptions& options);
 
 }  // namespace episweep::jit

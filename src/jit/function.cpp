@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "expr/walk.hpp"
+#include "support/assert.hpp"
 
 namespace episweep::jit {
 
@@ -16,20 +17,24 @@ Function::Function(const std::vector<Vector>& inputs, const Vector& outputs, con
     for (int i = 0; i < std::ssize(inputs[table]); ++i) columns[inputs[table][i]] = {table, i};
   }
   const Vector symbols = expr::symbols_of(outputs);
-  for (const Expr symbol : symbols) {
-    if (!columns.contains(symbol)) throw std::logic_error("no column for '" + symbol.name() + "'");
+  for (const Expr& symbol : symbols) {
+    if (!columns.contains(symbol)) fail_assertion("'" + symbol.name() + "' has a column");
     used_.push_back(columns[symbol]);
   }
   const Vector results = expr::symbols("result", outputs.size());
   Code code;
   code.assign({results, outputs});
   kernel_ = std::make_unique<Kernel>(join(results, symbols), code,
-                                     Options{.target = target, .fuse = false, .runs = runs});
+                                     KernelOptions{.target = target, .fuse = false, .runs = runs});
 }
 
 Eigen::MatrixXd Function::apply(
     std::initializer_list<Eigen::Ref<const Eigen::MatrixXd>> tables) const {
   const Eigen::Index rows = tables.begin()->rows();
+  for (const auto& table : tables) EPISWEEP_ASSERT(table.rows() == rows);
+  for (const Column& used : used_)
+    EPISWEEP_ASSERT(used.table < std::ssize(tables) &&
+                    used.index < tables.begin()[used.table].cols());
   Eigen::MatrixXd results(rows, outputs_);
   if (results.size() == 0) return results;
   const Frame frame = kernel_->new_frame();

@@ -6,18 +6,18 @@
 #include <new>
 
 #include "jit/emitter.hpp"
-#include "jit/tidy.hpp"
+#include "jit/optimize.hpp"
 
 namespace episweep::jit {
 
 struct Kernel::Compiled {
   int lanes;
-  Layout layout;
+  FrameLayout layout;
   Emitted emitted;
 };
 
 Frame::Frame(int slots, int lanes) : data_(nullptr, std::free), lanes_(lanes) {
-  constexpr std::size_t line = 64;
+  constexpr std::size_t line = 64;  // Bytes in a cache line, and in the widest vector.
   const std::size_t size = static_cast<std::size_t>(slots) * lanes;
   data_.reset(
       static_cast<double*>(std::aligned_alloc(line, (size * sizeof(double) / line + 1) * line)));
@@ -25,12 +25,12 @@ Frame::Frame(int slots, int lanes) : data_(nullptr, std::free), lanes_(lanes) {
   std::fill_n(data_.get(), size, 0.0);
 }
 
-Kernel::Kernel(const Vector& named, const Code& code, const Options& options) {
+Kernel::Kernel(const Vector& named, const Code& code, const KernelOptions& options) {
   std::vector<Statement> statements = code.statements();
   drop_dead_assignments(statements, named);
   hoist_invariants(statements);
-  Layout layout;
-  for (const Expr variable : named) layout.slot_of(variable);
+  FrameLayout layout;
+  for (const Expr& variable : named) layout.slot_of(variable);
   Emitted emitted = emit(statements, layout, options);
   compiled_ =
       std::make_shared<Compiled>(Compiled{options.lanes(), std::move(layout), std::move(emitted)});

@@ -9,7 +9,7 @@
 
 namespace episweep::jit {
 
-struct Options {
+struct KernelOptions {
   Target target;
   /// Vector registers' worth of lanes that are worked on side by side, to hide latency.
   int vectors = 1;
@@ -45,10 +45,10 @@ struct Call {
 class Kernel {
  public:
   /// The `named` variables take the first slots of a frame, in order.
-  Kernel(const Vector& named, const Code& code, const Options& options);
+  Kernel(const Vector& named, const Code& code, const KernelOptions& options);
 
   Frame new_frame() const;
-  /// Numbers below 1e-308 count as zero within a kernel, since many CPUs crawl on them.
+  /// Numbers below 1e-308 count as zero within a kernel, since many CPUs are slow on denormals.
   void operator()(const Frame& frame, const Call& call = {}) const;
 
   /// The operations in a turn of the main loop, leaving out its branches.

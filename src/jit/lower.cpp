@@ -10,9 +10,12 @@ namespace {
 
 using expr::Op;
 
+/// Up to here, repeated squaring is faster than `pow` and nearly as accurate.
+constexpr int highest_multiplied_power = 16;
+
 class Lowering {
  public:
-  Lowering(Layout& layout, bool fuse) : layout_(layout), fuse_(fuse) {}
+  Lowering(FrameLayout& layout, bool fuse) : layout_(layout), fuse_(fuse) {}
 
   int add_node(Expr node, const std::array<int, 3>& operands) {
     if (node.is_constant()) return add({.opcode = Opcode::constant, .value = node.value()});
@@ -21,7 +24,8 @@ class Lowering {
     if (node.op() == Op::pow && node.operand(1).is_constant()) {
       const double exponent = node.operand(1).value();
       if (exponent == 0.5) return add(Op::sqrt, a);
-      if (exponent == std::floor(exponent) && std::abs(exponent) <= 16) return power(a, exponent);
+      if (exponent == std::floor(exponent) && std::abs(exponent) <= highest_multiplied_power)
+        return power(a, exponent);
     }
     if (fuse_ && (node.op() == Op::add || node.op() == Op::sub)) {
       const bool sum = node.op() == Op::add;
@@ -31,7 +35,7 @@ class Lowering {
     return add(node.op(), a, b, c);
   }
 
-  const Block& block() const { return block_; }
+  const Instructions& block() const { return block_; }
 
  private:
   int add(const Instruction& instruction) {
@@ -58,9 +62,9 @@ class Lowering {
     return exponent % 2 == 0 ? square : add(Op::mul, square, base);
   }
 
-  Layout& layout_;
+  FrameLayout& layout_;
   bool fuse_;
-  Block block_;
+  Instructions block_;
 };
 
 /// Fusing leaves products behind that nothing needs.
@@ -85,13 +89,13 @@ Dataflow without_unused(Dataflow flow) {
 
 }  // namespace
 
-int Layout::slot_of(Expr variable) {
+int FrameLayout::slot_of(Expr variable) {
   const auto [place, is_new] = slots_.try_emplace(variable, size_);
   if (is_new) ++size_;
   return place->second;
 }
 
-int Layout::slot_of_constant(double value) {
+int FrameLayout::slot_of_constant(double value) {
   if (!slots_.contains(value)) constants_.emplace_back(size_, value);
   return slot_of(value);
 }
@@ -101,13 +105,13 @@ int Dataflow::operations() const {
   return static_cast<int>(std::ranges::count_if(computed, is_operation) + std::ssize(results));
 }
 
-Dataflow lower(const Update& update, Layout& layout, bool fuse) {
+Dataflow lower(const Update& update, FrameLayout& layout, bool fuse) {
   Lowering lowering(layout, fuse);
   const auto results = expr::fold<int>(update.values, [&](Expr node, const auto& operands) {
     return lowering.add_node(node, operands);
   });
   std::vector<int> slots;
-  for (const Expr variable : update.variables) slots.push_back(layout.slot_of(variable));
+  for (const Expr& variable : update.variables) slots.push_back(layout.slot_of(variable));
   return without_unused({lowering.block(), results, slots});
 }
 

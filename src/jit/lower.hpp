@@ -32,11 +32,11 @@ struct Instruction {
 };
 
 /// A variable is stored only after the last computation that uses its old value.
-using Block = std::vector<Instruction>;
+using Instructions = std::vector<Instruction>;
 
 /// What an update computes, before it is put in order.
 struct Dataflow {
-  Block computed;            ///< Operands come first; there are no stores.
+  Instructions computed;     ///< Operands come first; there are no stores.
   std::vector<int> results;  ///< Places in `computed`,
   std::vector<int> slots;    ///< and where each is to be stored.
 
@@ -44,7 +44,7 @@ struct Dataflow {
 };
 
 /// Gives out the slots of a kernel's frame. A slot holds one double for each lane.
-class Layout {
+class FrameLayout {
  public:
   int slot_of(Expr variable);
   /// A slot that holds `value` from the start.
@@ -62,6 +62,6 @@ class Layout {
 
 /// With `fuse`, every sum that has a product as an operand becomes one fused operation. The rule
 /// looks at nothing but the graph, so that each back end and vector width rounds alike.
-Dataflow lower(const Update& update, Layout& layout, bool fuse);
+Dataflow lower(const Update& update, FrameLayout& layout, bool fuse);
 
 }  // namespace episweep::jit

@@ -7,11 +7,12 @@ namespace {
 
 /// Each instruction comes as late as it can, beside others that are as far from the end. So
 /// neighbours do not wait for each other, values are short-lived, and like operations come in runs.
-std::vector<int> order_of(const Block& computed) {
+std::vector<int> order_of(const Instructions& computed) {
+  constexpr std::int64_t opcodes = 256;  // So the height decides, and the opcode breaks ties.
   std::vector<int> height(computed.size());
   std::vector<std::pair<std::int64_t, int>> keyed;
   for (int i = static_cast<int>(computed.size()) - 1; i >= 0; --i) {
-    keyed.emplace_back(std::int64_t{-256} * height[i] + static_cast<int>(computed[i].opcode), i);
+    keyed.emplace_back(-opcodes * height[i] + static_cast<int>(computed[i].opcode), i);
     for (const int operand : computed[i].inputs())
       height[operand] = std::max(height[operand], height[i] + 1);
   }
@@ -23,7 +24,7 @@ std::vector<int> order_of(const Block& computed) {
 
 }  // namespace
 
-Block schedule(const Dataflow& flow) {
+Instructions schedule(const Dataflow& flow) {
   const auto& [computed, results, slots] = flow;
   const std::vector<int> order = order_of(computed);
   std::vector<int> turn(computed.size());
@@ -45,7 +46,7 @@ Block schedule(const Dataflow& flow) {
   }
   std::ranges::sort(stores);
 
-  Block block;
+  Instructions block;
   block.reserve(order.size() + stores.size());
   std::vector<int> place(computed.size());
   auto store = stores.begin();
@@ -59,7 +60,7 @@ Block schedule(const Dataflow& flow) {
   return block;
 }
 
-std::vector<Dataflow> split(const Dataflow& flow, int size, Layout& layout) {
+std::vector<Dataflow> split(const Dataflow& flow, int size, FrameLayout& layout) {
   const int count = static_cast<int>(flow.computed.size());
   std::vector<int> home(count);  // The piece that computes a value.
   std::unordered_map<int, int> last_reader;

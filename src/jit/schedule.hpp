@@ -5,10 +5,10 @@
 namespace episweep::jit {
 
 /// The instructions in the order in which they should run, with their stores.
-Block schedule(const Dataflow& flow);
+Instructions schedule(const Dataflow& flow);
 
 /// The same work in pieces of about `size` operations, to be run in turn. Values that pass from
 /// one piece to another get slots in `layout`.
-std::vector<Dataflow> split(const Dataflow& flow, int size, Layout& layout);
+std::vector<Dataflow> split(const Dataflow& flow, int size, FrameLayout& layout);
 
 }  // namespace episweep::jit

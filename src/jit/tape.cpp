@@ -66,7 +66,7 @@ int TapeRecorder::take_slot() {
   return slot;
 }
 
-Tape TapeRecorder::record(const Block& block) {
+Tape TapeRecorder::record(const Instructions& block) {
   const int count = static_cast<int>(block.size());
   std::vector<int> last_use(count);
   std::unordered_map<int, int> stored_at;
@@ -77,7 +77,7 @@ Tape TapeRecorder::record(const Block& block) {
 
   Tape tape;
   std::vector<int> slots(count);
-  std::vector<bool> passing(count);  // Whether the value holds a slot that must be given back.
+  std::vector<bool> is_temporary(count);  // Whether the value holds a slot that must be given back.
   for (int i = 0; i < count; ++i) {
     Instruction instruction = block[i];
     TapeRecord record{};
@@ -95,13 +95,13 @@ Tape TapeRecorder::record(const Block& block) {
     for (int k = 0; k < arity(instruction.opcode); ++k) {
       const int operand = instruction.operands[k];
       record.operands[k] = slots[operand] * slot_bytes_;
-      if (last_use[operand] == i && passing[operand]) {
+      if (last_use[operand] == i && is_temporary[operand]) {
         free_slots_.push_back(slots[operand]);
-        passing[operand] = false;
+        is_temporary[operand] = false;
       }
     }
-    passing[i] = block[i].opcode != Opcode::store;
-    slots[i] = passing[i] ? take_slot() : instruction.slot;
+    is_temporary[i] = block[i].opcode != Opcode::store;
+    slots[i] = is_temporary[i] ? take_slot() : instruction.slot;
     record.opcode = static_cast<std::uint32_t>(instruction.opcode);
     record.result = slots[i] * slot_bytes_;
     tape.push_back(record);

@@ -15,16 +15,17 @@ struct TapeRecord {
 
 using Tape = std::vector<TapeRecord>;
 
-/// Turns the blocks of one kernel into tapes, which share the slots for their passing values.
+/// Turns the blocks of one kernel into tapes, which share the slots for their temporaries.
 class TapeRecorder {
  public:
-  TapeRecorder(Layout& layout, int lanes) : layout_(layout), slot_bytes_(lanes * sizeof(double)) {}
-  Tape record(const Block& block);
+  TapeRecorder(FrameLayout& layout, int lanes)
+      : layout_(layout), slot_bytes_(lanes * sizeof(double)) {}
+  Tape record(const Instructions& block);
 
  private:
   int take_slot();
 
-  Layout& layout_;
+  FrameLayout& layout_;
   std::uint32_t slot_bytes_;
   std::vector<int> free_slots_;
 };

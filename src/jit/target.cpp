@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "episweep/error.hpp"
-#include "expr/spelling.hpp"
+#include "support/spelling.hpp"
 
 namespace episweep::jit {
 namespace {
@@ -66,7 +66,7 @@ Target find_target(const std::string& cpu) {
   if (cpu.empty() || cpu == "native" || cpu == host.cpu) return host;
 
   if (const auto names = cpu_names(); std::ranges::count(names, cpu) == 0) {
-    const std::string advice = expr::did_you_mean(cpu, names);
+    const std::string advice = did_you_mean(cpu, names);
     throw InputError(fmt::format(
         "unknown CPU '{}'; {}", cpu,
         advice.empty() ? "give a name such as x86-64-v2, x86-64-v3 or x86-64-v4" : advice));

@@ -21,24 +21,22 @@ EPISWEEP_SLEEF(tanh)
 EPISWEEP_SLEEF(pow)
 // NOLINTEND(readability-identifier-naming)
 
+#include "support/assert.hpp"
+
 namespace episweep::jit {
 
 const void* vector_function(expr::Op op, const Target& target) {
   const int variant = target.width == 8 ? 3 : target.fma ? 2 : target.width == 4 ? 1 : 0;
-  const auto choose = [&](const auto& variants) {
-    return reinterpret_cast<const void*>(variants[variant]);
-  };
-  switch (op) {
-    case expr::Op::exp: return choose(sleef_exp);
-    case expr::Op::log: return choose(sleef_log);
-    case expr::Op::log10: return choose(sleef_log10);
-    case expr::Op::sin: return choose(sleef_sin);
-    case expr::Op::cos: return choose(sleef_cos);
-    case expr::Op::tan: return choose(sleef_tan);
-    case expr::Op::tanh: return choose(sleef_tanh);
-    case expr::Op::pow: return choose(sleef_pow);
-    default: throw std::logic_error("this operation has an instruction of its own");
+
+  using expr::Op;
+  const std::array table{std::pair{Op::exp, sleef_exp},     std::pair{Op::log, sleef_log},
+                         std::pair{Op::log10, sleef_log10}, std::pair{Op::sin, sleef_sin},
+                         std::pair{Op::cos, sleef_cos},     std::pair{Op::tan, sleef_tan},
+                         std::pair{Op::tanh, sleef_tanh},   std::pair{Op::pow, sleef_pow}};
+  for (const auto& [listed, variants] : table) {
+    if (listed == op) return reinterpret_cast<const void*>(variants[variant]);
   }
+  fail_assertion("SLEEF has this function");
 }
 
 }  // namespace episweep::jit

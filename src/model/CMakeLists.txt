@@ -1,1 +1,1 @@
-episweep_floor(model COLD USES expr)
+episweep_layer(model 2 COLD USES expr)

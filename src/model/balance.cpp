@@ -5,7 +5,7 @@
 #include <map>
 #include <numeric>
 
-#include "model/leftovers.hpp"
+#include "model/unmatched_inflows.hpp"
 
 namespace episweep::model {
 namespace {
@@ -14,64 +14,64 @@ using expr::Polynomial;
 
 /// Whether `gain` of `state` looks meant to take up a loss that no other state does, but has
 /// another rate or another state in it.
-bool is_mistyped_transfer(const Accounts& accounts, int state, const Monomial& gain) {
-  const Monomial rate = accounts.rate_of(gain);
+bool is_mistyped_transfer(const TermBalance& balance_terms, int state, const Monomial& gain) {
+  const Monomial rate = balance_terms.rate_of(gain);
   const auto is_way_out = [&](const Flow& flow) {
     return flow.from && flow.to &&
-           depends_on(accounts.shape_of(gain), {accounts.states()[*flow.from]});
+           depends_on(balance_terms.shape_of(gain), {balance_terms.states()[*flow.from]});
   };
-  if (rate.powers.empty() || !accounts.is_gain(gain) ||
-      std::ranges::any_of(accounts.model().flows, is_way_out))
+  if (rate.powers.empty() || !balance_terms.is_gain(gain) ||
+      std::ranges::any_of(balance_terms.model().flows, is_way_out))
     return false;
   bool has_loss = false;
-  for (const auto& [other, term] : accounts.like(gain)) {
+  for (const auto& [other, term] : balance_terms.like(gain)) {
     if (other == state) continue;
-    if (accounts.is_gain(term) || accounts.is_share(gain, term)) return false;
+    if (balance_terms.is_gain(term) || balance_terms.is_share(gain, term)) return false;
     has_loss = true;
   }
-  return has_loss || std::ranges::any_of(accounts.total(), [&](const Monomial& loss) {
-           return !accounts.is_gain(loss) && are_alike(accounts.rate_of(loss), rate) &&
+  return has_loss || std::ranges::any_of(balance_terms.total(), [&](const Monomial& loss) {
+           return !balance_terms.is_gain(loss) && are_alike(balance_terms.rate_of(loss), rate) &&
                   !are_alike(loss, gain);
          });
 }
 
 /// A state that no rate depends on is a counter if the total is simpler without it. The recovered
 /// of a closed population are not, since they make up for a loss.
-std::vector<int> set_counters_aside(Accounts& accounts) {
-  const Vector used = expr::symbols_of(right_hand_side(accounts.model()));
+std::vector<int> set_counters_aside(TermBalance& balance_terms) {
+  const Vector used = expr::symbols_of(right_hand_side(balance_terms.model()));
   const auto weight = [](const Polynomial& sum) {
     double all = 0;
     for (const Monomial& term : sum) all += std::abs(term.coefficient);
     return all;
   };
   std::vector<int> counters;
-  for (int state = static_cast<int>(accounts.states().size()); state-- > 0;) {
+  for (int state = static_cast<int>(balance_terms.states().size()); state-- > 0;) {
     const auto is_transfer = [&](const Flow& flow) { return flow.from && flow.to == state; };
-    if (std::ranges::count(used, accounts.states()[state]) > 0 ||
-        std::ranges::any_of(accounts.model().flows, is_transfer))
+    if (std::ranges::count(used, balance_terms.states()[state]) > 0 ||
+        std::ranges::any_of(balance_terms.model().flows, is_transfer))
       continue;
-    Polynomial without = accounts.terms(state) * Polynomial{{-1}};
-    without.insert(without.end(), accounts.total().begin(), accounts.total().end());
-    const auto is_slip = [&](const Monomial& term) {
-      return is_mistyped_transfer(accounts, state, term);
+    Polynomial without = balance_terms.terms(state) * Polynomial{{-1}};
+    without.insert(without.end(), balance_terms.total().begin(), balance_terms.total().end());
+    const auto is_mistyped = [&](const Monomial& term) {
+      return is_mistyped_transfer(balance_terms, state, term);
     };
-    if (weight(combined(without)) >= weight(accounts.total()) ||
-        std::ranges::any_of(accounts.terms(state), is_slip))
+    if (weight(combined(without)) >= weight(balance_terms.total()) ||
+        std::ranges::any_of(balance_terms.terms(state), is_mistyped))
       continue;
     counters.insert(counters.begin(), state);
-    accounts.close(state);
+    balance_terms.close(state);
   }
   return counters;
 }
 
 /// The states that lose what `gain` brings to `state`.
-std::vector<int> sources_of(const Accounts& accounts, int state, const Monomial& gain,
+std::vector<int> sources_of(const TermBalance& balance_terms, int state, const Monomial& gain,
                             const NextGeneration* parts) {
   // An infection may hold another group's rate of recovery, as R0 * gamma * I does.
   const bool may_infect = parts && parts->entered_from_nowhere.contains(state);
   std::vector<int> sources;
-  for (const auto& [from, loss] : accounts.like(gain)) {
-    if (loss.coefficient < 0 && accounts.is_share(gain, loss) &&
+  for (const auto& [from, loss] : balance_terms.like(gain)) {
+    if (loss.coefficient < 0 && balance_terms.is_share(gain, loss) &&
         (!may_infect || are_alike(gain, loss)))
       sources.push_back(from);
   }
@@ -79,27 +79,28 @@ std::vector<int> sources_of(const Accounts& accounts, int state, const Monomial&
   const auto is_infected = [&](int from) {
     return parts && std::ranges::count(parts->infected, from) > 0;
   };
-  if (accounts.factors_of(gain).size() > 1 && !std::ranges::all_of(sources, is_infected))
+  if (balance_terms.factors_of(gain).size() > 1 && !std::ranges::all_of(sources, is_infected))
     std::erase_if(sources, is_infected);
   return sources;
 }
 
-std::vector<Population> find_populations(Accounts& accounts, const std::vector<int>& counters,
+std::vector<Population> find_populations(TermBalance& balance_terms,
+                                         const std::vector<int>& counters,
                                          const NextGeneration* parts) {
-  const int count = static_cast<int>(accounts.states().size());
+  const int count = static_cast<int>(balance_terms.states().size());
   std::vector<int> leader(count);
   std::iota(leader.begin(), leader.end(), 0);
   const auto unite = [&](int a, int b) {
     const auto [kept, dropped] = std::minmax({leader[a], leader[b]});
     if (kept != dropped) std::ranges::replace(leader, dropped, kept);
   };
-  for (const Flow& flow : accounts.model().flows) {
+  for (const Flow& flow : balance_terms.model().flows) {
     if (flow.from && flow.to) unite(*flow.from, *flow.to);
   }
   for (int state = 0; state < count; ++state) {
-    for (const Monomial& gain : accounts.terms(state)) {
-      if (gain.coefficient < 0 || accounts.shape_of(gain).is_constant()) continue;
-      for (const int source : sources_of(accounts, state, gain, parts)) unite(source, state);
+    for (const Monomial& gain : balance_terms.terms(state)) {
+      if (gain.coefficient < 0 || balance_terms.shape_of(gain).is_constant()) continue;
+      for (const int source : sources_of(balance_terms, state, gain, parts)) unite(source, state);
     }
   }
   std::map<int, std::pair<std::vector<int>, Polynomial>> groups;
@@ -107,12 +108,13 @@ std::vector<Population> find_populations(Accounts& accounts, const std::vector<i
     if (std::ranges::binary_search(counters, state)) continue;
     auto& [members, change] = groups[leader[state]];
     members.push_back(state);
-    change.insert(change.end(), accounts.terms(state).begin(), accounts.terms(state).end());
+    change.insert(change.end(), balance_terms.terms(state).begin(),
+                  balance_terms.terms(state).end());
   }
   std::vector<Population> all;
   all.reserve(groups.size());
   for (const auto& [first, group] : groups)
-    all.push_back({group.first, accounts.formula(combined(group.second))});
+    all.push_back({group.first, balance_terms.formula(combined(group.second))});
   return all;
 }
 
@@ -122,11 +124,12 @@ std::optional<Balance> find_balance(const Model& model, double start) {
   const auto parts =
       model.infection ? std::make_unique<NextGeneration>(next_generation(model, start)) : nullptr;
   try {
-    Accounts accounts(model, start);
-    Balance balance{.counters = set_counters_aside(accounts)};
-    balance.change = accounts.formula(accounts.total());
-    balance.populations = find_populations(accounts, balance.counters, parts.get());
-    balance.leftovers = find_leftovers(accounts, balance.populations, parts.get());
+    TermBalance balance_terms(model, start);
+    Balance balance{.counters = set_counters_aside(balance_terms)};
+    balance.change = balance_terms.formula(balance_terms.total());
+    balance.populations = find_populations(balance_terms, balance.counters, parts.get());
+    balance.unmatched_inflows =
+        find_unmatched_inflows(balance_terms, balance.populations, parts.get());
     return balance;
   } catch (const expr::Intractable&) {
     return std::nullopt;

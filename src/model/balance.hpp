@@ -6,7 +6,7 @@
 namespace episweep::model {
 
 /// A term that enters a state without leaving another.
-struct Leftover {
+struct UnmatchedInflow {
   enum class Kind {
     birth,       ///< It has no state in it, or the state that it enters grows by it too.
     infection,   ///< A new infection that adds to the total, though it needs the uninfected.
@@ -28,7 +28,7 @@ struct Population {
 struct Balance {
   Expr change;  ///< The derivative of the total of all states.
   std::vector<Population> populations;
-  std::vector<Leftover> leftovers;
+  std::vector<UnmatchedInflow> unmatched_inflows;
   /// The states that only add up a rate, such as that of new cases. They are in no total.
   std::vector<int> counters;
 };

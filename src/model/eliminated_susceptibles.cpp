@@ -8,7 +8,7 @@ namespace {
 using Role = RateTerm::Role;
 
 /// In the example, the transmitter is I, the rate beta / N and the size N.
-struct Pool {
+struct SusceptiblePool {
   int transmitter;
   Monomial rate;
   Monomial size;
@@ -24,12 +24,13 @@ Monomial per_pair(const RateTerm& term, RateTerms& terms) {
 }
 
 /// Each gain that is the rate of a loss of second order times a size.
-std::vector<Pool> find_pools(const std::vector<RateTerm*>& candidates, RateTerms& terms) {
+std::vector<SusceptiblePool> find_pools(const std::vector<RateTerm*>& candidates,
+                                        RateTerms& terms) {
   std::multimap<int, RateTerm*> gains;
   for (RateTerm* term : candidates) {
     if (term->is_linear() && term->is_gain()) gains.emplace(term->column, term);
   }
-  std::vector<Pool> pools;
+  std::vector<SusceptiblePool> pools;
   for (const RateTerm* loss : candidates) {
     if (loss->infected.size() != 2 || loss->is_gain()) continue;
     const Monomial rate = per_pair(*loss, terms);
@@ -49,8 +50,8 @@ std::vector<Pool> find_pools(const std::vector<RateTerm*>& candidates, RateTerms
 
 /// Whether `term` is the size of `pool` times the rate of a gain of second order, as is the
 /// -p beta I of (1 - p) beta I (N - I) / N.
-bool is_reduction(const RateTerm& term, const Pool& pool, const std::vector<RateTerm*>& candidates,
-                  RateTerms& terms) {
+bool is_reduction(const RateTerm& term, const SusceptiblePool& pool,
+                  const std::vector<RateTerm*>& candidates, RateTerms& terms) {
   const Monomial rate = terms.per(term.product, pool.transmitter) * raised(pool.size, -1);
   return std::ranges::any_of(candidates, [&](const RateTerm* other) {
     return other->infected.size() == 2 && other->is_gain() &&
@@ -59,8 +60,8 @@ bool is_reduction(const RateTerm& term, const Pool& pool, const std::vector<Rate
   });
 }
 
-bool belongs_to(const RateTerm& term, const Pool& pool, const std::vector<RateTerm*>& candidates,
-                RateTerms& terms) {
+bool belongs_to(const RateTerm& term, const SusceptiblePool& pool,
+                const std::vector<RateTerm*>& candidates, RateTerms& terms) {
   if (std::ranges::count(term.infected, pool.transmitter) == 0) return false;
   const Monomial rest = terms.per(term.product, pool.transmitter);
   if (!terms.expansion.states_in(rest).empty() && contains(rest, pool.rate)) return true;
@@ -71,10 +72,10 @@ bool belongs_to(const RateTerm& term, const Pool& pool, const std::vector<RateTe
 
 std::vector<RateTerm*> mark_eliminated_susceptibles(const std::vector<RateTerm*>& candidates,
                                                     RateTerms& terms) {
-  const std::vector<Pool> pools = find_pools(candidates, terms);
+  const std::vector<SusceptiblePool> pools = find_pools(candidates, terms);
   std::vector<RateTerm*> depleting;
   for (RateTerm* term : candidates) {
-    const auto has_it = [&](const Pool& pool) {
+    const auto has_it = [&](const SusceptiblePool& pool) {
       return belongs_to(*term, pool, candidates, terms);
     };
     if (!std::ranges::any_of(pools, has_it)) continue;
@@ -84,7 +85,7 @@ std::vector<RateTerm*> mark_eliminated_susceptibles(const std::vector<RateTerm*>
   return depleting;
 }
 
-void ascribe_to_transmitters(Row& row, RateTerms& terms) {
+void ascribe_to_transmitters(TermRow& row, RateTerms& terms) {
   // A transmitter counts against the susceptibles that it infects if it has a square.
   std::map<int, Expr> squares;
   std::map<int, int> linear_terms;
@@ -95,7 +96,7 @@ void ascribe_to_transmitters(Row& row, RateTerms& terms) {
       squares[term.column] += terms.expansion.formula({per_pair(term, terms), term.guard});
     }
   }
-  Row others;
+  TermRow others;
   for (RateTerm& term : row) {
     if (term.role != Role::infection || term.infected.size() != 2) continue;
     const int a = term.infected[0];

@@ -15,6 +15,6 @@ std::vector<RateTerm*> mark_eliminated_susceptibles(const std::vector<RateTerm*>
 
 /// Gives each infection of second order in `row` to the state that transmits, or shares it out if
 /// both of its states do.
-void ascribe_to_transmitters(Row& row, RateTerms& terms);
+void ascribe_to_transmitters(TermRow& row, RateTerms& terms);
 
 }  // namespace episweep::model

@@ -20,8 +20,9 @@ constexpr double highest_power = 4;
 Terms product_of(const Terms& left, const Terms& right) {
   Terms product;
   product.reserve(left.size() * right.size());
-  for (const Term& a : left) {
-    for (const Term& b : right) product.push_back({a.product * b.product, a.guard && b.guard});
+  for (const GuardedTerm& a : left) {
+    for (const GuardedTerm& b : right)
+      product.push_back({a.product * b.product, a.guard && b.guard});
   }
   return product;
 }
@@ -55,14 +56,14 @@ Expansion::Expansion(const Model& model, double start)
     if (!is_infected_[i]) no_uninfected_[model.states[i].symbol] = 0;
   }
   std::mt19937_64 random(1);
-  for (const Expr s : join(join(state_symbols(model), parameter_symbols(model)), {expr::time()})) {
+  for (const Expr& s : join(join(state_symbols(model), parameter_symbols(model)), {expr::time()})) {
     fingerprint_point_[s] = 0.5 + 0x1p-64 * static_cast<double>(random());
   }
 }
 
 Expansion::Atom Expansion::describe(Expr e) const {
   Atom atom{.formula = e, .value = evaluate(e, point_)};
-  for (const Expr symbol : expr::symbols_of({e})) {
+  for (const Expr& symbol : expr::symbols_of({e})) {
     const auto state = states_.find(symbol);
     atom.has_time |= symbol == expr::time();
     if (state == states_.end()) continue;
@@ -107,7 +108,7 @@ Terms Expansion::whole(Expr e, int exponent) {
 const Terms& Expansion::expand(Expr e, bool fully) {
   const auto known = expanded_[fully].find(e);
   if (known != expanded_[fully].end()) return known->second;
-  Terms terms = ++depth_ > deepest_expansion ? whole(e) : expand_anew(e, fully);
+  Terms terms = ++depth_ > deepest_expansion ? whole(e) : expand_uncached(e, fully);
   --depth_;
   return expanded_[fully].emplace(e, std::move(terms)).first->second;
 }
@@ -133,7 +134,9 @@ Terms Expansion::reciprocal(Expr e, bool fully) {
 
 /// Such as 1 - exp(-a S), which needs the uninfected although its first term does not.
 bool Expansion::is_saturating(Expr sum, const Terms& terms) {
-  const auto has_state_factor = [&](const Term& term) { return !states_in(term.product).empty(); };
+  const auto has_state_factor = [&](const GuardedTerm& term) {
+    return !states_in(term.product).empty();
+  };
   if (std::ranges::any_of(terms, has_state_factor)) return false;
   const Atom atom = describe(sum);
   return atom.needs_uninfected && !atom.has_infected;
@@ -152,17 +155,19 @@ Terms Expansion::expand_sum(Expr e, bool fully) {
       waiting.emplace_back(part.operand(0), sign);
       continue;
     }
-    for (const Term& term : expand(part, fully)) {
+    for (const GuardedTerm& term : expand(part, fully)) {
       sum.push_back({Monomial{sign} * term.product, term.guard});
     }
     if (sum.size() > longest_factor * longest_product) return whole(e);
   }
-  const auto has_state = [&](const Term& term) { return !shape(term.product).powers.empty(); };
+  const auto has_state = [&](const GuardedTerm& term) {
+    return !shape(term.product).powers.empty();
+  };
   if (!std::ranges::any_of(sum, has_state)) return fully ? sum : whole(e);
   return is_saturating(e, sum) ? whole(e) : sum;
 }
 
-Terms Expansion::expand_anew(Expr e, bool fully) {
+Terms Expansion::expand_uncached(Expr e, bool fully) {
   const auto [a, b, c] = e.node()->operands;
   const auto guarded = [&](Expr condition, Expr branch) {
     return product_of({{{1}, condition}}, as_factor(branch, fully, longest_factor));
@@ -188,7 +193,7 @@ Terms Expansion::expand_anew(Expr e, bool fully) {
   return whole(e);
 }
 
-Terms Expansion::monomials(const Term& term) {
+Terms Expansion::monomials(const GuardedTerm& term) {
   Terms all{{{term.product.coefficient}, term.guard}};
   for (const expr::Power power : term.product.powers) {
     const Expr base = atoms_[power.atom].formula;
@@ -217,7 +222,7 @@ Monomial Expansion::shape(const Monomial& product) const {
   return shape;
 }
 
-Expr Expansion::formula(const Term& term) const {
+Expr Expansion::formula(const GuardedTerm& term) const {
   Expr above = std::abs(term.product.coefficient);
   Expr below = 1;
   for (const auto [index, exponent] : term.product.powers) {

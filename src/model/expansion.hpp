@@ -3,19 +3,19 @@
 
 #include <map>
 
-#include "expr/polynomial.hpp"
+#include "expr/symbolic/polynomial.hpp"
 #include "model/model.hpp"
 
 namespace episweep::model {
 
 using expr::Monomial;
 
-struct Term {
+struct GuardedTerm {
   Monomial product;  ///< Of an `Expansion`'s atoms.
   Expr guard = 1;    ///< The term is zero unless this holds.
 };
 
-using Terms = std::vector<Term>;
+using Terms = std::vector<GuardedTerm>;
 
 /// Unlike `expr::Algebra`, this never cancels a state against a denominator, so the S of
 /// beta S I / (S + I) stays in view, and it does not add up like terms.
@@ -38,7 +38,7 @@ class Expansion {
   /// Multiplies out the sums that hold a state, so `(1 - p) * S` is one term.
   Terms terms(Expr e) { return expand(e, false); }
   /// Multiplies out the other sums of such a term too.
-  Terms monomials(const Term& term);
+  Terms monomials(const GuardedTerm& term);
 
   const Atom& atom(int index) const { return atoms_[index]; }
   Monomial of_state(int state) { return terms(model_.states[state].symbol).front().product; }
@@ -46,13 +46,13 @@ class Expansion {
   std::vector<int> states_in(const Monomial& product) const;
   /// The factors that hold a state, in a fixed order.
   Monomial shape(const Monomial& product) const;
-  Expr formula(const Term& term) const;
+  Expr formula(const GuardedTerm& term) const;
   double value(const Monomial& product) const;
   const expr::Values& point() const { return point_; }
 
  private:
   const Terms& expand(Expr e, bool fully);
-  Terms expand_anew(Expr e, bool fully);
+  Terms expand_uncached(Expr e, bool fully);
   Terms expand_sum(Expr e, bool fully);
   Terms reciprocal(Expr e, bool fully);
   /// A factor that would give too many terms stays whole.

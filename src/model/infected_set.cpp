@@ -22,7 +22,7 @@ Contacts find_contacts(const Vector& rates, Expansion& expansion) {
   Contacts contacts{{}, std::vector<bool>(rates.size()), std::vector<bool>(rates.size())};
   std::map<std::set<int>, std::pair<std::set<int>, std::set<int>>> losers_and_gainers;
   for (int state = 0; state < std::ssize(rates); ++state) {
-    for (const Term& term : expansion.terms(rates[state])) {
+    for (const GuardedTerm& term : expansion.terms(rates[state])) {
       const std::vector<int> factors = expansion.states_in(term.product);
       const std::set<int> states(factors.begin(), factors.end());
       const bool gains = expansion.value(term.product) > 0;

@@ -13,7 +13,7 @@ using Role = RateTerm::Role;
 using Selection = std::vector<RateTerm*>;
 
 template <class Test>
-Selection those_of(Row& row, const Test& test) {
+Selection those_of(TermRow& row, const Test& test) {
   Selection chosen;
   for (RateTerm& term : row) {
     if (test(term)) chosen.push_back(&term);
@@ -42,11 +42,11 @@ class Splitter {
 
   void run() {
     gather_terms();
-    for (const Row& row : split_.rows) {
+    for (const TermRow& row : split_.rows) {
       for (const RateTerm& term : row) by_shape_[key_of(term)].push_back(&term);
     }
     for (const int state : infection_.infected) decide(split_.rows[state]);
-    const auto has_infection = [](const Row& row) {
+    const auto has_infection = [](const TermRow& row) {
       return std::ranges::any_of(row, is_linear_infection);
     };
     const bool has_contact = std::ranges::any_of(split_.rows, has_infection);
@@ -95,7 +95,7 @@ class Splitter {
   }
 
   void add_flow(const Flow& flow, int state, Expr rate, bool fully) {
-    Row& row = split_.rows[state];
+    TermRow& row = split_.rows[state];
     const std::size_t first = row.size();
     const bool infects = !is_infected_[*flow.from];
     terms_.add(row, state, rate, infects ? Role::infection : Role::transition, fully);
@@ -177,7 +177,7 @@ class Splitter {
     });
   }
 
-  void mark_modifiers(Row& row, const Selection& infections) const {
+  void mark_modifiers(TermRow& row, const Selection& infections) const {
     for (RateTerm& term : row) {
       if (is_undecided(term) && modifies_infection(term, infections)) term.role = Role::infection;
     }
@@ -189,14 +189,15 @@ class Splitter {
       return !term->is_gain() &&
              std::ranges::any_of(expansion_.states_in(term->product), [&](int state) {
                return !is_infected_[state] &&
-                      std::ranges::any_of(expansion_.terms(rates_[state]), [&](const Term& own) {
-                        return expansion_.states_in(own.product) == std::vector{state, state};
-                      });
+                      std::ranges::any_of(
+                          expansion_.terms(rates_[state]), [&](const GuardedTerm& own) {
+                            return expansion_.states_in(own.product) == std::vector{state, state};
+                          });
              });
     });
   }
 
-  void mark_eliminated(Row& row, const Selection& contacts) {
+  void mark_eliminated(TermRow& row, const Selection& contacts) {
     const Selection candidates = those_of(row, [&](const RateTerm& term) {
       // A bare number has no parameter to tell a transfer by, only its twin.
       const bool is_bare = term.product.powers.size() == 1;
@@ -257,7 +258,7 @@ class Splitter {
   }
 
   /// For a term that needs the uninfected, and takes nobody from them.
-  bool is_contact_all_the_same(const RateTerm& term, const Row& row) const {
+  bool is_contact_all_the_same(const RateTerm& term, const TermRow& row) const {
     if (term.column != term.row) return !taken_from_infected(term);
     const auto is_beside = [&](const RateTerm& other) {
       return other.row == term.row && is_undecided(other);
@@ -270,7 +271,7 @@ class Splitter {
            std::ranges::none_of(row, is_share_of);
   }
 
-  void decide(Row& row) {
+  void decide(TermRow& row) {
     const Selection contacts = those_of(row, [&](const RateTerm& term) {
       return is_undecided(term) && term.is_gain() && taken_from_host(term);
     });
@@ -296,7 +297,7 @@ class Splitter {
 
   /// What the infected produce with no contact is shedding or birth, and belongs in V. In a model
   /// with no contact at all it must be the infections.
-  void decide_the_rest(Row& row, bool has_contact) {
+  void decide_the_rest(TermRow& row, bool has_contact) {
     const Selection production = those_of(row, [&](const RateTerm& term) {
       const auto is_typed_with = [&](const RateTerm& other) {
         return other.row == term.row && other.written == term.written;
@@ -328,7 +329,7 @@ class Splitter {
         {linear.front()->row, terms_.sum(linear, false, false), is_infection});
   }
 
-  void find_moves(Row& row) {
+  void find_moves(TermRow& row) {
     for (RateTerm& term : row) {
       const RateTerm* source =
           term.role == Role::infection ? taken_from_host(term) : taken_from_infected(term);
@@ -342,7 +343,7 @@ class Splitter {
     split_.ambiguities.clear();
     for (const int state : infection_.infected) {
       const Expr stated = infection_.new_infections[state].value_or(0);
-      Row row;
+      TermRow row;
       terms_.add(row, state, rates_[state], Role::transition, true);
       terms_.add(row, state, -stated, Role::transition, true);
       cancel_opposites(row);

@@ -20,7 +20,7 @@ struct InfectionSplit {
   InfectionSplit(const Model& model, double start);
 
   RateTerms terms;
-  std::vector<Row> rows;  ///< For each state. In an infected one, every term has its role.
+  std::vector<TermRow> rows;  ///< For each state. In an infected one, every term has its role.
   /// From and to, for each way by which people move into an infected state.
   std::set<std::pair<int, int>> moves;
   /// The states that are entered by susceptibles who have no state of their own.

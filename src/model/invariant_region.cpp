@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "expr/derivative.hpp"
-#include "expr/simplify.hpp"
+#include "expr/symbolic/simplify.hpp"
 
 namespace episweep::model {
 
@@ -22,7 +22,7 @@ struct Ceiling {
 Expr total_of(const Vector& parts) { return std::accumulate(parts.begin(), parts.end(), Expr()); }
 
 InvariantRegion invariant_region(const Model& model, const Population& population,
-                                 const expr::Ranges& ranges, const std::vector<Ceiling>& ceilings) {
+                                 const expr::Region& ranges, const std::vector<Ceiling>& ceilings) {
   const Vector states = state_symbols(model);
   const Vector members = pick(states, population.states);
   const Expr change = population.change;
@@ -34,11 +34,11 @@ InvariantRegion invariant_region(const Model& model, const Population& populatio
   Expr births = simplify(substitute(change, nobody));
   const Vector losses = substitute(gradient(-change, members), nobody);
   const auto lowest = [&](Expr loss) {
-    return std::pair(range_of(loss, ranges).low, length_of(loss));
+    return std::pair(enclose(loss, ranges).low, length_of(loss));
   };
   Expr deaths = simplify(*std::ranges::min_element(losses, {}, lowest));
-  const double most_births = range_of(births, ranges).high;
-  const double fewest_deaths = range_of(deaths, ranges).low;
+  const double most_births = enclose(births, ranges).high;
+  const double fewest_deaths = enclose(deaths, ranges).low;
   if (!(fewest_deaths > 0 && std::isfinite(most_births) && most_births >= 0)) return {};
   if (depends_on(births, {expr::time()})) births = most_births;
   if (depends_on(deaths, {expr::time()})) deaths = fewest_deaths;
@@ -50,8 +50,8 @@ InvariantRegion invariant_region(const Model& model, const Population& populatio
     if (!depends_on(change, ceiling.states)) continue;
     const Vector yields = substitute(gradient(change, ceiling.states), nobody);
     const Expr most = simplify(
-        std::ranges::max(yields, {}, [&](Expr yield) { return range_of(yield, ranges).high; }));
-    if (!(range_of(most, ranges).low > 0) || depends_on(most, {expr::time()})) continue;
+        std::ranges::max(yields, {}, [&](Expr yield) { return enclose(yield, ranges).high; }));
+    if (!(enclose(most, ranges).low > 0) || depends_on(most, {expr::time()})) continue;
     slack += most * total_of(ceiling.states);
     births += most * ceiling.total;
   }
@@ -64,7 +64,7 @@ InvariantRegion invariant_region(const Model& model, const Population& populatio
 
 std::vector<InvariantRegion> invariant_regions(const Model& model,
                                                const std::vector<Population>& populations,
-                                               const expr::Ranges& ranges) {
+                                               const expr::Region& ranges) {
   std::vector<InvariantRegion> regions(populations.size());
   std::vector<Ceiling> ceilings;
   for (bool grew = true; std::exchange(grew, false);) {

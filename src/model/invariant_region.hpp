@@ -21,6 +21,6 @@ struct InvariantRegion {
 /// One for each population. One that feeds on others, as a reservoir does, is bounded through them.
 std::vector<InvariantRegion> invariant_regions(const Model& model,
                                                const std::vector<Population>& populations,
-                                               const expr::Ranges& ranges);
+                                               const expr::Region& ranges);
 
 }  // namespace episweep::model

@@ -20,7 +20,7 @@ class LineageFinder {
         rates_(right_hand_side(model)) {
     for (int i = 0; i < std::ssize(states_); ++i) index_of_[states_[i]] = i;
     for (int state = 0; state < std::ssize(states_); ++state) {
-      for (const Term& term : terms_.emplace_back(expansion_.terms(rates_[state]))) {
+      for (const GuardedTerm& term : terms_.emplace_back(expansion_.terms(rates_[state]))) {
         if (!is_gain(term)) losses_.emplace(std::pair(state, sorted_states(term)), term.product);
       }
     }
@@ -30,7 +30,7 @@ class LineageFinder {
     std::vector<std::vector<int>> offspring(states_.size());
     std::set<std::pair<int, int>> multiplying;
     for (int state = 0; state < std::ssize(states_); ++state) {
-      for (const Term& term : terms_[state]) {
+      for (const GuardedTerm& term : terms_[state]) {
         const auto [parents, multiplies] = parents_of(term);
         for (const int parent : parents) {
           offspring[parent].push_back(state);
@@ -51,7 +51,7 @@ class LineageFinder {
 
  private:
   /// At any time, so a net growth rate that starts below zero counts.
-  bool is_gain(const Term& term) {
+  bool is_gain(const GuardedTerm& term) {
     return expansion_.value(term.product) > 0 ||
            std::ranges::any_of(term.product.powers, [&](auto power) {
              const auto [index, exponent] = power;
@@ -74,7 +74,7 @@ class LineageFinder {
     return known->second;
   }
 
-  std::vector<int> sorted_states(const Term& term) const {
+  std::vector<int> sorted_states(const GuardedTerm& term) const {
     std::vector<int> states = expansion_.states_in(term.product);
     std::ranges::sort(states);
     return states;
@@ -93,7 +93,7 @@ class LineageFinder {
   }
 
   /// The states whose members give rise to `term`, and whether they add to their number by it.
-  std::pair<std::vector<int>, bool> parents_of(const Term& term) {
+  std::pair<std::vector<int>, bool> parents_of(const GuardedTerm& term) {
     const std::vector<int> factors = is_gain(term) ? sorted_states(term) : std::vector<int>();
     std::vector<int> unspent;
     std::ranges::copy_if(factors, std::back_inserter(unspent), [&](int state) {
@@ -106,7 +106,7 @@ class LineageFinder {
     for (const auto [index, exponent] : term.product.powers) {
       const Expansion::Atom& atom = expansion_.atom(index);
       if (exponent < 0 || atom.state >= 0 || !atom.has_state) continue;
-      for (const Expr symbol : expr::symbols_of({atom.formula})) {
+      for (const Expr& symbol : expr::symbols_of({atom.formula})) {
         if (index_of_.contains(symbol)) unspent.push_back(index_of_[symbol]);
       }
     }
@@ -133,7 +133,7 @@ class LineageFinder {
     const expr::Substitution motion = expr::pair_up(states_, rates);
     std::set<std::pair<int, bool>> seen;
     for (const int member : members) {
-      for (const Term& term : terms_[member]) {
+      for (const GuardedTerm& term : terms_[member]) {
         if (depends_on(term.guard, states_)) return true;
         for (const auto [index, exponent] : term.product.powers) {
           const Expansion::Atom atom = expansion_.atom(index);
@@ -142,8 +142,9 @@ class LineageFinder {
             continue;
           if (atom.state >= 0) {
             const Terms changes = expansion_.terms(rates[atom.state]);
-            if (std::ranges::any_of(
-                    changes, [&](const Term& change) { return is_gain(change) == is_gain(term); }))
+            if (std::ranges::any_of(changes, [&](const GuardedTerm& change) {
+                  return is_gain(change) == is_gain(term);
+                }))
               return true;
             continue;
           }
@@ -152,7 +153,7 @@ class LineageFinder {
           const Vector parts = expr::symbols_of({formula});
           const bool is_sum = !depends_on(gradient(formula, parts), states_);
           double size = 0;
-          for (const Expr part : parts) {
+          for (const Expr& part : parts) {
             if (!motion.contains(part) || motion.at(part).is(0)) continue;
             if (!is_sum || depends_on(motion.at(part), {expr::time()})) return true;
             size += std::abs(evaluate(motion.at(part), expansion_.point()));

@@ -71,7 +71,7 @@ std::vector<int> states_needed_by(const Vector& roots, const Vector& states, con
   for (int i = 0; i < std::ssize(states); ++i) unseen[states[i]] = i;
   std::vector<int> needed;
   for (Vector next = roots; !next.empty();) {
-    for (const Expr symbol : expr::symbols_of(std::exchange(next, {}))) {
+    for (const Expr& symbol : expr::symbols_of(std::exchange(next, {}))) {
       const auto state = unseen.extract(symbol);
       if (state.empty()) continue;
       needed.push_back(state.mapped());

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "expr/terms.hpp"
+#include "expr/symbolic/terms.hpp"
 
 namespace episweep::model {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 /// Points of the region at random, with a liking for its corners.
 class PointSource {
  public:
-  PointSource(const Model& model, const expr::Ranges& ranges,
+  PointSource(const Model& model, const expr::Region& ranges,
               const std::vector<std::vector<int>>& populations)
       : ranges_(ranges) {
     const std::vector<double> start = evaluate(initial_values(model), stated_values(model));
@@ -28,7 +28,7 @@ class PointSource {
   expr::Values draw(const Vector& symbols, double growth) {
     expr::Values point;
     std::vector<double> weights(totals_.size(), 0);
-    for (const Expr symbol : symbols) {
+    for (const Expr& symbol : symbols) {
       const auto population = population_of_.find(symbol);
       if (population == population_of_.end()) {
         point[symbol] = within(ranges_.at(symbol));
@@ -51,12 +51,12 @@ class PointSource {
     return choices[generator_() % choices.size()];
   }
 
-  double within(expr::Range range) {
+  double within(expr::Interval range) {
     const double high = std::isfinite(range.high) ? range.high : range.low + 1000;
     return std::lerp(range.low, high, pick_one({0, 1, uniform(), uniform()}));
   }
 
-  const expr::Ranges& ranges_;
+  const expr::Region& ranges_;
   std::unordered_map<Expr, std::size_t> population_of_;
   std::vector<double> totals_;
   std::mt19937_64 generator_;
@@ -88,7 +88,7 @@ std::optional<Counterexample> seek_counterexample(Expr slope, const Vector& stat
 
 }  // namespace
 
-std::vector<Unproved> check_positivity(const Model& model, const expr::Ranges& ranges,
+std::vector<Unproved> check_positivity(const Model& model, const expr::Region& ranges,
                                        const std::vector<std::vector<int>>& populations) {
   const Vector states = state_symbols(model);
   const Vector rates = right_hand_side(model);

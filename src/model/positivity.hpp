@@ -23,7 +23,7 @@ struct Unproved {
 };
 
 /// `populations` parts the states into those that can turn into each other.
-std::vector<Unproved> check_positivity(const Model& model, const expr::Ranges& ranges,
+std::vector<Unproved> check_positivity(const Model& model, const expr::Region& ranges,
                                        const std::vector<std::vector<int>>& populations);
 
 }  // namespace episweep::model

@@ -19,11 +19,12 @@ std::vector<int> RateTerms::infected_in(const Monomial& product) const {
   return states;
 }
 
-void RateTerms::add_written(Row& terms, const RateTerm& kind, const Term& term, bool fully) {
+void RateTerms::add_written(TermRow& terms, const RateTerm& kind, const GuardedTerm& term,
+                            bool fully) {
   const Terms monomials = fully ? expansion.monomials(term) : Terms{term};
-  for (const Term& monomial : monomials) {
+  for (const GuardedTerm& monomial : monomials) {
     RateTerm& added = terms.emplace_back(kind);
-    static_cast<Term&>(added) = monomial;
+    static_cast<GuardedTerm&>(added) = monomial;
     added.infected = infected_in(term.product);
     const bool is_its_own = std::ranges::count(added.infected, added.row) > 0;
     added.column = is_its_own ? added.row : added.infected.front();
@@ -35,7 +36,7 @@ void RateTerms::add_written(Row& terms, const RateTerm& kind, const Term& term, 
 
 /// For a term such as S exp(-beta I), which has the infected within a function. Its linear part
 /// tells what it does, and a weight restores the rest.
-void RateTerms::add_linearised(Row& terms, RateTerm kind, Expr term, bool fully) {
+void RateTerms::add_linearised(TermRow& terms, RateTerm kind, Expr term, bool fully) {
   const Vector infected = pick(state_symbols(model_), model_.infection->infected);
   Vector slopes =
       limit_at_zero(join(gradient(term, infected), {term}), infected, model_, expansion.point());
@@ -46,15 +47,15 @@ void RateTerms::add_linearised(Row& terms, RateTerm kind, Expr term, bool fully)
   constexpr double resolution = 1e-8;
   kind.weight = select(abs(linear) > resolution * abs(at_zero), (term - at_zero) / linear, 1);
   for (std::size_t j = 0; j < slopes.size(); ++j) {
-    for (const Term& part : expansion.terms(slopes[j] * infected[j])) {
+    for (const GuardedTerm& part : expansion.terms(slopes[j] * infected[j])) {
       add_written(terms, kind, part, fully);
     }
   }
 }
 
-void RateTerms::add(Row& terms, int row, Expr rate, RateTerm::Role role, bool fully) {
+void RateTerms::add(TermRow& terms, int row, Expr rate, RateTerm::Role role, bool fully) {
   const RateTerm kind{.row = row, .role = role};
-  for (const Term& term : expansion.terms(rate)) {
+  for (const GuardedTerm& term : expansion.terms(rate)) {
     const auto has_infected = [&](expr::Power p) { return expansion.atom(p.atom).has_infected; };
     if (!infected_in(term.product).empty()) {
       add_written(terms, kind, term, fully);
@@ -78,7 +79,7 @@ Expr RateTerms::sum(const std::vector<const RateTerm*>& terms, bool per_case, bo
     };
     const bool is_whole = i + typed.monomials <= terms.size() &&
                           std::all_of(&terms[i], &terms[i] + typed.monomials, is_like_first);
-    Term term = is_whole ? static_cast<const Term&>(typed) : first;
+    GuardedTerm term = is_whole ? static_cast<const GuardedTerm&>(typed) : first;
     if (per_case) term.product = per(term.product, first.column);
     sum += (weighted ? first.weight : 1) * expansion.formula(term);
     i += is_whole ? typed.monomials : 1;
@@ -86,7 +87,7 @@ Expr RateTerms::sum(const std::vector<const RateTerm*>& terms, bool per_case, bo
   return sum;
 }
 
-void cancel_opposites(Row& terms) {
+void cancel_opposites(TermRow& terms) {
   std::multimap<std::vector<std::pair<int, int>>, std::size_t> unpaired;
   for (std::size_t i = 0; i < terms.size(); ++i) {
     RateTerm& term = terms[i];

@@ -6,7 +6,7 @@
 namespace episweep::model {
 
 /// One monomial in the derivative of the state `row`.
-struct RateTerm : Term {
+struct RateTerm : GuardedTerm {
   enum class Role { undecided, infection, transition };
 
   int row;
@@ -24,13 +24,13 @@ struct RateTerm : Term {
   bool is_gain() const { return !(value < 0); }
 };
 
-using Row = std::vector<RateTerm>;
+using TermRow = std::vector<RateTerm>;
 
 /// Terms with no infected factor play no part in F or V, and are left out.
 class RateTerms {
  public:
   /// A term as it was typed, with its sums of parameters whole.
-  struct Written : Term {
+  struct Written : GuardedTerm {
     std::size_t monomials;
   };
 
@@ -38,7 +38,7 @@ class RateTerms {
 
   /// Adds the terms of `rate`, which is part of the derivative of the state `row`. Only those that
   /// are multiplied out `fully` can be matched with others.
-  void add(Row& terms, int row, Expr rate, RateTerm::Role role, bool fully);
+  void add(TermRow& terms, int row, Expr rate, RateTerm::Role role, bool fully);
 
   /// The term without the factor `state`.
   Monomial per(const Monomial& product, int state);
@@ -50,8 +50,8 @@ class RateTerms {
   std::vector<Written> written;
 
  private:
-  void add_written(Row& terms, const RateTerm& kind, const Term& term, bool fully);
-  void add_linearised(Row& terms, RateTerm kind, Expr term, bool fully);
+  void add_written(TermRow& terms, const RateTerm& kind, const GuardedTerm& term, bool fully);
+  void add_linearised(TermRow& terms, RateTerm kind, Expr term, bool fully);
   std::vector<int> infected_in(const Monomial& product) const;
 
   const Model& model_;
@@ -59,6 +59,6 @@ class RateTerms {
 };
 
 /// Removes the pairs of terms that add up to zero.
-void cancel_opposites(Row& terms);
+void cancel_opposites(TermRow& terms);
 
 }  // namespace episweep::model

@@ -1,6 +1,7 @@
 // How a model is to be integrated: the `[time]` and `[solver]` tables.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 
@@ -13,6 +14,9 @@ struct TimeSpan {
 
 /// The numbers are those of the result file.
 enum class Method : std::uint8_t { automatic = 0, rk4 = 1, dopri5 = 2, rosenbrock = 3 };
+
+/// As the method of a run's last step, where `automatic` means that there was none.
+inline constexpr std::array step_method_names = {"none", "rk4", "dopri5", "rosenbrock"};
 
 struct SolverSettings {
   Method method = Method::automatic;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "expr/algebra.hpp"
+#include "expr/symbolic/algebra.hpp"
 
 namespace episweep::model {
 namespace {
@@ -19,21 +19,21 @@ Expr by_products_of_states(expr::Algebra& algebra, Expr e) {
     coefficients[product] += algebra.formula(fixed);
   }
   Expr sum;
-  for (const Expr product : products) sum += coefficients[product] * product;
+  for (const Expr& product : products) sum += coefficients[product] * product;
   return sum;
 }
 
 }  // namespace
 
-expr::Ranges stated_ranges(const Model& model, expr::Range time) {
-  expr::Ranges ranges{{expr::time(), time}};
+expr::Region stated_ranges(const Model& model, expr::Interval time) {
+  expr::Region ranges{{expr::time(), time}};
   for (const State& state : model.states) ranges[state.symbol] = {.low = 0};
   for (const Parameter& p : model.parameters) ranges[p.symbol] = {p.value, p.value};
   return ranges;
 }
 
-bool is_shown_nonnegative(Expr e, const Vector& states, const expr::Ranges& ranges) {
-  const auto holds = [&](Expr form) { return range_of(form, ranges).low >= 0; };
+bool is_shown_nonnegative(Expr e, const Vector& states, const expr::Region& ranges) {
+  const auto holds = [&](Expr form) { return enclose(form, ranges).low >= 0; };
   if (holds(e)) return true;
   // A proof that takes longer than a third of a second is left undecided.
   const expr::Budget budget(3'000'000);

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <map>
 
-#include "expr/terms.hpp"
+#include "expr/symbolic/terms.hpp"
 
 namespace episweep::model {
 namespace {
 
 std::optional<Model> with_remainder(const Model& model, int total, const std::vector<int>& members,
-                                    const expr::Ranges& ranges) {
+                                    const expr::Region& ranges) {
   const Vector states = state_symbols(model);
   const Vector rates = right_hand_side(model);
   State remainder = model.states[total];
@@ -48,7 +48,7 @@ int closeness(const Model& model, int total, const std::vector<int>& members) {
   if (depends_on(rates[total], parts)) return 2;
   if (!depends_on(pick(rates, members), {states[total]})) return 0;
   Vector others = states;
-  for (const Expr own : join(parts, {states[total]})) std::erase(others, own);
+  for (const Expr& own : join(parts, {states[total]})) std::erase(others, own);
   for (const int member : members) {
     for (const expr::Term& term : terms_of(rates[member], states)) {
       if (depends_on(term.value, {states[total]}) && !depends_on(term.value, others)) return 2;
@@ -60,7 +60,7 @@ int closeness(const Model& model, int total, const std::vector<int>& members) {
 }  // namespace
 
 std::optional<Model> with_totals_resolved(const Model& model, const Balance& balance,
-                                          const expr::Ranges& ranges) {
+                                          const expr::Region& ranges) {
   const std::vector<Population>& populations = balance.populations;
   std::multimap<int, std::pair<std::size_t, std::size_t>, std::greater<>> pairs;
   for (std::size_t alone = 0; alone < populations.size(); ++alone) {
@@ -74,7 +74,7 @@ std::optional<Model> with_totals_resolved(const Model& model, const Balance& bal
     }
   }
   std::optional<Model> resolved;
-  expr::Ranges wider = ranges;
+  expr::Region wider = ranges;
   std::vector<bool> is_taken(populations.size());
   for (const auto& [close, pair] : pairs) {
     const auto [alone, parts] = pair;

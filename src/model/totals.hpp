@@ -10,6 +10,6 @@ namespace episweep::model {
 /// states are compartments. A state counts as a total if it provably never falls below the sum of
 /// a population that it has to do with. There is no answer if the model has none.
 std::optional<Model> with_totals_resolved(const Model& model, const Balance& balance,
-                                          const expr::Ranges& ranges);
+                                          const expr::Region& ranges);
 
 }  // namespace episweep::model

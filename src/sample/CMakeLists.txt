@@ -1,1 +1,1 @@
-episweep_floor(sample LIBRARIES Boost::headers episweep_with_Random123)
+episweep_layer(sample 1 LIBRARIES Boost::headers episweep_with_Random123)

@@ -9,6 +9,7 @@
 #include "sample/copula.hpp"
 #include "sample/efast.hpp"
 #include "sample/sobol_points.hpp"
+#include "support/assert.hpp"
 
 namespace episweep::sample {
 namespace {
@@ -33,31 +34,35 @@ double rough_row_count(const Design& design) {
   return rows;
 }
 
-std::optional<Flaw> flaw_in_settings(const Design& design) {
+std::optional<KeyDiagnostic> validate_settings(const Design& design) {
   const Method method = design.method;
   if (method == Method::grid || method == Method::file) return std::nullopt;
   if (design.samples < 1) {
-    return Flaw{"samples", fmt::format("'samples' must be at least 1, not {}", design.samples)};
+    return KeyDiagnostic{"samples",
+                         fmt::format("'samples' must be at least 1, not {}", design.samples)};
   }
   if (method == Method::morris &&
       (design.levels < 2 || design.levels > max_levels || design.levels % 2 != 0)) {
-    return Flaw{"levels", fmt::format("'levels' must be an even number from 2 to {}, not {}, since "
-                                      "a move spans half of them",
-                                      max_levels, design.levels)};
+    return KeyDiagnostic{"levels",
+                         fmt::format("'levels' must be an even number from 2 to {}, not {}, since "
+                                     "a move spans half of them",
+                                     max_levels, design.levels)};
   }
   if (method == Method::efast &&
       (design.samples < least_efast_samples || design.samples > max_efast_samples)) {
-    return Flaw{"samples", fmt::format("efast needs from {} to {} samples on each curve, not {}",
-                                       least_efast_samples, max_efast_samples, design.samples)};
+    return KeyDiagnostic{"samples",
+                         fmt::format("efast needs from {} to {} samples on each curve, not {}",
+                                     least_efast_samples, max_efast_samples, design.samples)};
   }
   if (method == Method::efast && design.repeats < 1) {
-    return Flaw{"repeats", fmt::format("'repeats' must be at least 1, not {}", design.repeats)};
+    return KeyDiagnostic{"repeats",
+                         fmt::format("'repeats' must be at least 1, not {}", design.repeats)};
   }
   const int most_inputs = max_sobol_dimensions / (method == Method::sobol ? 2 : 1);
   if ((method == Method::sobol || method == Method::qmc) &&
       std::ssize(design.inputs) > most_inputs) {
-    return Flaw{"method", fmt::format("{} takes at most {} inputs, not {}", name_of(method),
-                                      most_inputs, design.inputs.size())};
+    return KeyDiagnostic{"method", fmt::format("{} takes at most {} inputs, not {}",
+                                               name_of(method), most_inputs, design.inputs.size())};
   }
   return std::nullopt;
 }
@@ -73,7 +78,9 @@ std::optional<std::string> why_not_correlated(const Design& design) {
           "correlations cannot be used with {}, whose rows are not drawn at random; "
           "use lhs, random or qmc",
           name_of(design.method));
-    default:
+    case Method::sobol:
+    case Method::morris:
+    case Method::efast:
       return fmt::format(
           "correlations cannot be used with {}: it varies each input on its own, so "
           "its indices hold only for independent inputs; use lhs, random or qmc",
@@ -112,13 +119,14 @@ bool has_groups(const Design& design) {
   return design.method == Method::sobol || design.method == Method::morris;
 }
 
-std::optional<Flaw> flaw_in_shares(const Design& design) {
+std::optional<KeyDiagnostic> validate_shares(const Design& design) {
   if (design.shares.empty()) return std::nullopt;
   if (design.method == Method::grid || design.method == Method::file ||
       design.method == Method::efast) {
-    return Flaw{"shares",
-                fmt::format("shares cannot be used with {}; use lhs, random, qmc, sobol or morris",
-                            name_of(design.method))};
+    return KeyDiagnostic{
+        "shares",
+        fmt::format("shares cannot be used with {}; use lhs, random, qmc, sobol or morris",
+                    name_of(design.method))};
   }
   for (const Shares& shares : design.shares) {
     for (const Group& group : has_groups(design) ? design.groups : std::vector<Group>()) {
@@ -126,7 +134,7 @@ std::optional<Flaw> flaw_in_shares(const Design& design) {
       if (std::ranges::none_of(shares.inputs, is_member) ||
           std::ranges::all_of(shares.inputs, is_member))
         continue;
-      return Flaw{
+      return KeyDiagnostic{
           "groups",
           fmt::format("the group '{}' has only some of a set of shares, which cannot vary apart",
                       group.name)};
@@ -156,41 +164,42 @@ std::vector<Group> factors_of(const Design& design) {
   return factors;
 }
 
-std::optional<Flaw> find_flaw(const Design& design) {
+std::optional<KeyDiagnostic> validate(const Design& design) {
   if (design.inputs.empty()) return std::nullopt;
-  if (std::optional<Flaw> flaw = flaw_in_settings(design)) return flaw;
-  if (std::optional<Flaw> flaw = flaw_in_shares(design)) return flaw;
+  if (std::optional<KeyDiagnostic> error = validate_settings(design)) return error;
+  if (std::optional<KeyDiagnostic> error = validate_shares(design)) return error;
   if (const double rows = rough_row_count(design); rows > max_rows) {
-    return Flaw{
+    return KeyDiagnostic{
         design.method == Method::grid ? "" : "samples",
         fmt::format("the design has {:.3g} rows, and the limit is {} samples", rows, max_rows)};
   }
   if (design.correlations.empty()) return std::nullopt;
-  if (const auto cause = why_not_correlated(design)) return Flaw{"correlations", *cause};
+  if (const auto cause = why_not_correlated(design)) return KeyDiagnostic{"correlations", *cause};
   return std::nullopt;
 }
 
-std::vector<Flaw> find_doubts(const Design& design) {
-  std::vector<Flaw> doubts;
-  if (design.inputs.empty()) return doubts;
+std::vector<KeyDiagnostic> warnings_on(const Design& design) {
+  std::vector<KeyDiagnostic> warnings;
+  if (design.inputs.empty()) return warnings;
   const auto samples = static_cast<std::uint64_t>(design.samples);
   if ((design.method == Method::sobol || design.method == Method::qmc) &&
       !std::has_single_bit(samples)) {
-    doubts.push_back(
+    warnings.push_back(
         {"samples", fmt::format("Sobol points are most even when 'samples' is a power "
                                 "of two; the nearest to {} are {} and {}",
                                 samples, std::bit_floor(samples), std::bit_ceil(samples))});
   }
   if (design.method == Method::efast && design.repeats == 1) {
-    doubts.push_back({"repeats", "with one repeat, efast gives no intervals; 5 is usual"});
+    warnings.push_back({"repeats", "with one repeat, efast gives no intervals; 5 is usual"});
   }
   if (const std::optional<Copula> copula = copula_of(design); copula->largest_change > 0) {
-    doubts.push_back({"correlations",
-                      fmt::format("no Gaussian copula has exactly these rank correlations, so the "
-                                  "nearest that one has are used; they differ by {:.2g} at most",
-                                  copula->largest_change)});
+    warnings.push_back(
+        {"correlations",
+         fmt::format("no Gaussian copula has exactly these rank correlations, so the "
+                     "nearest that one has are used; they differ by {:.2g} at most",
+                     copula->largest_change)});
   }
-  return doubts;
+  return warnings;
 }
 
 std::int64_t row_count(const Design& design) {
@@ -205,8 +214,13 @@ std::int64_t rows_per_block(const Design& design) {
     case Method::sobol: return (design.second_order ? 2 : 1) * inputs + 2;
     case Method::morris: return inputs + 1;
     case Method::efast: return design.samples;
-    default: return 1;
+    case Method::grid:
+    case Method::lhs:
+    case Method::random:
+    case Method::qmc:
+    case Method::file: return 1;
   }
+  unreachable();
 }
 
 ListedColumn::ListedColumn(const Design& design, int input)

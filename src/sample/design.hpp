@@ -57,11 +57,11 @@ struct Design {
   std::vector<Shares> shares;
 };
 
-/// For a design whose distributions are flawless. The key is one of the [design] table's.
-std::optional<Flaw> find_flaw(const Design& design);
+/// For a design whose distributions are valid. The key is one of the [design] table's.
+std::optional<KeyDiagnostic> validate(const Design& design);
 
 /// What is allowed but unwise, such as a count of Sobol points that is no power of two.
-std::vector<Flaw> find_doubts(const Design& design);
+std::vector<KeyDiagnostic> warnings_on(const Design& design);
 
 /// What the design's indices are of: each group in the place of its first input, and the other
 /// inputs one by one. In `sobol` and `morris`, shares that are in no group form one.

@@ -12,114 +12,117 @@
 namespace episweep::sample {
 namespace {
 
-using MaybeFlaw = std::optional<Flaw>;
+using Invalid = std::optional<KeyDiagnostic>;
 
-MaybeFlaw first_of(std::initializer_list<MaybeFlaw> flaws) {
-  for (const MaybeFlaw& flaw : flaws) {
-    if (flaw) return flaw;
+Invalid first_of(std::initializer_list<Invalid> errors) {
+  for (const Invalid& error : errors) {
+    if (error) return error;
   }
   return std::nullopt;
 }
 
-MaybeFlaw must_be_finite(const char* key, double value) {
+Invalid must_be_finite(const char* key, double value) {
   if (std::isfinite(value)) return std::nullopt;
-  return Flaw{key, fmt::format("'{}' must be a finite number, not {}", key, value)};
+  return KeyDiagnostic{key, fmt::format("'{}' must be a finite number, not {}", key, value)};
 }
 
-MaybeFlaw must_be_positive(const char* key, double value, const char* context = "") {
+Invalid must_be_positive(const char* key, double value, const char* context = "") {
   if (!(value <= 0)) return must_be_finite(key, value);
-  return Flaw{key, fmt::format("'{}' must be above zero{}, not {}", key, context, value)};
+  return KeyDiagnostic{key, fmt::format("'{}' must be above zero{}, not {}", key, context, value)};
 }
 
-MaybeFlaw must_rise(double min, double max) {
+Invalid must_rise(double min, double max) {
   if (min < max) return std::nullopt;
   if (min == max) {
-    return Flaw{"max", fmt::format("the range is empty: min and max are both {}; a value that does "
-                                   "not vary belongs in [parameters]",
-                                   min)};
+    return KeyDiagnostic{
+        "max", fmt::format("the range is empty: min and max are both {}; a value that does "
+                           "not vary belongs in [parameters]",
+                           min)};
   }
-  return Flaw{"min", fmt::format("the range is reversed: min {} is above max {}", min, max)};
+  return KeyDiagnostic{"min",
+                       fmt::format("the range is reversed: min {} is above max {}", min, max)};
 }
 
-MaybeFlaw must_be_range(double min, double max) {
-  if (MaybeFlaw flaw =
+Invalid must_be_range(double min, double max) {
+  if (Invalid error =
           first_of({must_be_finite("min", min), must_be_finite("max", max), must_rise(min, max)})) {
-    return flaw;
+    return error;
   }
   if (std::isfinite(max - min)) return std::nullopt;
-  return Flaw{"max", "the range is too wide to compute with"};
+  return KeyDiagnostic{"max", "the range is too wide to compute with"};
 }
 
-MaybeFlaw flaw_of(const Uniform& f) { return must_be_range(f.min, f.max); }
+Invalid validate_family(const Uniform& f) { return must_be_range(f.min, f.max); }
 
-MaybeFlaw flaw_of(const LogUniform& f) {
+Invalid validate_family(const LogUniform& f) {
   return first_of({must_be_positive("min", f.min, " for a loguniform distribution"),
                    must_be_range(f.min, f.max)});
 }
 
-MaybeFlaw flaw_of(const Normal& f) {
+Invalid validate_family(const Normal& f) {
   return first_of({must_be_finite("mean", f.mean), must_be_positive("sd", f.sd)});
 }
 
-MaybeFlaw flaw_of(const LogNormal& f) {
+Invalid validate_family(const LogNormal& f) {
   return first_of({must_be_positive("mean", f.mean, " for a lognormal distribution"),
                    must_be_positive("sd", f.sd)});
 }
 
-MaybeFlaw flaw_of(const LogNormalByLog& f) {
+Invalid validate_family(const LogNormalByLog& f) {
   return first_of({must_be_finite("meanlog", f.meanlog), must_be_positive("sdlog", f.sdlog)});
 }
 
-MaybeFlaw flaw_of(const Triangular& f) {
-  if (MaybeFlaw flaw = must_be_range(f.min, f.max)) return flaw;
+Invalid validate_family(const Triangular& f) {
+  if (Invalid error = must_be_range(f.min, f.max)) return error;
   if (f.min <= f.mode && f.mode <= f.max) return std::nullopt;
-  return Flaw{"mode",
-              fmt::format("the mode {} must lie between min {} and max {}", f.mode, f.min, f.max)};
+  return KeyDiagnostic{
+      "mode", fmt::format("the mode {} must lie between min {} and max {}", f.mode, f.min, f.max)};
 }
 
-MaybeFlaw flaw_of(const Gamma& f) {
+Invalid validate_family(const Gamma& f) {
   return first_of({must_be_positive("shape", f.shape), must_be_positive("scale", f.scale)});
 }
 
-MaybeFlaw flaw_of(const Beta& f) {
+Invalid validate_family(const Beta& f) {
   return first_of({must_be_positive("alpha", f.alpha), must_be_positive("beta", f.beta)});
 }
 
-MaybeFlaw flaw_of(const Exponential& f) { return must_be_positive("rate", f.rate); }
+Invalid validate_family(const Exponential& f) { return must_be_positive("rate", f.rate); }
 
-MaybeFlaw flaw_of(const Cauchy& f) {
+Invalid validate_family(const Cauchy& f) {
   return first_of({must_be_finite("location", f.location), must_be_positive("scale", f.scale)});
 }
 
-MaybeFlaw flaw_of(const Weibull& f) {
+Invalid validate_family(const Weibull& f) {
   return first_of({must_be_positive("shape", f.shape), must_be_positive("scale", f.scale)});
 }
 
-MaybeFlaw flaw_of(const Discrete& f) {
-  if (f.values.empty()) return Flaw{"values", "'values' is empty"};
+Invalid validate_family(const Discrete& f) {
+  if (f.values.empty()) return KeyDiagnostic{"values", "'values' is empty"};
   if (!std::ranges::all_of(f.values, [](double value) { return std::isfinite(value); })) {
-    return Flaw{"values", "'values' must all be finite numbers"};
+    return KeyDiagnostic{"values", "'values' must all be finite numbers"};
   }
   if (f.weights.empty()) return std::nullopt;
   if (f.weights.size() != f.values.size()) {
-    return Flaw{"weights", fmt::format("there are {} weights for {} values", f.weights.size(),
-                                       f.values.size())};
+    return KeyDiagnostic{"weights", fmt::format("there are {} weights for {} values",
+                                                f.weights.size(), f.values.size())};
   }
   const double total = std::accumulate(f.weights.begin(), f.weights.end(), 0.0);
   if (std::ranges::min(f.weights) < 0 || !std::isfinite(total)) {
-    return Flaw{"weights", "'weights' must be finite and not negative"};
+    return KeyDiagnostic{"weights", "'weights' must be finite and not negative"};
   }
-  if (total == 0) return Flaw{"weights", "'weights' are all zero"};
+  if (total == 0) return KeyDiagnostic{"weights", "'weights' are all zero"};
   return std::nullopt;
 }
 
-MaybeFlaw flaw_in_use(const Distribution& distribution) {
-  const Flaw extreme{"", "the distribution's arguments are too extreme to compute with"};
+Invalid validate_use(const Distribution& distribution) {
+  const KeyDiagnostic extreme{"", "the distribution's arguments are too extreme to compute with"};
   try {
     if (!(kept_probability(distribution) > 1e-250)) {
-      return Flaw{std::isfinite(distribution.min) ? "min" : "max",
-                  fmt::format("the distribution has no probability between min {} and max {}",
-                              distribution.min, distribution.max)};
+      return KeyDiagnostic{
+          std::isfinite(distribution.min) ? "min" : "max",
+          fmt::format("the distribution has no probability between min {} and max {}",
+                      distribution.min, distribution.max)};
     }
     const QuantileFunction inverse = quantile_function(distribution);
     for (const double p : {0x1p-53, 0.5, 1 - 0x1p-53}) {
@@ -158,13 +161,14 @@ Discrete quadrature_of(const Distribution& distribution) {
 
 }  // namespace
 
-std::optional<Flaw> find_flaw(const Distribution& distribution) {
-  if (MaybeFlaw flaw = first_of(
-          {std::visit([](const auto& family) { return flaw_of(family); }, distribution.family),
-           must_rise(distribution.min, distribution.max)})) {
-    return flaw;
+std::optional<KeyDiagnostic> validate(const Distribution& distribution) {
+  if (Invalid error =
+          first_of({std::visit([](const auto& family) { return validate_family(family); },
+                               distribution.family),
+                    must_rise(distribution.min, distribution.max)})) {
+    return error;
   }
-  return flaw_in_use(distribution);
+  return validate_use(distribution);
 }
 
 double quantile(const Distribution& distribution, double p) {
@@ -187,19 +191,20 @@ double variance(const Distribution& distribution) {
   return expectation([&](double x) { return std::pow(x - origin - mean, 2); });
 }
 
-std::optional<Flaw> find_flaw(const Axis& axis) {
+std::optional<KeyDiagnostic> validate(const GridAxis& axis) {
   constexpr std::int64_t max_points = 10'000'000;
   if (axis.points < 2 || axis.points > max_points) {
-    return Flaw{"points", fmt::format("'points' must be from 2 to {}, not {}; for one value, "
-                                      "write values = [{}]",
-                                      max_points, axis.points, axis.min)};
+    return KeyDiagnostic{"points",
+                         fmt::format("'points' must be from 2 to {}, not {}; for one value, "
+                                     "write values = [{}]",
+                                     max_points, axis.points, axis.min)};
   }
   return first_of(
       {axis.logarithmic ? must_be_positive("min", axis.min, " on a log scale") : std::nullopt,
        must_be_range(axis.min, axis.max)});
 }
 
-Discrete points_of(const Axis& axis) {
+Discrete points_of(const GridAxis& axis) {
   const double from = axis.logarithmic ? std::log10(axis.min) : axis.min;
   const double to = axis.logarithmic ? std::log10(axis.max) : axis.max;
   Discrete points;

@@ -62,27 +62,27 @@ struct Distribution {
 };
 
 /// Why something cannot be sampled.
-struct Flaw {
+struct KeyDiagnostic {
   std::string key;    ///< The entry at fault as a study spells it, such as "sd"; empty for all.
   std::string cause;  ///< A message in lower case, with no place and no full stop.
 };
 
-std::optional<Flaw> find_flaw(const Distribution& distribution);
+std::optional<KeyDiagnostic> validate(const Distribution& distribution);
 
-/// The value below which lies the share `p` of a flawless distribution, for 0 < p < 1.
+/// The value below which lies the share `p` of a valid distribution, for 0 < p < 1.
 double quantile(const Distribution& distribution, double p);
 
 /// Infinite for a Cauchy distribution that is not cut off on both sides.
 double variance(const Distribution& distribution);
 
 /// An axis of a grid: `points` values from `min` to `max`, evenly spaced or in equal ratios.
-struct Axis {
+struct GridAxis {
   double min, max;
   std::int64_t points;
   bool logarithmic = false;
 };
 
-std::optional<Flaw> find_flaw(const Axis& axis);
-Discrete points_of(const Axis& axis);
+std::optional<KeyDiagnostic> validate(const GridAxis& axis);
+Discrete points_of(const GridAxis& axis);
 
 }  // namespace episweep::sample

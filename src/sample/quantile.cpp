@@ -20,7 +20,7 @@ namespace math = boost::math;
 namespace policies = math::policies;
 
 // Long doubles are slow, and differ between machines. Overflow gives infinity, which
-// `find_flaw` looks for.
+// `validate` looks for.
 using Policy = policies::policy<policies::promote_double<false>,
                                 policies::overflow_error<policies::ignore_error>,
                                 policies::evaluation_error<policies::ignore_error>>;
@@ -33,7 +33,7 @@ struct Truncated {
 /// The probability of a value below `x`, or above it.
 template <class Law>
 double tail(const Law& law, double x, bool above) {
-  const auto [least, greatest] = support(law);
+  const auto [least, greatest] = math::support(law);
   if (x <= least) return above ? 1 : 0;
   if (x >= greatest) return above ? 0 : 1;
   return above ? cdf(complement(law, x)) : cdf(law, x);

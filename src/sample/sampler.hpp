@@ -10,7 +10,7 @@ namespace episweep::sample {
 
 class Sampler {
  public:
-  /// The design must be flawless. Copies of a sampler share its tables.
+  /// The design must be valid. Copies of a sampler share its tables.
   explicit Sampler(const Design& design);
 
   /// Rows [first, first + count), with a column for each input. Threads may call at once.

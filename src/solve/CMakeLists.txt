@@ -1,1 +1,1 @@
-episweep_floor(solve USES model jit)
+episweep_layer(solve 3 USES model jit)

@@ -7,6 +7,8 @@
 #include "expr/overflow.hpp"
 #include "jit/function.hpp"
 #include "solve/stages.hpp"
+#include "support/assert.hpp"
+#include "support/cancellation.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -14,43 +16,48 @@ namespace {
 using expr::Vector;
 
 /// The outputs, then the partial derivatives of each differentiated one by every quantity.
-Vector output_formulas(const model::Model& model, const Request& request) {
+Vector output_formulas(const model::Model& model, const EngineOptions& options) {
   Vector outputs;
   for (const model::Named& output : model.outputs) outputs.push_back(output.value);
   outputs = substitute(without_overflow(outputs),
-                       {{expr::time(), request.time ? request.time->start : 0}});
+                       {{expr::time(), options.time ? options.time->start : 0}});
   const Vector quantities = quantities_of(model);
-  for (const int output : request.differentiated)
+  for (const int output : options.differentiated)
     outputs = join(outputs, gradient(outputs[output], quantities));
   return outputs;
 }
 
-int rows_that_fit(const model::Model& model, const Request& request) {
+int rows_that_fit(const model::Model& model, const EngineOptions& options) {
   const std::size_t states = model.states.size();
   const std::size_t parameters = model.parameters.size();
-  const std::size_t doubles_per_row = request.trajectories.size() * request.saved_times.size() +
+  const std::size_t doubles_per_row = options.trajectories.size() * options.saved_times.size() +
                                       states * states / 4 +
-                                      4 * parameters * (1 + request.differentiated.size()) + 1;
+                                      4 * parameters * (1 + options.differentiated.size()) + 1;
+  constexpr std::size_t doubles_in_cache = 1 << 19;
+  // Fewer leave lanes idle, and more save no time.
+  constexpr std::size_t fewest_rows = 16, most_rows = 512;
   return static_cast<int>(
-      std::bit_floor(std::clamp<std::size_t>((1 << 19) / doubles_per_row, 16, 512)));
+      std::bit_floor(std::clamp(doubles_in_cache / doubles_per_row, fewest_rows, most_rows)));
 }
 
 }  // namespace
 
 struct Engine::Parts {
-  Parts(const model::Model& model, const Request& request)
-      : quantities(quantities_of(model).size()),
-        plan(plan_stages(model, request)),
-        formulas({quantities_of(model)}, output_formulas(model, request), request.target,
-                 static_cast<double>(request.expected_runs)),
-        differentiated(request.differentiated),
-        rows(rows_that_fit(model, request)) {
+  Parts(const model::Model& model, const EngineOptions& options)
+      : parameters(std::ssize(model.parameters)),
+        quantities(quantities_of(model).size()),
+        plan(plan_stages(model, options)),
+        formulas({quantities_of(model)}, output_formulas(model, options), options.target,
+                 static_cast<double>(options.expected_runs)),
+        differentiated(options.differentiated),
+        rows(rows_that_fit(model, options)) {
     for (const model::Named& output : model.outputs) {
       needs_trajectory.push_back(model::needs_trajectory(model, output.value));
       needs_r0.push_back(depends_on(output.value, {model::r0_symbol()}));
     }
   }
 
+  Eigen::Index parameters;
   std::size_t quantities;
   Plan plan;
   jit::Function formulas;
@@ -60,8 +67,8 @@ struct Engine::Parts {
   std::vector<bool> needs_r0;
 };
 
-Engine::Engine(const model::Model& model, const Request& request)
-    : parts_(std::make_unique<Parts>(model, request)) {}
+Engine::Engine(const model::Model& model, const EngineOptions& options)
+    : parts_(std::make_unique<Parts>(model, options)) {}
 Engine::Engine(Engine&&) noexcept = default;
 Engine::~Engine() = default;
 
@@ -69,23 +76,24 @@ const ReproductionNumber* Engine::reproduction() const { return parts_->plan.rep
 
 int Engine::preferred_rows() const { return parts_->rows; }
 
-Results Engine::run(const Table& parameters, const std::atomic<bool>* stop,
-                    double tightness) const {
-  Ledger ledger(parameters, parts_->quantities, stop);
-  ledger.tightness = tightness;
-  for (const Stage& stage : parts_->plan.stages) {
-    if (stop != nullptr && *stop) throw Stopped();
-    stage(ledger);
+RunResults Engine::run(const Table& parameters, const std::atomic<bool>* stop,
+                       double tightness) const {
+  EPISWEEP_ASSERT(parameters.cols() == parts_->parameters);
+  EvaluationContext context(parameters, parts_->quantities, stop);
+  context.tightness = tightness;
+  for (const EvaluationStage& stage : parts_->plan.stages) {
+    throw_if_stopped(stop);
+    stage(context);
   }
-  const Table formulas = parts_->formulas(ledger.values);
-  Results& results = ledger.results;
+  const Table formulas = parts_->formulas(context.values);
+  RunResults& results = context.results;
   results.outputs = formulas.leftCols(std::ssize(parts_->needs_r0));
 
   // A comparison would turn the NaN of a failure into a number.
   for (Eigen::Index row = 0; row < parameters.rows(); ++row) {
     if (results.outcomes[row].cause == Cause::none) continue;
     const bool run_failed = results.outcomes[row].status() != Status::no_r0;
-    const bool no_r0 = std::isnan(ledger.values(row, parameters.cols()));
+    const bool no_r0 = std::isnan(context.values(row, parameters.cols()));
     for (Eigen::Index j = 0; j < results.outputs.cols(); ++j) {
       if ((run_failed && parts_->needs_trajectory[j]) || (no_r0 && parts_->needs_r0[j]))
         results.outputs(row, j) = NAN;
@@ -94,8 +102,8 @@ Results Engine::run(const Table& parameters, const std::atomic<bool>* stop,
   Eigen::Index column = results.outputs.cols();
   for (const int output : parts_->differentiated) {
     Table& gradient = results.gradients.emplace_back(
-        ledger.total_gradient(formulas.middleCols(column, ledger.values.cols())));
-    column += ledger.values.cols();
+        context.total_gradient(formulas.middleCols(column, context.values.cols())));
+    column += context.values.cols();
     for (Eigen::Index row = 0; row < gradient.rows(); ++row) {
       if (std::isnan(results.outputs(row, output))) gradient.row(row).setConstant(NAN);
     }

@@ -14,7 +14,7 @@ namespace episweep::solve {
 class ReproductionNumber;
 
 /// What to compute beside the outputs.
-struct Request {
+struct EngineOptions {
   std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
   model::SolverSettings solver;
   expr::Vector trajectories;        ///< Of states, `t` and parameters.
@@ -29,7 +29,7 @@ struct Request {
 
 /// A run that failed has NaN for all that needs its trajectory, and for the saved times that it
 /// did not reach. A run with no R0 has NaN for all that needs R0.
-struct Results {
+struct RunResults {
   std::vector<Outcome> outcomes;
   Table outputs;                       ///< A column for each output.
   std::vector<RowTable> trajectories;  ///< For each one requested, a column for each saved time.
@@ -42,7 +42,7 @@ class Engine {
  public:
   /// The parameters' stated values play no part, so scenarios that differ in numbers alone can
   /// share an engine.
-  Engine(const model::Model& model, const Request& request);
+  Engine(const model::Model& model, const EngineOptions& options);
   Engine(Engine&&) noexcept;
   ~Engine();
 
@@ -50,8 +50,8 @@ class Engine {
   /// thread. Threads may call at once. A row's results do not depend on the other rows.
   /// Once `stop` is set, the call soon throws `Stopped`.
   /// Both tolerances are multiplied by `tightness`. Unless that is 1, the gradients are of no use.
-  Results run(const Table& parameters, const std::atomic<bool>* stop = nullptr,
-              double tightness = 1) const;
+  RunResults run(const Table& parameters, const std::atomic<bool>* stop = nullptr,
+                 double tightness = 1) const;
 
   /// A number of rows for `run` that keeps the lanes busy and the memory small.
   int preferred_rows() const;

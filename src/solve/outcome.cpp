@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "support/assert.hpp"
+
 namespace episweep::solve {
 
 Status status_of(Cause cause) {
@@ -15,7 +17,7 @@ Status status_of(Cause cause) {
     case Cause::no_disease_free_state:
     case Cause::no_next_generation: return Status::no_r0;
   }
-  return Status::not_run;
+  unreachable();
 }
 
 std::string explain(const Outcome& outcome, const model::Model& model) {
@@ -27,7 +29,7 @@ std::string explain(const Outcome& outcome, const model::Model& model) {
       return fmt::format("the run diverged {}: {} or its rate of change became NaN or infinite",
                          when, state);
     case Cause::step_vanished:
-      return fmt::format("the run diverged {}: the step size fell to nothing, as when {} blows up",
+      return fmt::format("the run diverged {}: the step size fell to zero, as when {} blows up",
                          when, state);
     case Cause::too_many_steps:
       return fmt::format(

@@ -4,20 +4,11 @@
 #include <cstdint>
 #include <string>
 
+#include "episweep/types/status.hpp"
 #include "model/model.hpp"
 #include "model/settings.hpp"
 
 namespace episweep::solve {
-
-/// The numbers are those of the result file.
-enum class Status : std::uint8_t {
-  not_run = 0,
-  ok = 1,
-  diverged = 2,
-  step_limit = 3,
-  negative_state = 4,
-  no_r0 = 5,
-};
 
 /// What happened, more finely than `Status`.
 enum class Cause : std::uint8_t {
@@ -44,9 +35,6 @@ struct Outcome {
 
   Status status() const { return status_of(cause); }
 };
-
-/// Thrown when work is given up on request.
-struct Stopped : std::exception {};
 
 /// What happened and when, as a sentence for the user.
 std::string explain(const Outcome& outcome, const model::Model& model);

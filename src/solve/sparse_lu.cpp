@@ -13,10 +13,10 @@ namespace episweep::solve {
 
 using expr::Expr;
 
-SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size, int helpers) {
-  constexpr std::size_t most_operations = 4'000'000;
+SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size, int couplings) {
+  constexpr std::size_t most_operations = 4'000'000;  // Their graph takes about a gigabyte.
   expr::Vector diagonal(size, shift);
-  diagonal.resize(size + helpers, 1);
+  diagonal.resize(size + couplings, 1);
   std::vector<std::map<int, Expr>> rows(diagonal.size());  // Off the diagonal, as are the columns.
   std::vector<std::set<int>> columns(diagonal.size());
   const auto subtract = [&](int row, int column, Expr value) {
@@ -49,7 +49,7 @@ SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size, int h
     }
     eliminations_.push_back(std::move(step));
   }
-  sound_ = least_pivot > 0;
+  has_positive_pivots_ = least_pivot > 0;
 }
 
 expr::Vector SparseLu::solve(expr::Vector b) const {

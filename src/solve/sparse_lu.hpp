@@ -16,15 +16,15 @@ class SparseLu {
   /// Factors `shift * I - matrix`, pivoting on the diagonal in Markowitz's order, which keeps the
   /// fill-in small. Throws `TooDense`.
   ///
-  /// The matrix may have rows and columns for so many `helpers` more: unknowns that are each the
-  /// sum that their row gives, and that `solve` neither takes nor returns.
-  SparseLu(expr::Expr shift, const expr::SparseMatrix& matrix, int size, int helpers = 0);
+  /// The matrix may have rows and columns for `couplings` more unknowns. Each of those is the
+  /// sum that its row gives, and `solve` neither takes nor returns them.
+  SparseLu(expr::Expr shift, const expr::SparseMatrix& matrix, int size, int couplings = 0);
 
   expr::Vector solve(expr::Vector b) const;
 
   /// Whether all pivots are positive, as they are for any large enough shift. Lanes cannot swap
   /// rows, so where this fails the factors are not to be used.
-  expr::Expr sound() const { return sound_; }
+  expr::Expr has_positive_pivots() const { return has_positive_pivots_; }
 
  private:
   using Sparse = std::vector<std::pair<int, expr::Expr>>;
@@ -36,7 +36,7 @@ class SparseLu {
   };
 
   std::vector<Elimination> eliminations_;
-  expr::Expr sound_;
+  expr::Expr has_positive_pivots_;
 };
 
 }  // namespace episweep::solve

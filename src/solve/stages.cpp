@@ -3,9 +3,10 @@
 #include <algorithm>
 
 #include "expr/overflow.hpp"
-#include "solve/critical.hpp"
-#include "solve/equilibrium.hpp"
-#include "solve/next_generation_matrix.hpp"
+#include "solve/steady/critical.hpp"
+#include "solve/steady/equilibrium.hpp"
+#include "solve/steady/next_generation_matrix.hpp"
+#include "support/assert.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -16,28 +17,28 @@ using model::Probe;
 
 class Planner {
  public:
-  Planner(const model::Model& model, const Request& request)
+  Planner(const model::Model& model, const EngineOptions& options)
       : model_(model),
-        request_(request),
-        effort_{request.target, static_cast<double>(request.expected_runs)},
-        time_(request.time.value_or(model::TimeSpan{})),
+        options_(options),
+        effort_{options.target, static_cast<double>(options.expected_runs)},
+        time_(options.time.value_or(model::TimeSpan{})),
         quantities_(quantities_of(model)),
         parameters_(static_cast<int>(model.parameters.size())) {
-    if (request.time && !request.solver.dt && !model.states.empty())
+    if (options.time && !options.solver.dt && !model.states.empty())
       lineages_ = find_lineages(model, time_.start);
     Vector roots;
-    for (const int output : request.differentiated) roots.push_back(model.outputs[output].value);
+    for (const int output : options.differentiated) roots.push_back(model.outputs[output].value);
     for (auto probe = model.probes.rbegin(); probe != model.probes.rend(); ++probe) {
       if (depends_on(roots, {probe->symbol}))
         roots.insert(roots.end(), {probe->x, probe->argument});
     }
-    for (const Expr symbol : expr::symbols_of(roots)) differentiated_.insert(symbol);
+    for (const Expr& symbol : expr::symbols_of(roots)) differentiated_.insert(symbol);
   }
 
   /// Probes that need only what is known share a run. One that needs another, as in
   /// `at(S, peak_time(I))`, waits for the next.
   Plan plan() {
-    std::vector<Stage> stages;
+    std::vector<EvaluationStage> stages;
     if (model_.infection) stages.push_back(reproduction_stage());
     std::vector<Probe> waiting = model_.probes;
     for (Probe& probe : waiting) probe.x = with_rt({probe.x}).front();
@@ -56,7 +57,7 @@ class Planner {
         return true;
       });
       if (!steady.empty()) stages.push_back(steady_stage(steady));
-      if (request_.time && !model_.states.empty() && (first || !of_run.empty())) {
+      if (options_.time && !model_.states.empty() && (first || !of_run.empty())) {
         stages.push_back(run_stage(of_run, first));
         std::erase_if(of_run,
                       [&](const Probe& probe) { return !differentiated_.contains(probe.symbol); });
@@ -75,7 +76,9 @@ class Planner {
   }
 
   int column(Expr quantity) const {
-    return static_cast<int>(std::ranges::find(quantities_, quantity) - quantities_.begin());
+    const auto found = std::ranges::find(quantities_, quantity);
+    EPISWEEP_ASSERT(found != quantities_.end());
+    return static_cast<int>(found - quantities_.begin());
   }
 
   std::vector<int> columns(const std::vector<Probe>& probes) const {
@@ -96,35 +99,36 @@ class Planner {
             .probes = probes};
   }
 
-  Stage reproduction_stage() {
-    reproduction_ = std::make_shared<ReproductionNumber>(model_, time_.start, request_.target,
-                                                         request_.expected_runs);
-    return [reproduction = reproduction_,
-            with_gradient = differentiated_.contains(model::r0_symbol())](Ledger& ledger) {
-      Reproduction found = (*reproduction)(ledger.parameters,
-                                           with_gradient && ledger.wants_gradients(), ledger.stop);
-      ledger.values.col(ledger.parameters.cols()) = found.r0;
-      ledger.gradients.front() = std::move(found.gradient);
+  EvaluationStage reproduction_stage() {
+    reproduction_ = std::make_shared<ReproductionNumber>(model_, time_.start, options_.target,
+                                                         options_.expected_runs);
+    return [reproduction = reproduction_, with_gradient = differentiated_.contains(
+                                              model::r0_symbol())](EvaluationContext& context) {
+      Reproduction found = (*reproduction)(
+          context.parameters, with_gradient && context.wants_gradients(), context.stop);
+      context.values.col(context.parameters.cols()) = found.r0;
+      context.gradients.front() = std::move(found.gradient);
       for (std::size_t row = 0; row < found.causes.size(); ++row)
-        ledger.results.outcomes[row].cause = found.causes[row];
+        context.results.outcomes[row].cause = found.causes[row];
     };
   }
 
-  Stage critical_stage(const Probe& probe) const {
-    return [reproduction = reproduction_, parameter = column(probe.x),
-            result = column(probe.symbol),
-            with_gradient = differentiated_.contains(probe.symbol)](Ledger& ledger) {
-      const Table& parameters = ledger.parameters;
-      const Eigen::VectorXd values = critical_values(
-          *reproduction, parameters, ledger.values.col(parameters.cols()), parameter, ledger.stop);
-      ledger.values.col(result) = values;
-      if (!with_gradient || !ledger.wants_gradients()) return;
-      ledger.gradients[result - parameters.cols()] =
-          critical_gradient(*reproduction, parameters, values, parameter, ledger.stop);
-    };
+  EvaluationStage critical_stage(const Probe& probe) const {
+    return
+        [reproduction = reproduction_, parameter = column(probe.x), result = column(probe.symbol),
+         with_gradient = differentiated_.contains(probe.symbol)](EvaluationContext& context) {
+          const Table& parameters = context.parameters;
+          const Eigen::VectorXd values =
+              critical_values(*reproduction, parameters, context.values.col(parameters.cols()),
+                              parameter, context.stop);
+          context.values.col(result) = values;
+          if (!with_gradient || !context.wants_gradients()) return;
+          context.gradients[result - parameters.cols()] =
+              critical_gradient(*reproduction, parameters, values, parameter, context.stop);
+        };
   }
 
-  Stage steady_stage(const std::vector<Probe>& probes) const {
+  EvaluationStage steady_stage(const std::vector<Probe>& probes) const {
     const Dynamics dynamics{
         parameter_symbols(model_), state_symbols(model_), initial_values(model_),
         right_hand_side(model_),   time_.start,           time_.end};
@@ -137,40 +141,40 @@ class Planner {
       functions.push_back(std::make_shared<jit::Function>(std::vector{quantities_, dynamics.states},
                                                           outputs, effort_.target, effort_.runs));
     }
-    return [equilibrium = std::make_shared<Equilibrium>(dynamics, effort_), functions,
-            results = columns(probes)](Ledger& ledger) {
-      Settled settled = (*equilibrium)(ledger.parameters, ledger.stop);
+    return [equilibrium = std::make_shared<EquilibriumSolver>(dynamics, effort_), functions,
+            results = columns(probes)](EvaluationContext& context) {
+      Settled settled = (*equilibrium)(context.parameters, context.stop);
       for (Eigen::Index row = 0; row < settled.states.rows(); ++row) {
         if (settled.stability[row] == Stability::unstable) settled.states.row(row).setConstant(NAN);
       }
       for (std::size_t k = 0; k < functions.size(); ++k) {
-        const Table found = (*functions[k])(ledger.values, settled.states);
-        ledger.values.col(results[k]) =
+        const Table found = (*functions[k])(context.values, settled.states);
+        context.values.col(results[k]) =
             settled.states.rowwise().sum().array().isNaN().select(NAN, found.col(0));
-        if (found.cols() == 1 || !ledger.wants_gradients()) continue;
-        ledger.gradients[results[k] - ledger.parameters.cols()] =
-            ledger.total_gradient(found.rightCols(found.cols() - 1)) +
-            equilibrium->gradient(ledger.parameters, settled,
+        if (found.cols() == 1 || !context.wants_gradients()) continue;
+        context.gradients[results[k] - context.parameters.cols()] =
+            context.total_gradient(found.rightCols(found.cols() - 1)) +
+            equilibrium->gradient(context.parameters, settled,
                                   found.rightCols(settled.states.cols()), found.col(0),
-                                  ledger.stop);
+                                  context.stop);
       }
     };
   }
 
-  Stage run_stage(const std::vector<Probe>& probes, bool first) const {
+  EvaluationStage run_stage(const std::vector<Probe>& probes, bool first) const {
     Problem run = problem(probes);
     if (first) {
-      run.saved = with_rt(request_.trajectories);
-      run.saved_times = request_.saved_times;
+      run.saved = with_rt(options_.trajectories);
+      run.saved_times = options_.saved_times;
     }
-    return [integrator = std::make_shared<Integrator>(run, request_.solver, effort_),
-            results = columns(probes), first](Ledger& ledger) {
-      Solution solution = (*integrator)(ledger.values, ledger.stop, ledger.tightness);
-      ledger.values(Eigen::all, results) = solution.probes;
-      if (first) ledger.results.trajectories = std::move(solution.saved);
+    return [integrator = std::make_shared<Integrator>(run, options_.solver, effort_),
+            results = columns(probes), first](EvaluationContext& context) {
+      Solution solution = (*integrator)(context.values, context.stop, context.tightness);
+      context.values(Eigen::all, results) = solution.probes;
+      if (first) context.results.trajectories = std::move(solution.saved);
       // A failed run counts for more than a missing R0.
       for (std::size_t row = 0; row < solution.outcomes.size(); ++row) {
-        Outcome& outcome = ledger.results.outcomes[row];
+        Outcome& outcome = context.results.outcomes[row];
         const Cause earlier = outcome.cause;
         if (first || (earlier == Cause::none && solution.outcomes[row].cause != Cause::none))
           outcome = solution.outcomes[row];
@@ -179,21 +183,21 @@ class Planner {
     };
   }
 
-  Stage sensitivity_stage(const std::vector<Probe>& probes) const {
-    return [sensitivity = std::make_shared<Sensitivity>(problem(probes), parameters_,
-                                                        request_.solver, effort_),
-            wanted = request_.with_respect_to.value_or(first_rows(parameters_)),
-            results = columns(probes)](Ledger& ledger) {
-      if (!ledger.wants_gradients()) return;
+  EvaluationStage sensitivity_stage(const std::vector<Probe>& probes) const {
+    return [sensitivity = std::make_shared<ForwardSensitivity>(problem(probes), parameters_,
+                                                               options_.solver, effort_),
+            wanted = options_.with_respect_to.value_or(first_rows(parameters_)),
+            results = columns(probes)](EvaluationContext& context) {
+      if (!context.wants_gradients()) return;
       std::vector<Table> found =
-          (*sensitivity)(ledger.values, wanted, ledger.gradients, ledger.stop);
+          (*sensitivity)(context.values, wanted, context.gradients, context.stop);
       for (std::size_t k = 0; k < found.size(); ++k)
-        ledger.gradients[results[k] - ledger.parameters.cols()] = std::move(found[k]);
+        context.gradients[results[k] - context.parameters.cols()] = std::move(found[k]);
     };
   }
 
   const model::Model& model_;
-  const Request& request_;
+  const EngineOptions& options_;
   Effort effort_;
   model::TimeSpan time_;
   Vector quantities_;
@@ -206,8 +210,8 @@ class Planner {
 
 }  // namespace
 
-Plan plan_stages(const model::Model& model, const Request& request) {
-  return Planner(model, request).plan();
+Plan plan_stages(const model::Model& model, const EngineOptions& options) {
+  return Planner(model, options).plan();
 }
 
 }  // namespace episweep::solve

@@ -3,18 +3,18 @@
 
 #include <functional>
 
-#include "solve/ledger.hpp"
-#include "solve/reproduction.hpp"
+#include "solve/context.hpp"
+#include "solve/steady/reproduction.hpp"
 
 namespace episweep::solve {
 
-using Stage = std::function<void(Ledger&)>;
+using EvaluationStage = std::function<void(EvaluationContext&)>;
 
 struct Plan {
-  std::vector<Stage> stages;
+  std::vector<EvaluationStage> stages;
   std::shared_ptr<const ReproductionNumber> reproduction;  ///< Null without `[r0]`.
 };
 
-Plan plan_stages(const model::Model& model, const Request& request);
+Plan plan_stages(const model::Model& model, const EngineOptions& options);
 
 }  // namespace episweep::solve

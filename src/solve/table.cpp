@@ -2,9 +2,12 @@
 
 #include <numeric>
 
+#include "support/assert.hpp"
+
 namespace episweep::solve {
 
 Table beside(const Table& a, const Table& b) {
+  EPISWEEP_ASSERT(a.rows() == b.rows());
   Table both(a.rows(), a.cols() + b.cols());
   both.leftCols(a.cols()) = a;
   both.rightCols(b.cols()) = b;

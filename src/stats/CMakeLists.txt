@@ -1,1 +1,1 @@
-episweep_floor(stats LIBRARIES Boost::headers)
+episweep_layer(stats 1 LIBRARIES Boost::headers)

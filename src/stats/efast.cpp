@@ -9,6 +9,7 @@
 
 #include "stats/scale.hpp"
 #include "stats/spectrum.hpp"
+#include "support/shards.hpp"
 
 namespace episweep::stats {
 namespace {

@@ -6,6 +6,7 @@
 #include <limits>
 #include <span>
 #include <vector>
+#include "episweep/types/estimate.hpp"
 
 namespace episweep::stats {
 
@@ -13,14 +14,6 @@ inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
 /// The 97.5% point of the normal distribution.
 inline constexpr double normal_limit = 1.959963984540054;
-
-struct Estimate {
-  double value = undefined;
-  double low = undefined;
-  double high = undefined;
-
-  bool may_be_zero() const { return low <= 0 && high >= 0; }
-};
 
 /// One for each input.
 using Estimates = std::vector<Estimate>;

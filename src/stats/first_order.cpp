@@ -64,10 +64,10 @@ std::vector<Bin> joined(const std::vector<Bin>& bins, std::size_t together) {
 
 }  // namespace
 
-Estimate first_order(const Ranks& input, std::span<const double> response, Layout layout) {
+Estimate first_order(const Ranks& input, std::span<const double> response, PointLayout layout) {
   const std::int64_t size = std::ssize(input);
   if (size < 20) return {};
-  const Binning bin_of(size, layout == Layout::quasi_random ? 0.5 : 0.6);
+  const Binning bin_of(size, layout == PointLayout::quasi_random ? 0.5 : 0.6);
   std::vector<Bin> bins(bin_of.count());
   for (std::int64_t i = 0; i < size; ++i) {
     Bin& bin = bins[bin_of(input[i])];
@@ -90,14 +90,14 @@ Estimate first_order(const Ranks& input, std::span<const double> response, Layou
   // The input's effect within a bin is missed. That is at most what bins twice as wide add to it.
   estimate.high += std::max(variance_within(joined(bins, 2)) / variance - unexplained, 0.0) + 1e-12;
   estimate.low -= 1e-12;
-  if (layout == Layout::random) return estimate;
+  if (layout == PointLayout::random) return estimate;
 
   // So far the bins' means were taken to be as noisy as those of random points. Those of evenly
   // spread points have anything from that noise down to none.
   double noise = 0;
   for (const Bin& bin : bins) noise += variance_of(bin) / (variance * static_cast<double>(size));
   estimate.high += noise;
-  if (layout == Layout::quasi_random) estimate.value += noise * 2 / 3;
+  if (layout == PointLayout::quasi_random) estimate.value += noise * 2 / 3;
   return estimate;
 }
 

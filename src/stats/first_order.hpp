@@ -7,10 +7,10 @@
 namespace episweep::stats {
 
 /// How the points of a sample lie.
-enum class Layout : std::uint8_t { random, quasi_random, grid, unknown };
+enum class PointLayout : std::uint8_t { random, quasi_random, grid, unknown };
 
 /// The share of the response's variance that goes away within narrow bins of the input. Noise
 /// does not bias it, so it may be a little below zero. The response's mean must be zero.
-Estimate first_order(const Ranks& input, std::span<const double> response, Layout layout);
+Estimate first_order(const Ranks& input, std::span<const double> response, PointLayout layout);
 
 }  // namespace episweep::stats

@@ -23,7 +23,7 @@ void read_whole(const Columns& columns, int column, std::span<double> values,
 
 }  // namespace
 
-GivenData::GivenData(Columns inputs, Layout layout, bool drawn_freely, const Workers& workers)
+GivenData::GivenData(Columns inputs, PointLayout layout, bool drawn_freely, const Workers& workers)
     : columns_(std::move(inputs)), layout_(layout), workers_(workers), inputs_(columns_.count) {
   workers.outer(columns_.rows).for_each(columns_.count, [&](std::int64_t column) {
     std::vector<double> values(columns_.rows);
@@ -83,7 +83,7 @@ std::vector<GivenDataIndices> GivenData::indices(std::vector<std::vector<double>
   for (const Input& input : std::span(inputs_).first(regressors_)) ranked.push_back(&input.ranks);
   for (const Ranks& response : ranks) ranked.push_back(&response);
   const auto of_ranks = regress_ranks(ranked, regressors_, workers_);
-  const bool ranks_only = layout_ == Layout::grid;
+  const bool ranks_only = layout_ == PointLayout::grid;
   const auto of_values = ranks_only ? std::vector<Regression>() : regress_values(responses);
 
   workers_.for_each(std::ssize(responses) * std::ssize(inputs_), [&](std::int64_t task) {

@@ -22,7 +22,7 @@ class GivenData {
   /// The rows must be in random order, and at least two more than the inputs. For a grid,
   /// `src`, `pawn` and `first_order` stay NaN. Inputs that are `drawn_freely` are known not to
   /// follow from each other.
-  GivenData(Columns inputs, Layout layout, bool drawn_freely, const Workers& workers);
+  GivenData(Columns inputs, PointLayout layout, bool drawn_freely, const Workers& workers);
 
   /// Each response has a finite value for each row, and is not constant.
   std::vector<GivenDataIndices> indices(std::vector<std::vector<double>> responses) const;
@@ -38,7 +38,7 @@ class GivenData {
   std::vector<Regression> regress_values(const std::vector<std::vector<double>>& responses) const;
 
   Columns columns_;
-  Layout layout_;
+  PointLayout layout_;
   Workers workers_;
   std::vector<Input> inputs_;  ///< Those that vary.
   int regressors_ = 0;         ///< So many of them, from the first on, are independent.

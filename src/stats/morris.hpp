@@ -5,7 +5,7 @@
 #include <Eigen/Core>
 
 #include "stats/estimate.hpp"
-#include "stats/workers.hpp"
+#include "support/parallel.hpp"
 
 namespace episweep::stats {
 

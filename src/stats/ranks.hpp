@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "stats/workers.hpp"
+#include "support/parallel.hpp"
 
 namespace episweep::stats {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "stats/estimate.hpp"
-#include "stats/workers.hpp"
+#include "support/parallel.hpp"
 
 namespace episweep::stats {
 

@@ -1,2 +1,2 @@
-episweep_floor(store LIBRARIES ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
+episweep_layer(store 2 LIBRARIES ${HDF5_C_HL_LIBRARIES} ${HDF5_C_LIBRARIES})
 target_include_directories(episweep_store SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})

@@ -8,9 +8,10 @@
 #include <cstring>
 
 #include "episweep/error.hpp"
-#include "store/descriptor.hpp"
+#include "store/hyperslabs.hpp"
 #include "store/metadata.hpp"
-#include "store/stretches.hpp"
+#include "support/descriptor.hpp"
+#include "support/files.hpp"
 
 namespace episweep::store {
 namespace {
@@ -22,17 +23,17 @@ constexpr Type type_for = sizeof(T) == 1   ? Type::uint8
                           : sizeof(T) == 4 ? Type::uint32
                                            : Type::float64;
 
-/// Stretches that lie close together, as in a few columns of a table, are read in one go.
-void gather(const Descriptor& file, const Place& place, const Stretches& stretches,
+/// Hyperslabs that lie close together, as in a few columns of a table, are read in one go.
+void gather(const Descriptor& file, const Place& place, const Hyperslabs& hyperslabs,
             std::span<std::byte> bytes) {
   constexpr std::int64_t widest_gap = 1 << 13, window_size = 1 << 18;
   const int size = size_of(place.type);
-  const std::int64_t length = stretches.length() * size;
-  const auto offset_of = [&](std::int64_t i) { return *place.offset + stretches.start(i) * size; };
-  const bool close = stretches.count() > 1 && offset_of(1) - offset_of(0) <= widest_gap;
+  const std::int64_t length = hyperslabs.length() * size;
+  const auto offset_of = [&](std::int64_t i) { return *place.offset + hyperslabs.start(i) * size; };
+  const bool close = hyperslabs.count() > 1 && offset_of(1) - offset_of(0) <= widest_gap;
   std::vector<std::byte> window;
   std::int64_t window_offset = 0;
-  for (std::int64_t i = 0; i < stretches.count(); ++i) {
+  for (std::int64_t i = 0; i < hyperslabs.count(); ++i) {
     const std::int64_t offset = offset_of(i);
     if (!close) {
       file.read(offset, bytes.subspan(i * length, length));
@@ -40,7 +41,7 @@ void gather(const Descriptor& file, const Place& place, const Stretches& stretch
     }
     if (offset + length > window_offset + std::ssize(window)) {
       window_offset = offset;
-      window.resize(std::min(window_size, offset_of(stretches.count() - 1) + length - offset));
+      window.resize(std::min(window_size, offset_of(hyperslabs.count() - 1) + length - offset));
       file.read(offset, window);
     }
     std::memcpy(&bytes[i * length], &window[offset - window_offset], length);
@@ -94,24 +95,24 @@ struct File::Parts {
     return found;
   }
 
-  void read(const std::string& dataset, const Place& from, const Stretches& stretches,
+  void read(const std::string& dataset, const Place& from, const Hyperslabs& hyperslabs,
             std::span<std::byte> bytes) const {
-    if (std::ssize(bytes) != stretches.elements() * size_of(from.type)) {
+    if (std::ssize(bytes) != hyperslabs.elements() * size_of(from.type)) {
       throw std::length_error("the values do not fit their box");
     }
-    if (from.offset) return gather(descriptor, from, stretches, bytes);
-    read_through_library(path, dataset, from.type, stretches.box(), bytes.data());
+    if (from.offset) return gather(descriptor, from, hyperslabs, bytes);
+    read_through_library(path, dataset, from.type, hyperslabs.box(), bytes.data());
   }
 
   void write(const Place& to, const Box& box, std::span<const std::byte> bytes) {
-    const Stretches stretches(to.shape, box);
+    const Hyperslabs hyperslabs(to.shape, box);
     const int size = size_of(to.type);
-    const std::int64_t length = stretches.length() * size;
-    if (std::ssize(bytes) != stretches.count() * length) {
+    const std::int64_t length = hyperslabs.length() * size;
+    if (std::ssize(bytes) != hyperslabs.count() * length) {
       throw std::length_error("the values do not fit their box");
     }
-    for (std::int64_t i = 0; i < stretches.count(); ++i) {
-      descriptor.write(*to.offset + stretches.start(i) * size, bytes.subspan(i * length, length));
+    for (std::int64_t i = 0; i < hyperslabs.count(); ++i) {
+      descriptor.write(*to.offset + hyperslabs.start(i) * size, bytes.subspan(i * length, length));
     }
   }
 };
@@ -163,27 +164,27 @@ bool File::complete() const { return parts_->metadata.complete; }
 template <class T>
 std::vector<T> File::read(const std::string& dataset, const Box& box) const {
   const Place& place = parts_->place(dataset, type_for<T>);
-  const Stretches stretches(place.shape, box);
-  std::vector<T> values(stretches.elements());
+  const Hyperslabs hyperslabs(place.shape, box);
+  std::vector<T> values(hyperslabs.elements());
   if constexpr (std::is_same_v<T, double>) {
     read_into(dataset, box, values);
   } else {
-    parts_->read(dataset, place, stretches, std::as_writable_bytes(std::span(values)));
+    parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(std::span(values)));
   }
   return values;
 }
 
 void File::read_into(const std::string& dataset, const Box& box, std::span<double> values) const {
   const Place& place = parts_->place(dataset, Type::float64);
-  const Stretches stretches(place.shape, box);
+  const Hyperslabs hyperslabs(place.shape, box);
   // The statuses come first, since a run may be writing: it sets them last.
   std::vector<std::uint8_t> statuses;
   if (!complete() && place.per_sample) {
-    const Box& full = stretches.box();
+    const Box& full = hyperslabs.box();
     statuses = read<std::uint8_t>("status", full.size() == 1 ? Box{{0, 1}, full[0]}  //
                                                              : Box{full[0], full[1]});
   }
-  parts_->read(dataset, place, stretches, std::as_writable_bytes(values));
+  parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(values));
   const std::size_t per_run = statuses.empty() ? 0 : values.size() / statuses.size();
   for (std::size_t run = 0; run < statuses.size(); ++run) {
     if (statuses[run] == not_run) std::ranges::fill(values.subspan(run * per_run, per_run), NAN);
@@ -198,7 +199,7 @@ void File::write(const std::string& dataset, const Box& box, std::span<const T> 
 void File::copy(const std::string& dataset, const Box& to, const File& source, const Box& from) {
   const Place& here = parts_->place(dataset);
   const Place& there = source.parts_->place(dataset, here.type);
-  const Stretches target(here.shape, to), origin(there.shape, from);
+  const Hyperslabs target(here.shape, to), origin(there.shape, from);
   const int size = size_of(here.type);
   if (there.offset && target.count() == 1 && origin.count() == 1 &&
       target.length() == origin.length()) {
@@ -212,12 +213,12 @@ void File::copy(const std::string& dataset, const Box& to, const File& source, c
 
 void File::blank(const std::string& dataset, const Box& box) {
   const Place& place = parts_->place(dataset, Type::float64);
-  const Stretches stretches(place.shape, box);
-  const std::vector<double> blanks(std::min<std::int64_t>(stretches.length(), 1 << 15), NAN);
-  for (std::int64_t i = 0; i < stretches.count(); ++i) {
-    for (std::int64_t done = 0; done < stretches.length(); done += std::ssize(blanks)) {
-      const std::span part(blanks.data(), std::min(std::ssize(blanks), stretches.length() - done));
-      parts_->descriptor.write(*place.offset + (stretches.start(i) + done) * sizeof(double),
+  const Hyperslabs hyperslabs(place.shape, box);
+  const std::vector<double> blanks(std::min<std::int64_t>(hyperslabs.length(), 1 << 15), NAN);
+  for (std::int64_t i = 0; i < hyperslabs.count(); ++i) {
+    for (std::int64_t done = 0; done < hyperslabs.length(); done += std::ssize(blanks)) {
+      const std::span part(blanks.data(), std::min(std::ssize(blanks), hyperslabs.length() - done));
+      parts_->descriptor.write(*place.offset + (hyperslabs.start(i) + done) * sizeof(double),
                                std::as_bytes(part));
     }
   }

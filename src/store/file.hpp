@@ -1,6 +1,6 @@
 // The result file: plain HDF5 that is also netCDF-4.
 //
-// All metadata is written when the file is made, and every dataset is one stretch of bytes at a
+// All metadata is written when the file is made, and every dataset is one hyperslab of bytes at a
 // fixed place. From then on only those bytes change, by plain positioned reads and writes. So a
 // kill cannot damage the structure, and threads do not queue for the HDF5 library.
 #pragma once
@@ -16,6 +16,11 @@ namespace episweep::store {
 /// A range for each leading axis of a dataset, counted from the start of this file's axis. The
 /// axes that are left out are taken whole. Values are in row-major order.
 using Box = std::vector<Range>;
+
+/// The box of a per-sample dataset that holds one scenario's `rows`, counted within the file.
+inline Box rows_box(const Dataset& dataset, std::int64_t scenario, Range rows) {
+  return dataset.axes[0] == "sample" ? Box{rows} : Box{{scenario, 1}, rows};
+}
 
 /// The status of a sample that has not been run.
 inline constexpr std::uint8_t not_run = 0;

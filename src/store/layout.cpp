@@ -81,4 +81,17 @@ int size_of(Type type) {
   return 8;
 }
 
+std::int64_t bytes_per_sample(const Layout& layout) {
+  std::int64_t total = 0;
+  for (const Dataset& dataset : layout.datasets) {
+    if (!dataset.per_sample()) continue;
+    std::int64_t bytes = size_of(dataset.type);
+    for (const std::string& axis : dataset.axes) {
+      if (axis != "sample") bytes *= layout.find_axis(axis)->size();
+    }
+    total += bytes;
+  }
+  return total;
+}
+
 }  // namespace episweep::store

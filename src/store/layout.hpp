@@ -5,17 +5,11 @@
 #include <string>
 #include <variant>
 #include <vector>
+#include "episweep/types/flow.hpp"
+#include "episweep/types/shard.hpp"
+#include "support/range.hpp"
 
 namespace episweep::store {
-
-/// Consecutive places along an axis.
-struct Range {
-  std::int64_t first = 0;
-  std::int64_t count = 0;
-
-  std::int64_t end() const { return first + count; }
-  bool operator==(const Range&) const = default;
-};
 
 using Names = std::vector<std::string>;
 
@@ -42,14 +36,6 @@ struct Dataset {
   bool per_sample() const;
 };
 
-/// Share `index`, from 0, of a study that is split into `count`.
-struct Shard {
-  std::int64_t index = 0;
-  std::int64_t count = 1;
-
-  bool operator==(const Shard&) const = default;
-};
-
 /// The root group's attributes.
 struct Header {
   std::string name;
@@ -60,7 +46,8 @@ struct Header {
   std::string created;
   std::int64_t total_samples = 0;  ///< Of all shards together.
   Shard shard;
-  Names warnings;  ///< What was found before the runs, a line each.
+  Names warnings;                        ///< What was found before the runs, a line each.
+  std::vector<FlowArrow> implied_flows;  ///< Files of release 0.1.0 have none.
 };
 
 struct Layout {
@@ -86,5 +73,11 @@ struct Layout {
 };
 
 int size_of(Type type);
+
+/// What one sample takes in the file, with all its scenarios.
+std::int64_t bytes_per_sample(const Layout& layout);
+
+/// Runs that were taken over from a file of release 0.1.0, which lacks it, have zero in it.
+inline constexpr const char* regrowth_dataset = "regrowth";
 
 }  // namespace episweep::store

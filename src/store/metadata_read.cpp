@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <sstream>
 
 #include "episweep/error.hpp"
 #include "store/hdf5.hpp"
@@ -19,6 +20,15 @@ Names parts_of(std::string_view text, std::string_view separator = " ") {
   return parts;
 }
 
+std::vector<FlowArrow> read_flows(hid_t file) {
+  std::vector<FlowArrow> flows;
+  std::istringstream lines(hdf5::read_text(file, "implied_flows"));
+  for (FlowArrow flow; std::getline(lines, flow.source, '\t') &&
+                       std::getline(lines, flow.target, '\t') && std::getline(lines, flow.rate);)
+    flows.push_back(flow);
+  return flows;
+}
+
 Header read_header(hid_t file) {
   return {.name = hdf5::read_text(file, "name"),
           .study = hdf5::read_text(file, "study"),
@@ -28,7 +38,8 @@ Header read_header(hid_t file) {
           .created = hdf5::read_text(file, "created"),
           .total_samples = hdf5::read_integer(file, "total_samples"),
           .shard = {hdf5::read_integer(file, "shard"), hdf5::read_integer(file, "shards")},
-          .warnings = parts_of(hdf5::read_text(file, "warnings"), "\n")};
+          .warnings = parts_of(hdf5::read_text(file, "warnings"), "\n"),
+          .implied_flows = read_flows(file)};
 }
 
 /// `box` has every axis.

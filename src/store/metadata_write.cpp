@@ -73,6 +73,10 @@ void write_header(hid_t file, const Header& header) {
   hdf5::write_string(file, "cpu", header.cpu);
   hdf5::write_string(file, "created", header.created);
   hdf5::write_string(file, "study", header.study);
+  std::string flows;
+  for (const auto& [source, target, rate] : header.implied_flows)
+    flows += fmt::format("{}\t{}\t{}\n", source, target, rate);
+  if (!flows.empty()) hdf5::write_string(file, "implied_flows", flows);
   if (header.warnings.empty()) return;
   hdf5::write_string(file, "warnings", fmt::to_string(fmt::join(header.warnings, "\n")));
 }

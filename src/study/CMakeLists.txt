@@ -1,4 +1,4 @@
-episweep_floor(study COLD USES model sample LIBRARIES tomlplusplus::tomlplusplus)
+episweep_layer(study 3 COLD USES model sample LIBRARIES tomlplusplus::tomlplusplus)
 
 # Copies configs/models into the program, as the initialisers that builtin.cpp includes.
 file(GLOB models CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/models/*.toml)

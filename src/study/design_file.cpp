@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "study/csv.hpp"
+#include "study/io/csv.hpp"
+#include "study/io/text.hpp"
 #include "study/reading.hpp"
-#include "study/text.hpp"
 
 namespace episweep::study {
 namespace {
@@ -25,10 +25,10 @@ std::shared_ptr<const Source> open_design_file(const Value& path) {
   const std::filesystem::path file = path.place.source->folder / text_of(path);
   try {
     return std::make_shared<Source>(Source{file.string(), read_text(file)});
-  } catch (const Mistake& mistake) {
-    throw Mistake(
-        path.place, mistake.what(),
-        mistake.hint.empty() ? "a path in a study starts at the study's folder" : mistake.hint);
+  } catch (const Diagnostic& error) {
+    throw Diagnostic(
+        path.place, error.what(),
+        error.hint.empty() ? "a path in a study starts at the study's folder" : error.hint);
   }
 }
 
@@ -61,7 +61,7 @@ void fold_design_file(Reading& reading) {
       return input.value.find("values") != nullptr;
     };
     if (!method || (!inputs.empty() && std::ranges::all_of(inputs, has_values))) return;
-    throw Mistake(method->place, "the design 'file' needs a path", "add path = \"design.csv\"");
+    throw Diagnostic(method->place, "the design 'file' needs a path", "add path = \"design.csv\"");
   }
   const auto columns = read_csv(open_design_file(*path), possible_columns(reading), !inputs.empty(),
                                 reading.diagnostics);

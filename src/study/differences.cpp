@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "study/document.hpp"
+#include "study/io/document.hpp"
+#include "study/io/text.hpp"
 #include "study/study.hpp"
-#include "study/text.hpp"
 
 namespace episweep::study {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "study/fields.hpp"
+#include "study/io/fields.hpp"
 
 namespace episweep::study {
 namespace {
@@ -23,14 +23,15 @@ class Arguments {
     hint_ = fmt::format("write it like {{ {} }}", example);
     for (const Entry& entry : table_of(input_.value)) {
       if (std::ranges::count(keys, entry.key) > 0) continue;
-      throw Mistake(entry.place, fmt::format("unknown key '{}' for this kind of input", entry.key),
-                    suggest(entry.key, keys, "keys"));
+      throw Diagnostic(entry.place,
+                       fmt::format("unknown key '{}' for this kind of input", entry.key),
+                       suggest(entry.key, keys, "keys"));
     }
   }
 
   const Value& value(std::string_view key) const {
     if (const Value* found = find(key)) return *found;
-    throw Mistake(input_.place, fmt::format("input '{}' has no {}", input_.key, key), hint_);
+    throw Diagnostic(input_.place, fmt::format("input '{}' has no {}", input_.key, key), hint_);
   }
 
   double operator[](std::string_view key) const { return number_of(value(key)); }
@@ -40,18 +41,18 @@ class Arguments {
     const Value* spread = find("spread");
     if (spread == nullptr) return {(*this)["min"], (*this)["max"]};
     if (find("min") || find("max")) {
-      throw Mistake(spread->place, "spread sets min and max, which are given too",
-                    "keep one or the other");
+      throw Diagnostic(spread->place, "spread sets min and max, which are given too",
+                       "keep one or the other");
     }
     const double share = number_of(*spread);
     if (!(share > 0 && share <= 1)) {
-      throw Mistake(spread->place, "spread is a share of the value, above 0 and at most 1",
-                    "write 0.25 for plus or minus 25%, or give min and max");
+      throw Diagnostic(spread->place, "spread is a share of the value, above 0 and at most 1",
+                       "write 0.25 for plus or minus 25%, or give min and max");
     }
     if (stated_ == 0) {
-      throw Mistake(spread->place,
-                    fmt::format("'{}' is zero, so its range would be empty", input_.key),
-                    "give min and max");
+      throw Diagnostic(spread->place,
+                       fmt::format("'{}' is zero, so its range would be empty", input_.key),
+                       "give min and max");
     }
     const double low = stated_ * (1 - share);
     const double high = stated_ * (1 + share);
@@ -59,11 +60,11 @@ class Arguments {
   }
 
   template <class Checked>
-  Checked flawless(Checked checked) const {
-    auto flaw = sample::find_flaw(checked);
-    if (!flaw) return checked;
-    flaw->cause = fmt::format("input '{}': {}", input_.key, flaw->cause);
-    throw locate(*flaw, input_.value, hint_);
+  Checked validated(Checked checked) const {
+    auto error = sample::validate(checked);
+    if (!error) return checked;
+    error->cause = fmt::format("input '{}': {}", input_.key, error->cause);
+    throw locate(*error, input_.value, hint_);
   }
 
  private:
@@ -119,7 +120,7 @@ sample::Family read_unbounded(Arguments& given, const std::string& dist) {
   if (const Value* weights = given.find("weights")) {
     discrete.weights = numbers_of(*weights);
     if (discrete.weights.empty())
-      throw Mistake(weights->place, "there are no weights", "give one for each value");
+      throw Diagnostic(weights->place, "there are no weights", "give one for each value");
   }
   return discrete;
 }
@@ -129,14 +130,14 @@ sample::Distribution read_sampled(Arguments& given, const Entry& input) {
       "uniform", "loguniform",  "triangular", "normal",  "lognormal", "gamma",
       "beta",    "exponential", "cauchy",     "weibull", "discrete"};
   if (const Value* points = given.find("points")) {
-    throw Mistake(points->place, "points belongs to a grid",
-                  R"(set design.method = "grid", or give a dist)");
+    throw Diagnostic(points->place, "points belongs to a grid",
+                     R"(set design.method = "grid", or give a dist)");
   }
   if (!given.find("dist") && !given.find("values")) {
     given.expect({"dist", "min", "max", "spread", "mean", "sd", "mode"},
                  R"(dist = "uniform", min = 1, max = 2)");
-    throw Mistake(input.place, fmt::format("input '{}' has no dist", input.key),
-                  R"(add one, such as dist = "uniform")");
+    throw Diagnostic(input.place, fmt::format("input '{}' has no dist", input.key),
+                     R"(add one, such as dist = "uniform")");
   }
   const std::string dist = given.find("dist")
                                ? families[choice_of(given.value("dist"), families, "distribution")]
@@ -155,17 +156,17 @@ sample::Discrete read_axis(Arguments& given, const Entry& input) {
     return {numbers_of(given.value("values"))};
   }
   if (given.find("dist")) {
-    throw Mistake(input.place,
-                  fmt::format("a grid takes points, but input '{}' has a dist", input.key),
-                  "write { min = 1, max = 2, points = 11 } or { values = [...] }, or choose "
-                  "another design.method");
+    throw Diagnostic(input.place,
+                     fmt::format("a grid takes points, but input '{}' has a dist", input.key),
+                     "write { min = 1, max = 2, points = 11 } or { values = [...] }, or choose "
+                     "another design.method");
   }
   given.expect({"min", "max", "spread", "points", "scale"}, "min = 1, max = 2, points = 11");
   const auto [min, max] = given.range();
   const Value* scale = given.find("scale");
-  return sample::points_of(given.flawless(
-      sample::Axis{min, max, integer_of(given.value("points"), 1, sample::max_rows),
-                   scale != nullptr && choice_of(*scale, {"linear", "log"}, "scale") == 1}));
+  return sample::points_of(given.validated(
+      sample::GridAxis{min, max, integer_of(given.value("points"), 1, sample::max_rows),
+                       scale != nullptr && choice_of(*scale, {"linear", "log"}, "scale") == 1}));
 }
 
 }  // namespace
@@ -176,19 +177,19 @@ bool is_axis(const Value& input) {
 
 sample::Distribution read_distribution(const Entry& input, double stated, sample::Method method) {
   if (!input.value.as<Table>()) {
-    throw Mistake(
+    throw Diagnostic(
         input.value.place, "an input is a table that says how it varies",
         R"(write { dist = "uniform", min = 1, max = 2 }; a fixed value goes in [parameters])");
   }
   Arguments given(input, stated);
   const bool is_listed = method == sample::Method::grid || method == sample::Method::file;
-  return given.flawless(is_listed ? sample::Distribution{read_axis(given, input)}
-                                  : read_sampled(given, input));
+  return given.validated(is_listed ? sample::Distribution{read_axis(given, input)}
+                                   : read_sampled(given, input));
 }
 
-Mistake locate(const sample::Flaw& flaw, const Value& table, const std::string& hint) {
-  const Value* entry = table.find(flaw.key);
-  return {entry != nullptr ? entry->place : table.place, flaw.cause, hint};
+Diagnostic locate(const sample::KeyDiagnostic& error, const Value& table, const std::string& hint) {
+  const Value* entry = table.find(error.key);
+  return {entry != nullptr ? entry->place : table.place, error.cause, hint};
 }
 
 }  // namespace episweep::study

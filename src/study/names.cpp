@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "expr/spelling.hpp"
 #include "model/model.hpp"
 #include "study/limits.hpp"
+#include "support/spelling.hpp"
 
 namespace episweep::study {
 namespace {
@@ -49,7 +49,7 @@ std::vector<std::vector<int>> find_uses(const Table& entries) {
   return uses;
 }
 
-Mistake cycle_through(const Table& entries, const std::vector<int>& path, int first) {
+Diagnostic cycle_through(const Table& entries, const std::vector<int>& path, int first) {
   std::string names;
   for (auto i = std::ranges::find(path, first); i != path.end(); ++i) {
     names += entries[*i].key + " -> ";
@@ -65,25 +65,25 @@ Mistake cycle_through(const Table& entries, const std::vector<int>& path, int fi
 Meaning& Names::declare(const Entry& entry, Kind kind, int index) {
   const std::string& name = entry.key;
   if (name.size() > max_name_bytes) {
-    throw Mistake(entry.place,
-                  fmt::format("this name is longer than the limit of {} bytes", max_name_bytes));
+    throw Diagnostic(entry.place,
+                     fmt::format("this name is longer than the limit of {} bytes", max_name_bytes));
   }
   if (!expr::is_name(name)) {
-    throw Mistake(entry.place, fmt::format("'{}' cannot be a name", name),
-                  "use letters, digits and underscores, and begin with a letter");
+    throw Diagnostic(entry.place, fmt::format("'{}' cannot be a name", name),
+                     "use letters, digits and underscores, and begin with a letter");
   }
   if (expr::is_reserved(name)) {
-    throw Mistake(entry.place, fmt::format("'{}' is reserved in expressions", name),
-                  fmt::format("choose another name, such as {}_", name));
+    throw Diagnostic(entry.place, fmt::format("'{}' is reserved in expressions", name),
+                     fmt::format("choose another name, such as {}_", name));
   }
   const Meaning meaning{kind, index, expr::symbol(name), entry.place};
   const auto [found, is_new] = meanings_.emplace(name, meaning);
   if (!is_new) {
     const Meaning& old = found->second;
-    throw Mistake(entry.place,
-                  fmt::format("'{}' is already {} ({}:{})", name, with_article(old.kind),
-                              old.place.source->name, old.place.line),
-                  "rename one of them");
+    throw Diagnostic(entry.place,
+                     fmt::format("'{}' is already {} ({}:{})", name, with_article(old.kind),
+                                 old.place.source->name, old.place.line),
+                     "rename one of them");
   }
   order_.push_back(name);
   if (kind == Kind::state) states_.insert(meaning.value);
@@ -124,10 +124,10 @@ Meaning& Names::lookup(std::string_view name, const Place& place, const std::vec
   const std::vector<std::string> choices = of_kinds(kinds);
   const std::string hint = choices.empty() ? "declare it first" : suggest(name, choices, "choices");
   if (meaning == nullptr) {
-    throw Mistake(place, fmt::format("unknown name '{}': expected {}", name, either_of(kinds)),
-                  hint);
+    throw Diagnostic(place, fmt::format("unknown name '{}': expected {}", name, either_of(kinds)),
+                     hint);
   }
-  throw Mistake(
+  throw Diagnostic(
       place, fmt::format("'{}' is {}, not {}", name, with_article(meaning->kind), either_of(kinds)),
       hint);
 }
@@ -135,7 +135,7 @@ Meaning& Names::lookup(std::string_view name, const Place& place, const std::vec
 Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vector<Kind>& kinds) {
   Meaning* meaning = find(name);
   if (meaning == nullptr) {
-    std::string hint = expr::did_you_mean(name, of_kinds(kinds));
+    std::string hint = did_you_mean(name, of_kinds(kinds));
     if (name == "R0") hint = "R0 is for [outputs], in a model with an [r0] table";
     if (name == "Rt")
       hint = "Rt is for [outputs] and store.trajectories, in a model with an [r0] table";
@@ -174,8 +174,8 @@ Expr Names::fixed(const Value& value, std::string_view what, std::string_view ow
   };
   const Expr e = expression_of(value, {.name = name});
   if (expr::depends_on(e, {expr::time()})) {
-    throw Mistake(value.place, fmt::format("{} cannot depend on the time t", what),
-                  "use parameters and numbers");
+    throw Diagnostic(value.place, fmt::format("{} cannot depend on the time t", what),
+                     "use parameters and numbers");
   }
   return e;
 }
@@ -217,8 +217,8 @@ std::vector<int> dependency_order(const Table& entries, Diagnostics& diagnostics
 void check_dataset_name(std::string_view name, const Place& place,
                         std::initializer_list<std::string_view> axes) {
   if (std::ranges::count(axes, name) == 0) return;
-  throw Mistake(place, fmt::format("'{}' is the name of an axis of the result file", name),
-                fmt::format("choose another name, such as {}_", name));
+  throw Diagnostic(place, fmt::format("'{}' is the name of an axis of the result file", name),
+                   fmt::format("choose another name, such as {}_", name));
 }
 
 }  // namespace episweep::study

@@ -4,7 +4,7 @@
 #include <unordered_map>
 
 #include "expr/walk.hpp"
-#include "study/fields.hpp"
+#include "study/io/fields.hpp"
 
 namespace episweep::study {
 
@@ -21,7 +21,7 @@ struct Meaning {
 
 class Names {
  public:
-  /// Throws a `Mistake` for a name that is taken, reserved or not spelled like a name.
+  /// Throws a `Diagnostic` for a name that is taken, reserved or not spelled like a name.
   Meaning& declare(const Entry& entry, Kind kind, int index);
 
   /// The output of `[r0]`. A state, parameter or definition may be called R0 too, and is then what
@@ -33,7 +33,7 @@ class Names {
 
   /// Null if the name is not declared.
   Meaning* find(std::string_view name);
-  /// Throws a `Mistake` unless the name is of one of these kinds.
+  /// Throws a `Diagnostic` unless the name is of one of these kinds.
   Meaning& lookup(std::string_view name, const Place& place, const std::vector<Kind>& kinds);
   /// The same for a name in an expression, so it throws `expr::ParseError`.
   Meaning& resolve(std::string_view name, expr::Span span, const std::vector<Kind>& kinds);

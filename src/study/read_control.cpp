@@ -15,24 +15,25 @@ Control read_one_control(Reading& reading, const Entry& entry) {
   const Study& study = reading.study;
   Control control{reading.names.lookup(entry.key, entry.place, {Kind::parameter}).index};
   if (std::ranges::count(study.input_parameters, control.parameter) > 0) {
-    throw Mistake(entry.place, fmt::format("'{}' is both an input and a control", entry.key),
-                  "make the control a new parameter that multiplies the input");
+    throw Diagnostic(entry.place, fmt::format("'{}' is both an input and a control", entry.key),
+                     "make the control a new parameter that multiplies the input");
   }
   check_keys(entry.value, {"min", "max", "pieces"}, "in a control", reading.diagnostics);
   control.min = number_of(required(entry.value, "min", "0"));
   const Value& max = required(entry.value, "max", "1");
   control.max = number_of(max);
   if (control.max < control.min) {
-    throw Mistake(max.place, "max is less than min", "swap them");
+    throw Diagnostic(max.place, "max is less than min", "swap them");
   }
   if (!std::isfinite(control.max - control.min)) {
-    throw Mistake(max.place, "this range is too wide", "give bounds that the control could reach");
+    throw Diagnostic(max.place, "this range is too wide",
+                     "give bounds that the control could reach");
   }
   if (const Value* pieces = entry.value.find("pieces")) {
     control.pieces = static_cast<int>(integer_of(*pieces, 1, max_control_values));
     if (control.pieces > 1 && (!reading.document.find("time") || study.model.states.empty())) {
-      throw Mistake(pieces->place, "pieces divide a run, but there is none",
-                    "add [states] and [time], or remove pieces");
+      throw Diagnostic(pieces->place, "pieces divide a run, but there is none",
+                       "add [states] and [time], or remove pieces");
     }
   }
   return control;
@@ -43,10 +44,10 @@ void read_controls(Reading& reading) {
   reading.each(reading.entries("controls"), [&](const Entry& entry) {
     values += reading.study.controls.emplace_back(read_one_control(reading, entry)).pieces;
     if (values <= max_control_values) return;
-    throw Mistake(entry.place,
-                  fmt::format("the controls have more pieces in all than the limit of {}",
-                              max_control_values),
-                  "use fewer pieces");
+    throw Diagnostic(entry.place,
+                     fmt::format("the controls have more pieces in all than the limit of {}",
+                                 max_control_values),
+                     "use fewer pieces");
   });
 }
 
@@ -77,26 +78,26 @@ bool can_be_steered(const Study& study, Expr e) {
 void check_probability(const Constraint& constraint, const Place& place) {
   const auto is_equality = [](Expr e) { return e.op() == Op::equal; };
   if (constraint.relation == Relation::exactly || is_equality(constraint.value)) {
-    throw Mistake(place, "a probability constraint cannot use ==",
-                  "write one such as \"probability(R0 < 1) >= 0.95\"");
+    throw Diagnostic(place, "a probability constraint cannot use ==",
+                     "write one such as \"probability(R0 < 1) >= 0.95\"");
   }
   const double level = constraint.limit.value();
   const double share = constraint.relation == Relation::at_least ? level : 1 - level;
   if (level < 0 || level > 1 || share == (constraint.strict ? 1 : 0)) {
-    throw Mistake(place, "this holds for every probability, or for none",
-                  "use a level between 0 and 1, such as 0.95");
+    throw Diagnostic(place, "this holds for every probability, or for none",
+                     "use a level between 0 and 1, such as 0.95");
   }
 }
 
 void add_constraints(Reading& reading, const Value& source, Expr comparison) {
   const Op op = comparison.op();
   if (op == Op::logical_and) {
-    for (const Expr part : comparison.operands()) add_constraints(reading, source, part);
+    for (const Expr& part : comparison.operands()) add_constraints(reading, source, part);
     return;
   }
   if (op != Op::less && op != Op::less_equal && op != Op::equal) {
-    throw Mistake(source.place, "a constraint compares an output with a limit",
-                  "write one such as \"budget <= 10\" or \"probability(R0 < 1) >= 0.95\"");
+    throw Diagnostic(source.place, "a constraint compares an output with a limit",
+                     "write one such as \"budget <= 10\" or \"probability(R0 < 1) >= 0.95\"");
   }
   Constraint constraint{text_of(source), comparison.operand(0),
                         op == Op::equal ? Relation::exactly : Relation::at_most,
@@ -108,8 +109,8 @@ void add_constraints(Reading& reading, const Value& source, Expr comparison) {
   if (constraint.is_probability()) {
     check_probability(constraint, source.place);
   } else if (is_logical(constraint.value.op())) {
-    throw Mistake(source.place, "the level of a probability must be a number",
-                  "write one such as 0.95");
+    throw Diagnostic(source.place, "the level of a probability must be a number",
+                     "write one such as 0.95");
   }
   reading.study.objective->constraints.push_back(std::move(constraint));
 }
@@ -119,9 +120,9 @@ void read_objective(Reading& reading, const Value& table) {
   const Value* least = table.find("minimize");
   const Value* most = table.find("maximize");
   if ((least == nullptr) == (most == nullptr)) {
-    throw Mistake(most != nullptr ? most->place : table.place,
-                  "[objective] takes one of 'minimize' and 'maximize'",
-                  "write one line such as minimize = \"cost\"");
+    throw Diagnostic(most != nullptr ? most->place : table.place,
+                     "[objective] takes one of 'minimize' and 'maximize'",
+                     "write one line such as minimize = \"cost\"");
   }
   objective.maximize = most != nullptr;
   reading.optional(&table, objective.maximize ? "maximize" : "minimize", [&](const Value& v) {

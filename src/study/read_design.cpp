@@ -20,7 +20,7 @@ void add_initial_parameters(Reading& reading, const std::vector<std::string>& sh
   for (model::State& state : model.states) {
     const bool is_listed = inputs != nullptr && inputs->find(state.name) != nullptr;
     if (!is_listed && std::ranges::count(shares, state.name) == 0) continue;
-    // After a mistake there may be no value. Any will do then, but zero would upset `spread`.
+    // After a error there may be no value. Any will do then, but zero would upset `spread`.
     const double value = reading.diagnostics.clean() ? expr::evaluate(state.initial, stated) : 1;
     state.initial = expr::symbol(state.name + "(0)");
     model.parameters.push_back({state.name, state.initial, value, state.unit, state.description});
@@ -72,8 +72,8 @@ int add_share(Reading& reading, const Value& name, const sample::Distribution& m
     return static_cast<int>(listed - inputs.begin());
   }
   if (inputs.size() >= max_inputs)
-    throw Mistake(name.place,
-                  fmt::format("there are more inputs than the limit of {}", max_inputs));
+    throw Diagnostic(name.place,
+                     fmt::format("there are more inputs than the limit of {}", max_inputs));
   reading.study.input_parameters.push_back(parameter_of_input(reading, text_of(name), name.place));
   inputs.push_back({text_of(name), marginal});
   return static_cast<int>(inputs.size()) - 1;
@@ -82,8 +82,9 @@ int add_share(Reading& reading, const Value& name, const sample::Distribution& m
 std::vector<sample::Correlation> read_correlations(const Value& value,
                                                    const std::vector<std::string>& names) {
   const auto refusal = [](const Value& at) {
-    return Mistake(at.place, "correlations are a list of lists, each with two inputs and a number",
-                   R"(write [["beta", "gamma", 0.5]])");
+    return Diagnostic(at.place,
+                      "correlations are a list of lists, each with two inputs and a number",
+                      R"(write [["beta", "gamma", 0.5]])");
   };
   if (!value.as<Array>()) throw refusal(value);
   std::vector<sample::Correlation> correlations;
@@ -170,12 +171,12 @@ void read_design(Reading& reading) {
   }
 
   const Value& anchor = table != nullptr ? *table : *reading.document.find("inputs");
-  if (const auto flaw = sample::find_flaw(design)) {
-    reading.diagnostics.error(locate(*flaw, anchor));
+  if (const auto error = sample::validate(design)) {
+    reading.diagnostics.error(locate(*error, anchor));
     return;
   }
-  for (const sample::Flaw& doubt : sample::find_doubts(design))
-    reading.diagnostics.warn(locate(doubt, anchor));
+  for (const sample::KeyDiagnostic& warning : sample::warnings_on(design))
+    reading.diagnostics.warn(locate(warning, anchor));
 }
 
 }  // namespace episweep::study

@@ -1,10 +1,10 @@
-// `design.shares` and `design.groups`. Each function throws a `Mistake`.
+// `design.shares` and `design.groups`. Each function throws a `Diagnostic`.
 #pragma once
 
 #include <functional>
 
 #include "sample/design.hpp"
-#include "study/document.hpp"
+#include "study/io/document.hpp"
 
 namespace episweep::study {
 

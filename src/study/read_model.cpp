@@ -47,8 +47,8 @@ double parameter_value(Names& names, const std::string& parameter, const Value& 
         fmt::format("move '{}' to [definitions], where it follows '{}'", parameter, name));
   };
   if (expr::depends_on(expression_of(value, {.name = refuse}), {expr::time()})) {
-    throw Mistake(value.place, "a parameter is a constant, so it cannot depend on the time t",
-                  fmt::format("move '{}' to [definitions]", parameter));
+    throw Diagnostic(value.place, "a parameter is a constant, so it cannot depend on the time t",
+                     fmt::format("move '{}' to [definitions]", parameter));
   }
   return number_of(value);
 }
@@ -80,8 +80,8 @@ void read_initial_values(Reading& reading) {
     const Value& value = read_quantity(reading, entry, state);
     state.initial = reading.names.fixed(value, "an initial value");
     if (can_evaluate && !std::isfinite(expr::evaluate(state.initial, stated))) {
-      throw Mistake(value.place, "this is not a finite number at the parameters' values",
-                    "look for a division by zero");
+      throw Diagnostic(value.place, "this is not a finite number at the parameters' values",
+                       "look for a division by zero");
     }
   });
 }
@@ -89,8 +89,8 @@ void read_initial_values(Reading& reading) {
 model::Flow read_flow_ends(Names& names, const Entry& entry) {
   const auto ends = flow_ends(entry.key);
   if (!ends || (ends->first.empty() && ends->second.empty())) {
-    throw Mistake(entry.place, fmt::format("'{}' is not a flow", entry.key),
-                  R"(write "S -> I", "-> S" for a birth, or "S ->" for a death)");
+    throw Diagnostic(entry.place, fmt::format("'{}' is not a flow", entry.key),
+                     R"(write "S -> I", "-> S" for a birth, or "S ->" for a death)");
   }
   const auto state = [&](std::string_view name) -> std::optional<int> {
     if (name.empty()) return std::nullopt;
@@ -102,8 +102,8 @@ model::Flow read_flow_ends(Names& names, const Entry& entry) {
   };
   const model::Flow flow{state(ends->first), state(ends->second)};
   if (flow.from == flow.to) {
-    throw Mistake(entry.place, "this flow leads back to its own state, so it changes nothing",
-                  fmt::format("write \"-> {}\" for growth", ends->first));
+    throw Diagnostic(entry.place, "this flow leads back to its own state, so it changes nothing",
+                     fmt::format("write \"-> {}\" for growth", ends->first));
   }
   return flow;
 }
@@ -126,6 +126,9 @@ void read_dynamics(Reading& reading) {
     const int state = reading.names.lookup(entry.key, entry.place, {Kind::state}).index;
     moves[state] = true;
     model.states[state].equation = reading.names.rate(entry.value);
+    const expr::Scope by_name{
+        .name = [](std::string_view name, expr::Span) { return expr::symbol(name); }};
+    reading.study.written_equations.emplace_back(state, expression_of(entry.value, by_name));
   });
   for (std::size_t i = 0; all_placed && i < moves.size(); ++i) {
     if (moves[i]) continue;
@@ -150,7 +153,7 @@ void read_infection(Reading& reading, const Value& table) {
     infection.infected.push_back(names.lookup(text_of(*word), word->place, {Kind::state}).index);
   }
   if (infection.infected.empty()) {
-    throw Mistake(infected.place, "no state is infected", R"(list them, such as ["E", "I"])");
+    throw Diagnostic(infected.place, "no state is infected", R"(list them, such as ["E", "I"])");
   }
   const auto each_state = [&](std::string_view key, const auto& read) {
     reading.optional(&table, key, [&](const Value& overrides) {
@@ -162,17 +165,17 @@ void read_infection(Reading& reading, const Value& table) {
   };
   each_state("new_infections", [&](const Entry& entry, int state, bool is_infected) {
     if (!is_infected) {
-      throw Mistake(entry.place, fmt::format("'{}' is not an infected state", entry.key),
-                    "name the state that new infections enter");
+      throw Diagnostic(entry.place, fmt::format("'{}' is not an infected state", entry.key),
+                       "name the state that new infections enter");
     }
     infection.new_infections[state] = names.rate(entry.value);
   });
   each_state("disease_free", [&](const Entry& entry, int state, bool is_infected) {
     const Expr value = names.fixed(entry.value, "a disease-free value");
     if (is_infected && !value.is(0)) {
-      throw Mistake(entry.value.place,
-                    fmt::format("'{}' is infected, so it is zero there", entry.key),
-                    "give the uninfected states only");
+      throw Diagnostic(entry.value.place,
+                       fmt::format("'{}' is infected, so it is zero there", entry.key),
+                       "give the uninfected states only");
     }
     if (!is_infected) infection.disease_free[state] = value;
   });
@@ -181,8 +184,8 @@ void read_infection(Reading& reading, const Value& table) {
     if (!reading.diagnostics.clean() ||
         evaluate(*infection.period, stated_values(reading.study.model)) > 0)
       return;
-    throw Mistake(value.place, "the period must be above zero",
-                  "give the time after which the rates repeat, such as 365");
+    throw Diagnostic(value.place, "the period must be above zero",
+                     "give the time after which the rates repeat, such as 365");
   });
 }
 

@@ -51,9 +51,10 @@ class OutputParser {
                                           .call = std::bind_front(&OutputParser::call, this)});
     if (loose_.empty()) return e;
     const auto& [word, span] = loose_.front();
-    throw Mistake(place_within(value_, span.offset, span.length),
-                  fmt::format("'{}' changes during a run, but one number is needed here", word),
-                  fmt::format("write final({0}), peak({0}), at({0}, time) or integral({0})", word));
+    throw Diagnostic(
+        place_within(value_, span.offset, span.length),
+        fmt::format("'{}' changes during a run, but one number is needed here", word),
+        fmt::format("write final({0}), peak({0}), at({0}, time) or integral({0})", word));
   }
 
  private:
@@ -166,8 +167,8 @@ class OutputParser {
 void declare_r0(Reading& reading) {
   const Table& table = reading.entries("outputs");
   if (const auto rival = std::ranges::find(table, "R0", &Entry::key); rival != table.end()) {
-    throw Mistake(rival->place, "'R0' is the output that [r0] computes",
-                  "choose another name, such as R0_given");
+    throw Diagnostic(rival->place, "'R0' is the output that [r0] computes",
+                     "choose another name, such as R0_given");
   }
   reading.names.declare_r0(model::r0_symbol(), reading.document.find("r0")->place);
   reading.study.model.outputs.push_back({"R0", model::r0_symbol()});

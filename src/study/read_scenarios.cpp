@@ -47,13 +47,13 @@ Changes read_changes(Reading& reading, const Entry& scenario) {
   const auto is_control = [](unsigned char c) { return c < ' ' || c == 0x7F; };
   const std::string& name = scenario.key;
   if (name.empty() || name.size() > max_name_bytes || std::ranges::any_of(name, is_control)) {
-    throw Mistake(scenario.place,
-                  fmt::format("a scenario's name is one line of 1 to {} bytes", max_name_bytes),
-                  "write one such as [scenarios.lockdown]");
+    throw Diagnostic(scenario.place,
+                     fmt::format("a scenario's name is one line of 1 to {} bytes", max_name_bytes),
+                     "write one such as [scenarios.lockdown]");
   }
   if (!scenario.value.as<Table>()) {
-    throw Mistake(scenario.place, fmt::format("'{}' is outside any scenario", name),
-                  "put it under a heading such as [scenarios.lockdown]");
+    throw Diagnostic(scenario.place, fmt::format("'{}' is outside any scenario", name),
+                     "put it under a heading such as [scenarios.lockdown]");
   }
   Changes changes;
   reading.each(table_of(scenario.value),

@@ -13,8 +13,8 @@ namespace {
 double positive_of(const Value& value, std::string_view key) {
   const double number = number_of(value);
   if (number > 0) return number;
-  throw Mistake(value.place, fmt::format("{} must be above zero", key),
-                "write a positive number, or leave it out for the default");
+  throw Diagnostic(value.place, fmt::format("{} must be above zero", key),
+                   "write a positive number, or leave it out for the default");
 }
 
 /// So that the third step of 0.1 is the 0.3 that a reader will look up.
@@ -27,7 +27,7 @@ double without_round_off(double time) {
 std::vector<double> times_to_save(model::TimeSpan span, double every, const Place& place) {
   const double intervals = std::ceil((span.end - span.start) / every * (1 - 1e-12));
   if (!(intervals <= max_saved_times)) {
-    throw Mistake(
+    throw Diagnostic(
         place,
         fmt::format("this saves {:g} times, more than the limit of {}", intervals, max_saved_times),
         "save less often; outputs do not depend on the saved times");
@@ -36,8 +36,8 @@ std::vector<double> times_to_save(model::TimeSpan span, double every, const Plac
   for (int i = 1; i < intervals; ++i) times.push_back(without_round_off(span.start + i * every));
   times.push_back(span.end);
   if (std::ranges::adjacent_find(times, std::greater_equal()) != times.end()) {
-    throw Mistake(place, "the saved times are too close to tell apart",
-                  "count time from the start of the run");
+    throw Diagnostic(place, "the saved times are too close to tell apart",
+                     "count time from the start of the run");
   }
   return times;
 }
@@ -48,8 +48,9 @@ void read_time(Reading& reading, const Value& table) {
   const model::TimeSpan span{start != nullptr ? number_of(*start) : 0, number_of(end)};
   const double length = span.end - span.start;
   if (!(length > 0) || std::isinf(length)) {
-    throw Mistake(end.place, fmt::format("the run cannot go from {} to {}", span.start, span.end),
-                  "give an end after the start");
+    throw Diagnostic(end.place,
+                     fmt::format("the run cannot go from {} to {}", span.start, span.end),
+                     "give an end after the start");
   }
   const Value* every = table.find("save_every");
   const double usual = length >= 10 && length <= 1000 ? 1 : length / 100;
@@ -68,12 +69,13 @@ void read_fixed_step(Study& study, const Value& value) {
   const double dt = positive_of(value, "dt");
   if (study.solver.method != model::Method::automatic &&
       study.solver.method != model::Method::rk4) {
-    throw Mistake(value.place, "only rk4 takes a fixed step", "remove dt, or set method = \"rk4\"");
+    throw Diagnostic(value.place, "only rk4 takes a fixed step",
+                     "remove dt, or set method = \"rk4\"");
   }
   if (study.time && (study.time->end - study.time->start) / dt > max_run_steps) {
-    throw Mistake(value.place,
-                  fmt::format("a run would take more than the limit of {} steps", max_run_steps),
-                  "use a larger dt, or remove it for error control");
+    throw Diagnostic(value.place,
+                     fmt::format("a run would take more than the limit of {} steps", max_run_steps),
+                     "use a larger dt, or remove it for error control");
   }
   study.solver.method = model::Method::rk4;
   study.solver.dt = dt;
@@ -89,7 +91,7 @@ void read_solver(Reading& reading) {
   reading.optional(table, "rtol", [&](const Value& v) {
     solver.rtol = number_of(v);
     if (solver.rtol >= 1e-15 && solver.rtol < 1) return;
-    throw Mistake(v.place, "rtol must be at least 1e-15 and below 1", "the default is 1e-6");
+    throw Diagnostic(v.place, "rtol must be at least 1e-15 and below 1", "the default is 1e-6");
   });
   reading.optional(table, "atol", [&](const Value& v) { solver.atol = positive_of(v, "atol"); });
   reading.optional(table, "dt", [&](const Value& v) { read_fixed_step(reading.study, v); });
@@ -112,7 +114,7 @@ std::vector<std::string> read_trajectories(Reading& reading, const Value* value)
   }
   for (const Value* word : words_of(*value)) choose(text_of(*word), word->place);
   if (!chosen.empty() && !reading.study.time && reading.diagnostics.clean()) {
-    throw Mistake(value->place, "there is no run to store", "add [time], with end = ...");
+    throw Diagnostic(value->place, "there is no run to store", "add [time], with end = ...");
   }
   return chosen;
 }
@@ -142,7 +144,7 @@ std::vector<std::string> read_over_time(Reading& reading, const Value& value) {
     const std::string& name = chosen.emplace_back(text_of(*word));
     reading.names.lookup(name, word->place, {Kind::state, Kind::definition, Kind::rt});
     if (std::ranges::count(stored, name) == 0 && reading.diagnostics.clean()) {
-      throw Mistake(
+      throw Diagnostic(
           word->place,
           fmt::format("indices over time need the trajectory of '{}', which is not stored", name),
           reading.study.time ? "list it in store.trajectories" : "add [time], with end = ...");
@@ -174,17 +176,18 @@ void read_results(Reading& reading) {
     for (const std::string& name : study.analysis.over_time) {
       check_dataset_name(name, v.place, {"input"});
       if (name != "R0" || !study.model.infection) continue;
-      throw Mistake(v.place, "the indices of this 'R0' would take the place of those of the output",
-                    "rename it, or leave it out");
+      throw Diagnostic(v.place,
+                       "the indices of this 'R0' would take the place of those of the output",
+                       "rename it, or leave it out");
     }
   });
   reading.optional(table, "samples", [&](const Value& v) {
     study.analysis.samples = integer_of(v, 2, sample::max_rows);
     const sample::Method method = study.design.method;
     if (method != sample::Method::grid && method != sample::Method::efast) return;
-    throw Mistake(v.place,
-                  fmt::format("the design '{}' can only be analysed whole", name_of(method)),
-                  "remove analysis.samples");
+    throw Diagnostic(v.place,
+                     fmt::format("the design '{}' can only be analysed whole", name_of(method)),
+                     "remove analysis.samples");
   });
 }
 

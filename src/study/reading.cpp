@@ -18,8 +18,9 @@ const Table& Reading::entries(std::string_view key, std::size_t limit) {
   if (value == nullptr) return none;
   const Table& table = table_of(*value);
   if (table.size() > limit) {
-    throw Mistake(table[limit].place, fmt::format("[{}] has {} entries, more than the limit of {}",
-                                                  key, table.size(), limit));
+    throw Diagnostic(
+        table[limit].place,
+        fmt::format("[{}] has {} entries, more than the limit of {}", key, table.size(), limit));
   }
   return table;
 }

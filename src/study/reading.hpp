@@ -15,14 +15,14 @@ struct Reading {
   Names names;
   Study study;
 
-  /// A top-level table, or null if the document has none or a mistake in its place.
+  /// A top-level table, or null if the document has none or a error in its place.
   const Value* section(std::string_view key, const std::vector<std::string>& known_keys);
   /// The entries of a top-level table whose keys the user chooses.
   const Table& entries(std::string_view key, std::size_t limit = max_entries);
-  /// Calls `read` with `key` of `table` if both are there, and keeps any mistake.
+  /// Calls `read` with `key` of `table` if both are there, and keeps any error.
   void optional(const Value* table, std::string_view key,
                 const std::function<void(const Value&)>& read);
-  /// Calls `read` with each entry, and keeps any mistakes. Returns whether there was none.
+  /// Calls `read` with each entry, and keeps any errors. Returns whether there was none.
   bool each(const Table& table, const std::function<void(const Entry&)>& read);
 };
 
@@ -48,7 +48,7 @@ void read_scenarios(Reading& reading);
 void review_infection(Reading& reading);
 
 /// Each message is given once, however many scenarios or outputs it is true of.
-void warn_of_r0(Reading& reading, const Mistake& doubt);
+void warn_of_r0(Reading& reading, const Diagnostic& warning);
 
 /// Parses what may be an output, and adds its probes to the model. In a mean over the samples,
 /// `probability(condition)` stands for the condition.

@@ -40,10 +40,10 @@ class InfectionReview {
     };
     if (std::ranges::any_of(model.flows, is_infection)) return;
     if (!next_generation(model, start_).current.f.empty()) return;
-    throw Mistake(table_.find("infected")->place,
-                  "no term moves anyone from an uninfected state to an infected one",
-                  fmt::format("check this list, or add new_infections = {{ {} = \"...\" }}",
-                              model.states[infected.front()].name));
+    throw Diagnostic(table_.find("infected")->place,
+                     "no term moves anyone from an uninfected state to an infected one",
+                     fmt::format("check this list, or add new_infections = {{ {} = \"...\" }}",
+                                 model.states[infected.front()].name));
   }
 
   /// `where` names the scenario, if the model without scenarios is not what is meant.
@@ -108,11 +108,11 @@ class InfectionReview {
 
 }  // namespace
 
-void warn_of_r0(Reading& reading, const Mistake& doubt) {
+void warn_of_r0(Reading& reading, const Diagnostic& warning) {
   std::vector<std::string>& said = reading.study.r0_warnings;
-  if (std::ranges::count(said, doubt.what()) > 0) return;
-  said.emplace_back(doubt.what());
-  reading.diagnostics.warn(doubt);
+  if (std::ranges::count(said, warning.what()) > 0) return;
+  said.emplace_back(warning.what());
+  reading.diagnostics.warn(warning);
 }
 
 void review_infection(Reading& reading) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "expr/print.hpp"
-#include "study/document.hpp"
+#include "study/io/document.hpp"
 
 namespace episweep::study {
 namespace {
@@ -62,10 +62,11 @@ void store_controls(const Study& study, Value& document) {
 
 }  // namespace
 
-expr::Substitution control_formulas(const Study& study, const expr::Vector& values) {
+expr::Substitution control_formulas(const Study& study, const std::vector<Control>& controls,
+                                    const expr::Vector& values) {
   expr::Substitution formulas;
   std::span<const Expr> rest = values;
-  for (const Control& control : study.controls) {
+  for (const Control& control : controls) {
     formulas[study.model.parameters[control.parameter].symbol] =
         staircase(study, rest.first(control.pieces), 0, control.pieces);
     rest = rest.subspan(control.pieces);
@@ -78,7 +79,8 @@ std::string text_with_strategy(const Study& study, const Scenario& scenario,
                                const model::SolverSettings& solver) {
   Value document = parse_toml(std::make_shared<const Source>(Source{study.name, study.text}));
   const Value own = table_in(document, "scenarios").take(scenario.name).value_or(Value{Table()});
-  const expr::Substitution formulas = control_formulas(study, {values.begin(), values.end()});
+  const expr::Substitution formulas =
+      control_formulas(study, study.controls, {values.begin(), values.end()});
   document.set("scenarios",
                {Table{{"uncontrolled", {}, own},
                       {name, {}, controlled_scenario(study, scenario, own, formulas)}}});

@@ -6,7 +6,8 @@
 namespace episweep::study {
 
 /// What each control's parameter becomes. `values` has the pieces of one control after another.
-expr::Substitution control_formulas(const Study& study, const expr::Vector& values);
+expr::Substitution control_formulas(const Study& study, const std::vector<Control>& controls,
+                                    const expr::Vector& values);
 
 /// The text of a study with two scenarios: `scenario` as it is, called `uncontrolled`, and the same
 /// with these values of the controls, called `name`. It stores each control as the trajectory

@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "episweep/error.hpp"
-#include "study/layers.hpp"
+#include "study/io/inheritance.hpp"
+#include "study/io/text.hpp"
 #include "study/reading.hpp"
-#include "study/text.hpp"
 
 namespace episweep::study {
 namespace {
@@ -60,7 +60,7 @@ void check_additions(Reading& reading, std::string_view section) {
     const auto& source = entry.place.source;
     const bool is_added = source->is_override || source != table.front().place.source;
     if (!is_added || reading.names.find(entry.key)->used) continue;
-    const Mistake stray(
+    const Diagnostic stray(
         entry.place,
         fmt::format("'{}' is not among the model's {}, and nothing uses it", entry.key, section),
         suggest(entry.key, used, section));
@@ -90,8 +90,8 @@ void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
   check_additions(reading, "definitions");
   if (reading.study.model.states.empty() && reading.study.model.outputs.empty() &&
       !reading.study.objective) {
-    throw Mistake({source}, "there is nothing to compute",
-                  "add [states] and their equations, or [outputs], or model = \"...\"");
+    throw Diagnostic({source}, "there is nothing to compute",
+                     "add [states] and their equations, or [outputs], or model = \"...\"");
   }
 }
 
@@ -121,21 +121,10 @@ Study load_text(const std::string& text, const std::vector<std::string>& overrid
                      overrides);
 }
 
-Eigen::MatrixXd parameter_table(const Study& study, const Scenario& scenario,
-                                const Eigen::MatrixXd& inputs) {
-  const auto& parameters = scenario.model.parameters;
-  Eigen::MatrixXd table(inputs.rows(), parameters.size());
-  for (int p = 0; p < table.cols(); ++p) table.col(p).setConstant(parameters[p].value);
-  for (int i = 0; i < inputs.cols(); ++i) {
-    const int p = study.input_parameters[i];
-    if (std::ranges::count(scenario.fixed, p) == 0) table.col(p) = inputs.col(i);
-  }
-  return table;
-}
-
-const Scenario& find_scenario(const Study& study, const std::string& name) {
+int find_scenario(const Study& study, const std::string& name) {
+  if (name.empty()) return 0;
   const auto found = std::ranges::find(study.scenarios, name, &Scenario::name);
-  if (found != study.scenarios.end()) return *found;
+  if (found != study.scenarios.end()) return static_cast<int>(found - study.scenarios.begin());
   std::vector<std::string> names(study.scenarios.size());
   std::ranges::transform(study.scenarios, names.begin(), &Scenario::name);
   throw InputError(

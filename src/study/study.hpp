@@ -34,7 +34,11 @@ struct Analysis {
   std::optional<std::int64_t> samples;
 };
 
+/// It is built once, and only read from then on. What is wanted of it goes in a `Request`.
 struct Study {
+  Study() = default;
+  Study(Study&&) = default;
+  Study(const Study&) = delete;
   std::string name;  ///< The file's stem unless it says otherwise.
   std::string description;
   std::string doi;
@@ -42,8 +46,10 @@ struct Study {
 
   model::Model model;               ///< Before any scenario.
   std::vector<Scenario> scenarios;  ///< At least one.
+  /// Each entry of `[equations]` with its state. Unlike the model's, it has definitions by name.
+  std::vector<std::pair<int, expr::Expr>> written_equations;
 
-  sample::Design design;              ///< Flawless. With no inputs it has one row.
+  sample::Design design;              ///< Valid. With no inputs it has one row.
   std::vector<int> input_parameters;  ///< For each of `design.inputs`, the parameter it sets.
 
   std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
@@ -64,7 +70,7 @@ struct Study {
 };
 
 /// Reads a file or a built-in model. Each override is `KEY=VALUE`, as `--set` takes it. Throws
-/// `InputError` with every mistake found; each has its place and its own "error:".
+/// `InputError` with every error found; each has its place and its own "error:".
 Study load(const std::string& path_or_model, const std::vector<std::string>& overrides = {});
 
 /// The same from text. Messages call it `origin`, and its paths start at the working directory.
@@ -79,12 +85,9 @@ struct Difference {
 /// Where two `Study::text`s differ. It is empty if they are the same study.
 std::vector<Difference> differences(const std::string& first, const std::string& second);
 
-/// The engine's table for a scenario, a column for each parameter, from rows of the design.
-Eigen::MatrixXd parameter_table(const Study& study, const Scenario& scenario,
-                                const Eigen::MatrixXd& inputs);
-
-/// Throws `InputError`, which lists the scenarios, if there is none of this name.
-const Scenario& find_scenario(const Study& study, const std::string& name);
+/// The place of a scenario, where an empty name means the first. Throws `InputError`, which lists
+/// the scenarios, if there is none of this name.
+int find_scenario(const Study& study, const std::string& name);
 
 inline double start_time(const Study& study) { return study.time ? study.time->start : 0; }
 

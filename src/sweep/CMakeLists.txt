@@ -1,3 +1,1 @@
-episweep_floor(sweep USES study solve stats store)
-set_source_files_properties(version.cpp PROPERTIES
-                            COMPILE_DEFINITIONS EPISWEEP_VERSION="${PROJECT_VERSION}")
+episweep_layer(sweep 5 USES postprocess solve)

@@ -7,7 +7,6 @@
 
 #include "stats/estimate.hpp"
 #include "stats/scale.hpp"
-#include "sweep/wording.hpp"
 
 namespace episweep::sweep {
 namespace {
@@ -29,26 +28,23 @@ double round_down(double x) { return std::pow(10, std::floor(std::log10(x))); }
 
 }  // namespace
 
-bool has_solver_error(const study::Study& study) {
-  const auto needs_run = [&](const model::Named& output) {
-    return needs_trajectory(study.model, output.value);
-  };
-  return !study.analysis.over_time.empty() || std::ranges::any_of(study.model.outputs, needs_run);
+bool has_solver_error(const model::Model& model) {
+  return std::ranges::any_of(model.outputs, [&](const model::Named& output) {
+    return needs_trajectory(model, output.value);
+  });
 }
 
-std::vector<solve::Results> reference_runs(const study::Study& study, const Runner* runner,
-                                           const jit::Target& target, const solve::Table& inputs,
-                                           int threads, const std::atomic<bool>* stop) {
-  const double tightness = std::clamp(tightest_rtol / study.solver.rtol, reference_tightness, 0.5);
-  std::optional<study::Study> bare;
-  std::optional<Runner> own;
-  if (runner == nullptr || study.solver.dt) {
-    bare = study;
-    bare->analysis.local.clear();
-    if (bare->solver.dt) *bare->solver.dt /= 2;
-    runner = &own.emplace(*bare, target, inputs.rows());
-  }
-  return runner->run_in_parts(inputs, threads, stop, tightness);
+ScenarioResults reference_runs(const study::Study& study, study::Request request,
+                               const Runner* runner, const jit::Target& target,
+                               const solve::Table& inputs, const Workers& workers) {
+  constexpr double loosest_reference = 0.5;
+  const double tightness =
+      std::clamp(tightest_rtol / request.solver.rtol, reference_tightness, loosest_reference);
+  if (runner != nullptr && !request.solver.dt)
+    return runner->run_in_parallel(inputs, workers, tightness);
+  request.differentiated.clear();
+  if (request.solver.dt) *request.solver.dt /= 2;
+  return Runner(study, request, target, inputs.rows()).run_in_parallel(inputs, workers, tightness);
 }
 
 Accuracy accuracy_of(const model::SolverSettings& settings, const Eigen::ArrayXd& usual,
@@ -84,8 +80,8 @@ Accuracy accuracy_of(const model::SolverSettings& settings, const Eigen::ArrayXd
     excess = std::max(excess, accuracy.error / (small_beside_spread * spread));
   if (excess <= 1) return accuracy;
 
-  constexpr double margin = 3;
-  constexpr double largest_change = 1e6;
+  constexpr double margin = 3;  // The error does not fall quite in step with the tolerance.
+  constexpr double largest_change = 1e6;  // Beyond it the error says nothing of the right setting.
   const double change = std::min(margin * excess, largest_change);
   accuracy.remedy = settings.dt ? Remedy::dt : is_absolute ? Remedy::atol : Remedy::rtol;
   accuracy.remedy_value = settings.dt ? *settings.dt / std::exp2(std::ceil(std::log2(change) / 4))
@@ -106,29 +102,6 @@ double nominal_error(const model::Model& model, expr::Expr output, const Eigen::
                                                                                   : steady_error);
   }
   return values.size() == 0 ? 0 : share * values.isFinite().select(values.abs(), 0).maxCoeff();
-}
-
-std::string on_accuracy(const std::string& output, const Accuracy& accuracy) {
-  if (accuracy.remedy == Remedy::none) return {};
-  return fmt::format(
-      "{} has a numerical error{}, which is too large beside its size or its spread. solver.{} = "
-      "{:g} should mend that.{}",
-      output,
-      accuracy.error > 0 ? fmt::format(" of about {:.2g}", accuracy.error)
-                         : " that decides whether it has a value",
-      remedy_names.at(static_cast<std::size_t>(accuracy.remedy)), accuracy.remedy_value,
-      accuracy.remedy == Remedy::rtol
-          ? " If a state grows from below solver.atol, lower that instead."
-          : "");
-}
-
-std::string on_regrowth(std::int64_t runs, std::int64_t among) {
-  return fmt::format(
-      "{} a wave grows out of far less than one individual. The equations are solved rightly, but "
-      "a real population would have died out in the trough; a small rate of imports is the usual "
-      "remedy.",
-      among == 1 ? "In this run"
-                 : fmt::format("In {} of {}", format_count(runs), format_count(among, "run")));
 }
 
 }  // namespace episweep::sweep

@@ -29,7 +29,8 @@ void write_effort(store::File& file, const store::Box& box,
   }
   file.write("steps", box, steps);
   file.write("method", box, methods);
-  if (file.layout().find(regrowth_dataset) != nullptr) file.write(regrowth_dataset, box, regrowth);
+  if (file.layout().find(store::regrowth_dataset) != nullptr)
+    file.write(store::regrowth_dataset, box, regrowth);
 }
 
 /// DELSA (Rakovec et al. 2014, doi:10.1002/2013WR014063): each input's term of the first-order
@@ -86,7 +87,7 @@ std::vector<std::uint8_t> BlockWriter::write(Block block) const {
   }
   std::vector<std::uint8_t> statuses;
   for (int scenario = 0; scenario < std::ssize(block.scenarios); ++scenario) {
-    solve::Results& results = block.scenarios[scenario];
+    solve::RunResults& results = block.scenarios[scenario];
     const store::Box box = {{scenario, 1}, rows};
     for (int i = 0; i < results.outputs.cols(); ++i) {
       write_numbers(file_, "outputs/" + study_.model.outputs[i].name, box, results.outputs.col(i));
@@ -105,9 +106,9 @@ std::vector<std::uint8_t> BlockWriter::write(Block block) const {
 
 void BlockWriter::write_indices(const Block& block, int scenario, const store::Box& box) const {
   if (study_.analysis.local.empty()) return;
-  const solve::Results& results = block.scenarios[scenario];
+  const solve::RunResults& results = block.scenarios[scenario];
   const solve::Table parameters =
-      study::parameter_table(study_, study_.scenarios[scenario], block.inputs);
+      parameter_table(study_.scenarios[scenario], study_.input_parameters, block.inputs);
   for (std::size_t i = 0; i < study_.analysis.local.size(); ++i) {
     const int output = study_.analysis.local[i];
     const std::string& name = study_.model.outputs[output].name;

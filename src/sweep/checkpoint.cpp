@@ -21,7 +21,7 @@ Checkpoint::Checkpoint(store::File& file)
       most_bytes_(least_backlog),
       thread_([this](const std::stop_token& stop) { keep_saving(stop); }) {}
 
-void Checkpoint::add(store::Range rows, std::vector<std::uint8_t> statuses) {
+void Checkpoint::add(Range rows, std::vector<std::uint8_t> statuses) {
   std::unique_lock lock(mutex_);
   waiting_.push_back({rows, std::move(statuses)});
   waiting_bytes_ += rows.count * bytes_per_sample_;

@@ -17,14 +17,14 @@ class Checkpoint {
 
   /// Says that all else of `rows`, counted within the file, has been written. `statuses` go
   /// scenario by scenario. Throws what the checkpoint's thread has met.
-  void add(store::Range rows, std::vector<std::uint8_t> statuses);
+  void add(Range rows, std::vector<std::uint8_t> statuses);
 
   /// Saves all that was added, and ends the thread.
   void finish();
 
  private:
   struct Entry {
-    store::Range rows;
+    Range rows;
     std::vector<std::uint8_t> statuses;
   };
 

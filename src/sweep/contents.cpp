@@ -4,7 +4,9 @@
 #include <ctime>
 
 #include "episweep/version.hpp"
-#include "sweep/analysis.hpp"
+#include "postprocess/statistics.hpp"
+#include "study/implied_flows.hpp"
+#include "support/shards.hpp"
 
 namespace episweep::sweep {
 namespace {
@@ -40,13 +42,13 @@ std::vector<Dataset> outcome_datasets() {
            .axes = axes,
            .description = "method of the last step",
            .type = store::Type::uint8,
-           .flags = {method_names.begin(), method_names.end()}}};
+           .flags = {model::step_method_names.begin(), model::step_method_names.end()}}};
 }
 
 /// Units are not computed with, so only a sum of states that share a unit has one.
 std::string unit_of_sum(const model::Model& model, expr::Expr sum) {
   std::optional<std::string> unit;
-  for (const expr::Expr node : expr::nodes_of({sum})) {
+  for (const expr::Expr& node : expr::nodes_of({sum})) {
     if (node.op() == expr::Op::add || node.op() == expr::Op::sub) continue;
     const auto state = std::ranges::find(model.states, node, &model::State::symbol);
     if (state == model.states.end() || unit.value_or(state->unit) != state->unit) return {};
@@ -83,7 +85,7 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
   const model::Model& model = study.model;
   std::vector<Dataset> datasets = outcome_datasets();
   if (study.time && !study.solver.dt && states_are_counts(model)) {
-    datasets.push_back({.path = regrowth_dataset,
+    datasets.push_back({.path = store::regrowth_dataset,
                         .axes = {"scenario", "sample"},
                         .description = "whether a wave grew out of far less than one individual",
                         .type = store::Type::uint8,
@@ -137,13 +139,7 @@ std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Da
 
 }  // namespace
 
-Range share_of(store::Shard shard, std::int64_t total) {
-  if (shard.index >= total) return {};
-  const std::int64_t each = total / shard.count, larger = total % shard.count;
-  return {shard.index * each + std::min(shard.index, larger), each + (shard.index < larger)};
-}
-
-store::Layout layout_of(const study::Study& study, const jit::Target& target, store::Shard shard) {
+store::Layout layout_of(const study::Study& study, const jit::Target& target, Shard shard) {
   const std::int64_t total = sample::row_count(study.design);
   store::Layout layout{.header = {.name = study.name,
                                   .study = study.text,
@@ -152,10 +148,11 @@ store::Layout layout_of(const study::Study& study, const jit::Target& target, st
                                   .cpu = target.cpu,
                                   .created = utc_now(),
                                   .total_samples = total,
-                                  .shard = shard},
+                                  .shard = shard,
+                                  .implied_flows = implied_flows(study)},
                        .datasets = run_datasets(study)};
   if (shard.count == 1) {
-    for (Dataset& dataset : analysis_datasets(study)) {
+    for (Dataset& dataset : postprocess::statistics_datasets(study)) {
       if (dataset.path.starts_with("bands/")) {
         dataset.unit =
             layout.find("trajectories" + dataset.path.substr(dataset.path.find('/')))->unit;
@@ -165,23 +162,6 @@ store::Layout layout_of(const study::Study& study, const jit::Target& target, st
   }
   layout.axes = axes_of(study, layout.datasets, share_of(shard, total));
   return layout;
-}
-
-std::int64_t bytes_per_sample(const store::Layout& layout) {
-  std::int64_t total = 0;
-  for (const Dataset& dataset : layout.datasets) {
-    if (!dataset.per_sample()) continue;
-    std::int64_t bytes = store::size_of(dataset.type);
-    for (const std::string& axis : dataset.axes) {
-      if (axis != "sample") bytes *= layout.find_axis(axis)->size();
-    }
-    total += bytes;
-  }
-  return total;
-}
-
-store::Box rows_box(const Dataset& dataset, std::int64_t scenario, Range rows) {
-  return dataset.axes[0] == "sample" ? store::Box{rows} : store::Box{{scenario, 1}, rows};
 }
 
 }  // namespace episweep::sweep

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "store/descriptor.hpp"
+#include "store/statuses.hpp"
+#include "support/descriptor.hpp"
+#include "support/files.hpp"
 #include "sweep/contents.hpp"
-#include "sweep/statuses.hpp"
 
 namespace episweep::sweep {
 namespace {
@@ -38,7 +39,8 @@ std::vector<std::uint8_t> copy_rows(const store::File& source, Range from, store
   const std::int64_t scenarios = file.layout().find_axis("scenario")->size();
   for (const store::Dataset& dataset : file.layout().datasets) {
     if (!dataset.per_sample() || dataset.path == "status") continue;
-    if (dataset.path == regrowth_dataset && source.layout().find(dataset.path) == nullptr) continue;
+    if (dataset.path == store::regrowth_dataset && source.layout().find(dataset.path) == nullptr)
+      continue;
     for (std::int64_t s = 0; s < (dataset.axes[0] == "scenario" ? scenarios : 1); ++s) {
       file.copy(dataset.path, rows_box(dataset, s, {first, from.count}), source,
                 rows_box(dataset, s, from));
@@ -59,7 +61,7 @@ void inherit(store::Header& header, const store::Header& source) {
 
 store::File migrate(const store::File& old, store::Layout layout) {
   inherit(layout.header, old.layout().header);
-  const std::filesystem::path draft = store::hidden_sibling(old.path(), "migrated");
+  const std::filesystem::path draft = hidden_sibling(old.path(), "migrated");
   try {
     store::File file = store::File::create(draft, layout);
     copy_finished_runs(old, file);

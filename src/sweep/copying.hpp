@@ -7,7 +7,7 @@ namespace episweep::sweep {
 
 /// Copies all but the statuses of the source's rows `from` to the rows of `file` from `first` on.
 /// Returns those statuses, scenario by scenario, for the caller to write last.
-std::vector<std::uint8_t> copy_rows(const store::File& source, store::Range from, store::File& file,
+std::vector<std::uint8_t> copy_rows(const store::File& source, Range from, store::File& file,
                                     std::int64_t first);
 
 /// The number of rows that are worth copying at a time.

@@ -5,44 +5,22 @@
 #include <algorithm>
 #include <utility>
 
+#include "episweep/error.hpp"
 #include "episweep/version.hpp"
+#include "store/statuses.hpp"
+#include "support/files.hpp"
+#include "support/format.hpp"
 #include "sweep/copying.hpp"
 #include "sweep/mismatch.hpp"
-#include "sweep/statuses.hpp"
-#include "sweep/wording.hpp"
 
 namespace episweep::sweep {
 namespace {
 
 namespace fs = std::filesystem;
 
-fs::path folder_of(const fs::path& path) {
-  return path.has_parent_path() ? path.parent_path() : ".";
-}
-
 fs::path partial_path(fs::path path) { return path += ".partial"; }
 
 }  // namespace
-
-fs::path usable_path(fs::path path) {
-  std::error_code cause;
-  for (int hops = 0; hops < 40 && fs::is_symlink(path, cause); ++hops) {
-    path = path.parent_path() / fs::read_symlink(path);
-  }
-  const fs::file_status status = fs::status(path, cause);
-  if (!path.has_filename() || (fs::exists(status) && !fs::is_regular_file(status))) {
-    throw InputError(fmt::format("cannot write '{}': it is {}", path.string(),
-                                 fs::is_other(status) ? "not a regular file" : "a folder"));
-  }
-  if (!fs::status_known(status)) {
-    throw Error(fmt::format("cannot write '{}': {}", path.string(), cause.message()));
-  }
-  if (!fs::is_directory(folder_of(path), cause)) {
-    throw Error(fmt::format("cannot write '{}': there is no folder '{}'", path.string(),
-                            folder_of(path).string()));
-  }
-  return path;
-}
 
 void check_room(const fs::path& path, const store::Layout& layout, int copies) {
   const double needed = copies * layout.bytes();
@@ -72,7 +50,7 @@ Destination::Destination(const fs::path& path, store::Layout layout, Staging sta
                                  staging == Staging::in_place ? ", --resume goes on with it" : ""));
   }
   if (staging == Staging::scratch) {
-    working_path_ = store::hidden_sibling(path_, "scratch");
+    working_path_ = hidden_sibling(path_, "scratch");
   } else {
     if ((options.resume || staging == Staging::beside) && resume_partial()) return;
     if (options.resume && taken && resume_named()) return;
@@ -139,7 +117,7 @@ store::File& Destination::file() {
 }
 
 Report Destination::publish() {
-  Report report = report_on(*file_, options_.strict);
+  Report report = store::report_on(*file_, options_.strict);
   const bool harmless = !fs::exists(path_) || staging_ == Staging::scratch;
   if (report.complete && file_->path() != path_ && (report.succeeded || harmless)) {
     file_->move_to(path_);

@@ -1,15 +1,11 @@
 // Which file a run writes, so that earlier results are never lost.
 #pragma once
 
-#include "episweep/run.hpp"
+#include "episweep/types/run.hpp"
 #include "store/file.hpp"
-#include "store/lock.hpp"
+#include "support/lock.hpp"
 
 namespace episweep::sweep {
-
-/// Throws unless `path` can name a result file. A link is followed, so that it outlasts a
-/// replacement and shares its target's lock.
-std::filesystem::path usable_path(std::filesystem::path path);
 
 /// Throws unless the disk has room beside `path` for so many files of this layout.
 void check_room(const std::filesystem::path& path, const store::Layout& layout, int copies = 1);
@@ -53,7 +49,7 @@ class Destination {
   store::Layout layout_;
   const Staging staging_;
   const Options& options_;
-  const store::WriteLock lock_;
+  const WriteLock lock_;
   std::filesystem::path working_path_;
   std::optional<store::File> file_;
   bool is_outdated_ = false;  ///< Whether `file_` has yet to be migrated.

@@ -1,31 +1,35 @@
 // Files made from the runs of other files.
 #include <fmt/format.h>
 
+#include "episweep/error.hpp"
+#include "store/statuses.hpp"
+#include "support/machine.hpp"
+#include "support/shards.hpp"
+#include "sweep/checkpointed_write.hpp"
 #include "sweep/contents.hpp"
 #include "sweep/copying.hpp"
-#include "sweep/filling.hpp"
 #include "sweep/mismatch.hpp"
 #include "sweep/schedule.hpp"
 #include "sweep/shard_set.hpp"
-#include "sweep/statuses.hpp"
 #include "sweep/sweep.hpp"
 
 namespace episweep::sweep {
 namespace {
 
 /// Copies those of the source's runs that `file` lacks.
-void copy_runs(const store::File& source, store::File& file, Filling& filling, int threads) {
+void copy_runs(const store::File& source, store::File& file, CheckpointedWrite& write,
+               int threads) {
   const store::Layout& layout = file.layout();
   const Range held = source.layout().samples();
   const std::int64_t shift = layout.samples().first - held.first;
   std::vector<Range> wanted;
-  for (const Range& gap : filling.gaps()) {
+  for (const Range& gap : write.gaps()) {
     const std::int64_t first = std::max(gap.first, -shift);
     const std::int64_t end = std::min(gap.end(), held.count - shift);
     if (first < end) wanted.push_back({first, end - first});
   }
   for_each_block(wanted, rows_per_copy(layout), threads, [&](Range rows) {
-    filling.done(rows, copy_rows(source, {rows.first + shift, rows.count}, file, rows.first));
+    write.done(rows, copy_rows(source, {rows.first + shift, rows.count}, file, rows.first));
   });
 }
 
@@ -36,6 +40,30 @@ store::File open_shard(const std::filesystem::path& path, const store::Layout& e
   if (!reason && !unfinished_rows(file).empty()) reason = "is unfinished";
   if (reason) throw InputError(fmt::format("cannot merge: '{}' {}", path.string(), *reason));
   return file;
+}
+
+/// The stored study with the overrides, which may change nothing that the runs depend on.
+study::Study study_to_analyse(const store::File& source,
+                              const std::vector<std::string>& overrides) {
+  const std::string& stored = source.layout().header.study;
+  study::Study before = study::load_text(stored, {}, source.path().string());
+  if (overrides.empty()) return before;
+
+  study::Study after = study::load_text(stored, overrides, source.path().string());
+  for (const study::Difference& difference : study::differences(stored, after.text)) {
+    const std::string& key = difference.key;
+    if (key == "analysis" || key.starts_with("analysis.")) continue;
+    throw InputError(
+        fmt::format("'analyze' works from the stored runs, so it cannot change {}; only "
+                    "analysis.over_time and analysis.samples can be set",
+                    key));
+  }
+  if (after.analysis.local != before.analysis.local) {
+    throw InputError(
+        "'analyze' cannot change analysis.local, since local indices are computed with "
+        "each run; use 'episweep run' with this --set");
+  }
+  return after;
 }
 
 }  // namespace
@@ -63,18 +91,19 @@ Report merge(const std::vector<std::filesystem::path>& shards, const std::filesy
 
   const std::int64_t count = std::ssize(set.paths);
   return fill_and_analyse(
-      study, start_references(study, nullptr, threads_for(options), options.stop), destination,
-      Progress::Stage::copying, options, [&](Filling& filling) {
+      study, start_references(study, nullptr, workers_for(options)), destination,
+      Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
         for (std::int64_t index = 0; index < count; ++index) {
           const store::File shard =
               open_shard(set.paths[index], layout_of(study, cpus, {index, count}));
-          copy_runs(shard, destination.file(), filling, threads_for(options));
+          copy_runs(shard, destination.file(), write, thread_count(options.threads));
         }
       });
 }
 
-Report reanalyse(const study::Study& study, const store::File& source,
+Report reanalyse(const store::File& source, const std::vector<std::string>& overrides,
                  const std::filesystem::path& path, const Options& options) {
+  const study::Study study = study_to_analyse(source, overrides);
   const store::Header& header = source.layout().header;
   if (header.shard.count > 1) {
     throw InputError(fmt::format("'{}' holds {}; merge the shards first", source.path().string(),
@@ -91,11 +120,11 @@ Report reanalyse(const study::Study& study, const store::File& source,
                                  source.path().string()));
   }
   Destination destination(path, std::move(layout), Staging::scratch, options);
-  return fill_and_analyse(study,
-                          start_references(study, nullptr, threads_for(options), options.stop),
-                          destination, Progress::Stage::copying, options, [&](Filling& filling) {
-                            copy_runs(source, destination.file(), filling, threads_for(options));
-                          });
+  return fill_and_analyse(
+      study, start_references(study, nullptr, workers_for(options)), destination,
+      Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
+        copy_runs(source, destination.file(), write, thread_count(options.threads));
+      });
 }
 
 }  // namespace episweep::sweep

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "support/shards.hpp"
 #include "sweep/contents.hpp"
 
 namespace episweep::sweep {
@@ -33,18 +34,13 @@ std::optional<std::string> mismatch(const store::Layout& there, const store::Lay
   if (there.samples() != here.samples()) return "holds other samples than its study gives";
   // A later version may have more statistics, but those are computed from the runs.
   for (const store::Dataset& wanted : here.datasets) {
-    if (!wanted.per_sample() || wanted.path == regrowth_dataset) continue;
+    if (!wanted.per_sample() || wanted.path == store::regrowth_dataset) continue;
     const store::Dataset* found = there.find(wanted.path);
     if (!found || found->type != wanted.type || there.shape(*found) != here.shape(wanted)) {
       return fmt::format("has no /{} as this version of episweep writes it", wanted.path);
     }
   }
   return std::nullopt;
-}
-
-std::string describe(store::Shard shard) {
-  if (shard.count == 1) return "the whole study";
-  return fmt::format("shard {}/{}", shard.index, shard.count);
 }
 
 }  // namespace episweep::sweep

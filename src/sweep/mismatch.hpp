@@ -14,7 +14,4 @@ std::optional<std::string> study_mismatch(const std::string& there, const std::s
 /// "is of a different study: ...".
 std::optional<std::string> mismatch(const store::Layout& there, const store::Layout& here);
 
-/// "shard 3/8", or "the whole study".
-std::string describe(store::Shard shard);
-
 }  // namespace episweep::sweep

@@ -32,7 +32,7 @@ std::string on_contradiction(const ThresholdTest& test) {
 }
 
 std::string on_other_instability(const ThresholdTest& test) {
-  if (test.otherwise != solve::Stability::unstable) return {};
+  if (test.otherwise != Stability::unstable) return {};
   return fmt::format(
       "R0 = {:.4g} is below 1, but the disease-free state is unstable in states that are not "
       "listed as infected, as when a strain is left out.",
@@ -58,7 +58,8 @@ std::vector<std::string> r0_warnings(const study::Study& study, const Runner& ru
     const study::Scenario& scenario = study.scenarios[s];
     solve::Table parameters(1 + sampled, study.model.parameters.size());
     parameters.topRows(1) = solve::stated_parameters(scenario.model);
-    parameters.bottomRows(sampled) = parameter_table(study, scenario, subsample.inputs);
+    parameters.bottomRows(sampled) =
+        parameter_table(scenario, study.input_parameters, subsample.inputs);
     const std::vector<ThresholdTest> tests = test_threshold(
         scenario.model, start_time(study), *runner.engine(s).reproduction(), parameters, target);
     for (const auto describe : {on_contradiction, on_other_instability, on_start}) {

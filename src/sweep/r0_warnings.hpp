@@ -1,7 +1,7 @@
 // What a reader must know before trusting a study's R0.
 #pragma once
 
-#include "solve/threshold_guard.hpp"
+#include "solve/steady/threshold_guard.hpp"
 #include "sweep/runner.hpp"
 
 namespace episweep::sweep {

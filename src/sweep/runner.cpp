@@ -1,23 +1,15 @@
 #include "sweep/runner.hpp"
 
 #include <algorithm>
+#include <map>
 
-#include "sweep/schedule.hpp"
+#include "support/assert.hpp"
+#include "support/cancellation.hpp"
 
 namespace episweep::sweep {
 namespace {
 
-solve::Results room_for(const study::Study& study, std::int64_t rows) {
-  solve::Results results{.outcomes = std::vector<solve::Outcome>(rows),
-                         .outputs = solve::Table(rows, study.model.outputs.size())};
-  results.trajectories.resize(study.scenarios[0].trajectories.size());
-  for (auto& table : results.trajectories) table.resize(rows, std::ssize(study.saved_times));
-  results.gradients.resize(study.analysis.local.size());
-  for (auto& table : results.gradients) table.resize(rows, std::ssize(study.model.parameters));
-  return results;
-}
-
-void place_rows(const solve::Results& part, Range rows, solve::Results& whole) {
+void place_rows(const solve::RunResults& part, Range rows, solve::RunResults& whole) {
   std::ranges::copy(part.outcomes, whole.outcomes.begin() + rows.first);
   whole.outputs.middleRows(rows.first, rows.count) = part.outputs;
   for (std::size_t i = 0; i < part.trajectories.size(); ++i) {
@@ -28,62 +20,86 @@ void place_rows(const solve::Results& part, Range rows, solve::Results& whole) {
   }
 }
 
-}  // namespace
-
-solve::Request request_of(const study::Study& study, const study::Scenario& scenario,
-                          const jit::Target& target, std::int64_t expected_runs) {
-  return {.time = study.time,
-          .solver = study.solver,
-          .trajectories = scenario.trajectories,
-          .saved_times = scenario.trajectories.empty() ? std::vector<double>() : study.saved_times,
-          .differentiated = study.analysis.local,
-          .target = target,
-          .expected_runs = expected_runs};
+solve::EngineOptions engine_options(const study::Study& study, const study::Request& request,
+                                    const study::Scenario& scenario, const jit::Target& target,
+                                    std::int64_t expected_runs) {
+  solve::EngineOptions options{.time = study.time,
+                               .solver = request.solver,
+                               .differentiated = request.differentiated,
+                               .target = target,
+                               .expected_runs = expected_runs};
+  for (const std::string& name : request.trajectories)
+    options.trajectories.push_back(trajectory_of(study, scenario, name));
+  if (!request.trajectories.empty()) options.saved_times = study.saved_times;
+  if (request.by_inputs_only) options.with_respect_to = request.inputs;
+  return options;
 }
 
-Runner::Runner(const study::Study& study, const jit::Target& target, std::int64_t expected_samples)
-    : study_(study), sampler_(study.design) {
-  for (int i = 0; i < std::ssize(study.scenarios); ++i) {
-    const study::Scenario& scenario = study.scenarios[i];
-    if (scenario.same_equations_as != i) {
-      engine_of_scenario_.push_back(engine_of_scenario_[scenario.same_equations_as]);
-      continue;
-    }
-    const auto users = std::ranges::count(study.scenarios, i, &study::Scenario::same_equations_as);
-    engine_of_scenario_.push_back(std::ssize(engines_));
-    engines_.emplace_back(scenario.model,
-                          request_of(study, scenario, target, users * expected_samples));
+}  // namespace
+
+Runner::Runner(const study::Study& study, study::Request request, const jit::Target& target,
+               std::int64_t expected_samples)
+    : study_(study), request_(std::move(request)) {
+  EPISWEEP_ASSERT(!request_.scenarios.empty() && (study.time || request_.trajectories.empty()));
+  const auto equations_of = [&](int index) { return study.scenarios.at(index).same_equations_as; };
+  std::map<int, int> engine_for;  // By the first scenario with those equations.
+  for (const int index : request_.scenarios) {
+    const auto [engine, is_new] = engine_for.emplace(equations_of(index), std::ssize(engines_));
+    engine_of_.push_back(engine->second);
+    if (!is_new) continue;
+    const study::Scenario& scenario = study.scenarios[index];
+    const model::Model model =
+        request_.with_outputs ? request_.with_outputs(scenario) : scenario.model;
+    const auto users = std::ranges::count(request_.scenarios, equations_of(index), equations_of);
+    engines_.emplace_back(
+        model, engine_options(study, request_, scenario, target, users * expected_samples));
+    outputs_ = std::ssize(model.outputs);
   }
 }
 
-Block Runner::run(Range samples, const std::atomic<bool>* stop) const {
-  Block block{.samples = samples, .inputs = sampler_.rows(samples.first, samples.count)};
-  block.scenarios = run(block.inputs, stop);
-  return block;
-}
-
-std::vector<solve::Results> Runner::run(const solve::Table& inputs, const std::atomic<bool>* stop,
-                                        double tightness) const {
-  std::vector<solve::Results> results;
-  for (std::size_t i = 0; i < study_.scenarios.size(); ++i) {
-    if (stop && *stop) throw solve::Stopped();
-    const solve::Table parameters = study::parameter_table(study_, study_.scenarios[i], inputs);
-    results.push_back(engine(i).run(parameters, stop, tightness));
+ScenarioResults Runner::run(const solve::Table& inputs, const std::atomic<bool>* stop,
+                            double tightness) const {
+  ScenarioResults results;
+  for (const int index : request_.scenarios) {
+    throw_if_stopped(stop);
+    const solve::Table parameters =
+        parameter_table(study_.scenarios[index], request_.inputs, inputs);
+    results.push_back(engine(results.size()).run(parameters, stop, tightness));
   }
   return results;
 }
 
-std::vector<solve::Results> Runner::run_in_parts(const solve::Table& inputs, int threads,
-                                                 const std::atomic<bool>* stop,
-                                                 double tightness) const {
+Block Runner::run_block(const sample::Sampler& sampler, Range samples,
+                        const std::atomic<bool>* stop) const {
+  Block block{.samples = samples, .inputs = sampler.rows(samples.first, samples.count)};
+  block.scenarios = run(block.inputs, stop);
+  return block;
+}
+
+solve::RunResults Runner::allocate_results(std::int64_t rows) const {
+  solve::RunResults results{.outcomes = std::vector<solve::Outcome>(rows),
+                            .outputs = solve::Table(rows, outputs_)};
+  results.trajectories.resize(request_.trajectories.size());
+  for (auto& table : results.trajectories) table.resize(rows, std::ssize(study_.saved_times));
+  results.gradients.resize(request_.differentiated.size());
+  for (auto& table : results.gradients) table.resize(rows, std::ssize(study_.model.parameters));
+  return results;
+}
+
+ScenarioResults Runner::run_in_parallel(const solve::Table& inputs, const Workers& workers,
+                                        double tightness) const {
   constexpr std::int64_t widest_vector = 8;
-  std::vector whole(study_.scenarios.size(), room_for(study_, inputs.rows()));
-  const std::int64_t parts = (inputs.rows() + widest_vector - 1) / widest_vector;
-  for_each_block({{0, parts}}, 1, threads, [&](Range part) {
-    const Range rows{part.first * widest_vector,
-                     std::min(widest_vector, inputs.rows() - part.first * widest_vector)};
-    const std::vector<solve::Results> results =
-        run(inputs.middleRows(rows.first, rows.count), stop, tightness);
+  constexpr std::int64_t parts_per_thread = 2;  // Evens out runs of unequal length.
+  const std::int64_t vectors = inputs.rows() / (parts_per_thread * workers.threads * widest_vector);
+  const std::int64_t size =
+      std::min(std::max<std::int64_t>(vectors, 1) * widest_vector, preferred_samples());
+
+  ScenarioResults whole;
+  while (whole.size() < engine_of_.size()) whole.push_back(allocate_results(inputs.rows()));
+  workers.for_each((inputs.rows() + size - 1) / size, [&](std::int64_t part) {
+    const Range rows{part * size, std::min(size, inputs.rows() - part * size)};
+    const ScenarioResults results =
+        run(inputs.middleRows(rows.first, rows.count), workers.stop, tightness);
     for (std::size_t i = 0; i < results.size(); ++i) place_rows(results[i], rows, whole[i]);
   });
   return whole;
@@ -94,24 +110,14 @@ std::int64_t Runner::preferred_samples() const {
   constexpr std::int64_t scenarios_at_full_size = 8;
   int rows = engines_[0].preferred_rows();
   for (const solve::Engine& engine : engines_) rows = std::min(rows, engine.preferred_rows());
-  return std::clamp<std::int64_t>(rows * scenarios_at_full_size / std::ssize(study_.scenarios), 1,
-                                  rows);
+  return std::clamp<std::int64_t>(rows * scenarios_at_full_size / std::ssize(engine_of_), 1, rows);
 }
 
-Block run_in_memory(const study::Study& study, const jit::Target& target, int threads) {
-  const std::int64_t rows = sample::row_count(study.design);
-  const Runner runner(study, target, rows);
-  Block whole{.samples = {0, rows}, .inputs = solve::Table(rows, study.design.inputs.size())};
-  while (whole.scenarios.size() < study.scenarios.size()) {
-    whole.scenarios.push_back(room_for(study, rows));
-  }
-  for_each_block({whole.samples}, runner.preferred_samples(), threads, [&](Range samples) {
-    const Block block = runner.run(samples);
-    whole.inputs.middleRows(samples.first, samples.count) = block.inputs;
-    for (std::size_t i = 0; i < block.scenarios.size(); ++i) {
-      place_rows(block.scenarios[i], samples, whole.scenarios[i]);
-    }
-  });
+Block run_in_memory(const study::Study& study, const study::Request& request,
+                    const sample::Design& design, const jit::Target& target, int threads) {
+  const std::int64_t rows = sample::row_count(design);
+  Block whole{.samples = {0, rows}, .inputs = sample::Sampler(design).rows(0, rows)};
+  whole.scenarios = Runner(study, request, target, rows).run_in_parallel(whole.inputs, {threads});
   return whole;
 }
 

@@ -1,57 +1,64 @@
-// A study compiled for running: sample numbers in, the results of every scenario out.
+// A study compiled for a request: values of the inputs in, the results of each scenario out.
 #pragma once
 
 #include "sample/sampler.hpp"
 #include "solve/engine.hpp"
-#include "store/layout.hpp"
-#include "study/study.hpp"
+#include "study/request.hpp"
+#include "support/parallel.hpp"
+#include "support/range.hpp"
 
 namespace episweep::sweep {
 
-using store::Range;
+/// For each scenario of a request.
+using ScenarioResults = std::vector<solve::RunResults>;
 
 /// Consecutive samples, with a row for each in every table.
 struct Block {
   Range samples;
   solve::Table inputs;  ///< A column for each input.
-  std::vector<solve::Results> scenarios;
+  ScenarioResults scenarios;
 };
-
-/// What a run into a file asks of a scenario's engine.
-solve::Request request_of(const study::Study& study, const study::Scenario& scenario,
-                          const jit::Target& target, std::int64_t expected_runs);
 
 class Runner {
  public:
-  /// Computes the study's `trajectories`, and the gradients for `analysis.local`: change those in
-  /// a copy to get more or less. The study must outlive the runner.
-  Runner(const study::Study& study, const jit::Target& target, std::int64_t expected_samples);
+  /// The study must outlive the runner.
+  Runner(const study::Study& study, study::Request request, const jit::Target& target,
+         std::int64_t expected_samples);
 
-  /// On the calling thread; threads may call at once. Throws `solve::Stopped` once `stop` is set.
-  Block run(Range samples, const std::atomic<bool>* stop = nullptr) const;
-  /// The same for any values of the inputs.
-  std::vector<solve::Results> run(const solve::Table& inputs,
-                                  const std::atomic<bool>* stop = nullptr,
+  const study::Study& study() const { return study_; }
+  const study::Request& request() const { return request_; }
+
+  /// On the calling thread; threads may call at once. Throws `Stopped` once `stop` is set.
+  /// `tightness` is as for `solve::Engine::run`.
+  ScenarioResults run(const solve::Table& inputs, const std::atomic<bool>* stop = nullptr,
+                      double tightness = 1) const;
+
+  /// The same over threads.
+  ScenarioResults run_in_parallel(const solve::Table& inputs, const Workers& workers,
                                   double tightness = 1) const;
-  /// The same over threads. `tightness` is as for `solve::Engine::run`.
-  std::vector<solve::Results> run_in_parts(const solve::Table& inputs, int threads,
-                                           const std::atomic<bool>* stop, double tightness) const;
 
-  const solve::Engine& engine(std::size_t scenario) const {
-    return engines_[engine_of_scenario_[scenario]];
-  }
+  /// Some rows of a design, on the calling thread.
+  Block run_block(const sample::Sampler& sampler, Range samples,
+                  const std::atomic<bool>* stop = nullptr) const;
+
+  /// By the place in the request's scenarios.
+  const solve::Engine& engine(std::size_t place) const { return engines_[engine_of_[place]]; }
 
   /// The most samples that are worth running at a time.
   std::int64_t preferred_samples() const;
 
  private:
+  solve::RunResults allocate_results(std::int64_t rows) const;
+
   const study::Study& study_;
-  sample::Sampler sampler_;
+  study::Request request_;
   std::vector<solve::Engine> engines_;
-  std::vector<int> engine_of_scenario_;
+  std::vector<int> engine_of_;
+  std::int64_t outputs_ = 0;
 };
 
-/// Runs all of a study's samples over `threads` threads, into memory.
-Block run_in_memory(const study::Study& study, const jit::Target& target, int threads);
+/// Runs all rows of a design of the study's inputs, into memory.
+Block run_in_memory(const study::Study& study, const study::Request& request,
+                    const sample::Design& design, const jit::Target& target, int threads);
 
 }  // namespace episweep::sweep

@@ -7,14 +7,10 @@
 
 namespace episweep::sweep {
 
-/// The threads that this process may keep busy: its CPUs, but no more than a Slurm job, a
-/// container's quota or `OMP_NUM_THREADS` allows.
-int available_threads();
-
 /// Calls `work` on blocks of at most `largest` that cover `ranges`. Blocks are sized by the time
 /// that they take, so nothing may depend on where they begin and end. After an exception no more
 /// are started, and it is thrown again once the threads have finished.
-void for_each_block(const std::vector<store::Range>& ranges, std::int64_t largest, int threads,
-                    const std::function<void(store::Range)>& work);
+void for_each_block(const std::vector<Range>& ranges, std::int64_t largest, int threads,
+                    const std::function<void(Range)>& work);
 
 }  // namespace episweep::sweep

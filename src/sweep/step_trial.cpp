@@ -27,39 +27,39 @@ struct StepError {
 
 }  // namespace
 
-StepTrial::StepTrial(const study::Study& study, const jit::Target& target, solve::Table inputs,
-                     const std::atomic<bool>* stop)
-    : study_(study), inputs_(std::move(inputs)), stop_(stop) {
-  if (!study.solver.dt || !study.time) return;
-  study::Study controlled = study;
-  controlled.solver = {.max_steps = 100'000};
-  controlled.analysis.local.clear();
-  controlled_ = Runner(controlled, target, inputs_.rows()).run(inputs_, stop);
+StepTrial::StepTrial(const study::Study& study, study::Request request, const jit::Target& target,
+                     solve::Table inputs, const std::atomic<bool>* stop)
+    : inputs_(std::move(inputs)), stop_(stop) {
+  constexpr std::int64_t most_steps = 100'000;  // A trial must not hold up the run.
+  if (!request.solver.dt || !study.time) return;
+  request.solver = {.max_steps = most_steps};
+  request.differentiated.clear();
+  controlled_ = Runner(study, request, target, inputs_.rows()).run(inputs_, stop);
 }
 
 bool StepTrial::has_reference() const {
-  return std::ranges::any_of(controlled_, [](const solve::Results& results) {
-    return std::ranges::count(results.outcomes, solve::Status::ok, &solve::Outcome::status) > 0;
+  return std::ranges::any_of(controlled_, [](const solve::RunResults& results) {
+    return std::ranges::count(results.outcomes, Status::ok, &solve::Outcome::status) > 0;
   });
 }
 
-std::optional<std::string> StepTrial::verdict(const Runner& fixed) const {
+std::optional<std::string> StepTrial::warning_for(const Runner& fixed) const {
   if (controlled_.empty()) return std::nullopt;
-  const std::vector<solve::Results> results = fixed.run(inputs_, stop_);
+  const std::vector<solve::RunResults> results = fixed.run(inputs_, stop_);
   int tried = 0, failed = 0;
   StepError worst;
   for (std::size_t s = 0; s < results.size(); ++s) {
-    const solve::Results &rough = results[s], &fine = controlled_[s];
+    const solve::RunResults &rough = results[s], &fine = controlled_[s];
     for (int run = 0; run < inputs_.rows(); ++run) {
-      if (fine.outcomes[run].status() != solve::Status::ok) continue;
+      if (fine.outcomes[run].status() != Status::ok) continue;
       ++tried;
-      failed += rough.outcomes[run].status() != solve::Status::ok;
+      failed += rough.outcomes[run].status() != Status::ok;
       for (int i = 0; i < fine.outputs.cols(); ++i) {
-        worst.consider(study_.model.outputs[i].name, rough.outputs.block(run, i, 1, 1),
+        worst.consider(fixed.study().model.outputs[i].name, rough.outputs.block(run, i, 1, 1),
                        fine.outputs.block(run, i, 1, 1));
       }
       for (std::size_t i = 0; i < fine.trajectories.size(); ++i) {
-        worst.consider(study_.trajectories[i], rough.trajectories[i].row(run),
+        worst.consider(fixed.request().trajectories[i], rough.trajectories[i].row(run),
                        fine.trajectories[i].row(run));
       }
     }
@@ -70,11 +70,12 @@ std::optional<std::string> StepTrial::verdict(const Runner& fixed) const {
                  : fmt::format("{} is {:.3g}% off its value", worst.name, 100 * worst.relative);
   return fmt::format(
       "solver.dt = {} is too large: {} with error control; lower it, or leave it out",
-      *study_.solver.dt, finding);
+      *fixed.request().solver.dt, finding);
 }
 
 solve::Table trial_inputs(const study::Study& study, Range samples) {
-  const std::int64_t count = std::min<std::int64_t>(samples.count, 8);
+  constexpr std::int64_t one_vector = 8;
+  const std::int64_t count = std::min(samples.count, one_vector);
   const sample::Sampler sampler(study.design);
   solve::Table inputs(count, study.design.inputs.size());
   for (std::int64_t i = 0; i < count; ++i) {

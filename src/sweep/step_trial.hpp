@@ -1,27 +1,26 @@
-// Tries a study's fixed step against error control.
+// Tries a fixed step against error control, before any long run depends on it.
 #pragma once
 
 #include "sweep/runner.hpp"
 
 namespace episweep::sweep {
 
-/// A few runs with error control, to hold the same runs with `solver.dt` against.
+/// A few runs with error control, to compare with the same runs with `solver.dt`.
 class StepTrial {
  public:
-  /// `inputs` has a row for each run. Nothing is run unless the study has a fixed step.
-  StepTrial(const study::Study& study, const jit::Target& target, solve::Table inputs,
-            const std::atomic<bool>* stop = nullptr);
+  /// `inputs` has a row for each run. Nothing is run unless the request has a fixed step.
+  StepTrial(const study::Study& study, study::Request request, const jit::Target& target,
+            solve::Table inputs, const std::atomic<bool>* stop = nullptr);
 
   /// Whether any run with error control has succeeded. If not, there can be no warning.
   bool has_reference() const;
-  /// A warning, if the runner of the same study does clearly worse.
-  std::optional<std::string> verdict(const Runner& fixed) const;
+  /// A warning, if a runner for the same request does clearly worse.
+  std::optional<std::string> warning_for(const Runner& fixed) const;
 
  private:
-  const study::Study& study_;
   const solve::Table inputs_;
   const std::atomic<bool>* stop_;
-  std::vector<solve::Results> controlled_;
+  std::vector<solve::RunResults> controlled_;
 };
 
 /// A few rows of the design, spread evenly over `samples`.

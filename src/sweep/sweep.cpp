@@ -5,13 +5,15 @@
 #include <algorithm>
 #include <future>
 
+#include "support/format.hpp"
+#include "support/machine.hpp"
+#include "support/shards.hpp"
 #include "sweep/block_writer.hpp"
+#include "sweep/checkpointed_write.hpp"
 #include "sweep/contents.hpp"
-#include "sweep/filling.hpp"
 #include "sweep/r0_warnings.hpp"
 #include "sweep/schedule.hpp"
 #include "sweep/step_trial.hpp"
-#include "sweep/wording.hpp"
 
 namespace episweep::sweep {
 namespace {
@@ -20,28 +22,18 @@ namespace {
 std::future<StepTrial> start_step_trial(const study::Study& study, const jit::Target& target,
                                         Range samples, const Options& options) {
   if (!study.solver.dt || !options.on_warning || samples.count == 0) return {};
-  return std::async(threads_for(options) > 1 ? std::launch::async : std::launch::deferred,
+  return std::async(thread_count(options.threads) > 1 ? std::launch::async : std::launch::deferred,
                     [&, samples] {
-                      return StepTrial(study, target, trial_inputs(study, samples), options.stop);
+                      return StepTrial(study, request_for_file(study), target,
+                                       trial_inputs(study, samples), options.stop);
                     });
 }
 
 }  // namespace
 
-void check_shard(store::Shard shard) {
-  if (shard.count < 1 || shard.count > max_shards) {
-    throw InputError(
-        fmt::format("the number of shards must be from 1 to {}, not {}", max_shards, shard.count));
-  }
-  if (shard.index < 0 || shard.index >= shard.count) {
-    throw InputError(fmt::format("there is no shard {}/{}: shards count from 0 to {}", shard.index,
-                                 shard.count, shard.count - 1));
-  }
-}
-
 Report run(const study::Study& study, const std::filesystem::path& path,
            const RunOptions& options) {
-  const store::Shard shard{options.shard, options.shards};
+  const Shard shard{options.shard, options.shards};
   check_shard(shard);
   const jit::Target target = jit::find_target(options.cpu);
   Destination destination(path, layout_of(study, target, shard), Staging::in_place, options);
@@ -49,10 +41,11 @@ Report run(const study::Study& study, const std::filesystem::path& path,
 
   const Range samples = share_of(shard, sample::row_count(study.design));
   std::future<StepTrial> trial = start_step_trial(study, target, samples, options);
-  const Runner runner(study, target, samples.count);
-  const bool has_idle_thread = threads_for(options) > 1 && shard.count == 1;
+  const Runner runner(study, request_for_file(study), target, samples.count);
+  const sample::Sampler sampler(study.design);
+  const bool has_idle_thread = thread_count(options.threads) > 1 && shard.count == 1;
   const References references =
-      start_references(study, &runner, threads_for(options), options.stop,
+      start_references(study, &runner, workers_for(options),
                        has_idle_thread ? std::launch::async : std::launch::deferred);
   store::Names warnings = r0_warnings(study, runner, target);
   if (options.on_warning) std::ranges::for_each(warnings, options.on_warning);
@@ -62,14 +55,16 @@ Report run(const study::Study& study, const std::filesystem::path& path,
   const BlockWriter writer(study, destination.file());
   warn_of_analysis(study, destination.file(), options);
   return fill_and_analyse(
-      study, references, destination, Progress::Stage::running, options, [&](Filling& filling) {
+      study, references, destination, Progress::Stage::running, options,
+      [&](CheckpointedWrite& pending) {
         if (trial.valid()) {
-          if (const auto warning = trial.get().verdict(runner)) options.on_warning(*warning);
+          if (const auto warning = trial.get().warning_for(runner)) options.on_warning(*warning);
         }
-        for_each_block(filling.gaps(), runner.preferred_samples(), threads_for(options),
+        for_each_block(pending.gaps(), runner.preferred_samples(), thread_count(options.threads),
                        [&](Range rows) {
                          const Range block{samples.first + rows.first, rows.count};
-                         filling.done(rows, writer.write(runner.run(block, options.stop)));
+                         pending.done(rows,
+                                      writer.write(runner.run_block(sampler, block, options.stop)));
                        });
       });
 }

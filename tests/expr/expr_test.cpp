@@ -8,7 +8,7 @@
 #include "expr/parse.hpp"
 #include "expr/print.hpp"
 #include "expr/regroup.hpp"
-#include "expr/terms.hpp"
+#include "expr/symbolic/terms.hpp"
 #include "random_formula.hpp"
 
 namespace episweep::expr {
@@ -130,14 +130,14 @@ TEST(Terms, AddUpToTheFormula) {
 
 TEST(Interval, HoldsEveryValueInTheRange) {
   for_random_formulas([](Expr formula, Values point) {
-    const Interval bounds = enclose(formula, xyz[0], {0.5, 2});
+    const SymbolicInterval bounds = enclose(formula, xyz[0], {0.5, 2});
     for (int i = 0; i <= 15; ++i) {
       point[xyz[0]] = 0.5 + 0.1 * i;
       const auto values = evaluate({bounds.low, formula, bounds.high}, point);
       RC_ASSERT_FALSE(values[0] > values[1] + 1e-9 || values[1] > values[2] + 1e-9);
     }
   });
-  const Interval crest = enclose(parse("sin(x)"), xyz[0], {1, 2});
+  const SymbolicInterval crest = enclose(parse("sin(x)"), xyz[0], {1, 2});
   EXPECT_THAT(evaluate({crest.low, crest.high}, {}), ::testing::ElementsAre(std::sin(1), 1));
 }
 

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <random>
 
+#include "expr/interval.hpp"
 #include "expr/latex.hpp"
 #include "expr/parse.hpp"
 #include "expr/print.hpp"
-#include "expr/range.hpp"
-#include "expr/simplify.hpp"
+#include "expr/symbolic/simplify.hpp"
 
 namespace episweep::expr {
 namespace {
@@ -38,14 +38,14 @@ Expr random_fraction(std::mt19937& random, int depth) {
 TEST(Simplify, KeepsTheValueWhichLiesWithinItsRange) {
   std::mt19937 random(1);
   const Values point{{symbol("a"), 0.7137}, {symbol("b"), 1.9021}, {symbol("c"), -0.4519}};
-  const Ranges ranges{{symbol("a"), {.low = 0}}, {symbol("b"), {1, 2}}, {symbol("c"), {-1, 0}}};
+  const Region ranges{{symbol("a"), {.low = 0}}, {symbol("b"), {1, 2}}, {symbol("c"), {-1, 0}}};
   for (int i = 0; i < 2000; ++i) {
     const Expr e = random_fraction(random, 1 + i % 5);
     const double value = evaluate(e, point);
     if (!(std::abs(value) < 1e8)) continue;
     const double slack = 1e-8 * (1 + std::abs(value));
     ASSERT_NEAR(evaluate(simplify(e), point), value, slack) << to_string(e);
-    const Range range = range_of(e, ranges);
+    const Interval range = enclose(e, ranges);
     ASSERT_TRUE(range.low - slack <= value && value <= range.high + slack) << to_string(e);
   }
 }

@@ -35,7 +35,7 @@ Vector some_formulas() {
 }
 
 /// The formulas at 16 random points, by a kernel with these options.
-std::vector<double> run_formulas(const Vector& formulas, const Options& options) {
+std::vector<double> run_formulas(const Vector& formulas, const KernelOptions& options) {
   const Vector results = expr::symbols("out", formulas.size());
   Code code;
   code.assign({results, formulas});

@@ -6,7 +6,7 @@
 
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 
-#include "solve/stepper.hpp"
+#include "solve/ode/stepper.hpp"
 #include "solve/trial.hpp"
 
 namespace episweep::trials {
@@ -93,7 +93,7 @@ TEST(FixedStep, ALongRunOfAForcedModelIsOdeintsOnAnyCodePath) {
       .solver = {.dt = 0.125}};
   const solve::Table on_tape = trial.run().outputs;
   expect_close(on_tape, {y.begin(), y.end()}, 1e-12);
-  solve::Request request = trial.request();
+  solve::EngineOptions request = trial.request();
   request.expected_runs = 1'000'000;
   EXPECT_EQ(
       solve::Engine(trial.model(), request).run(solve::stated_parameters(trial.model())).outputs,
@@ -263,7 +263,7 @@ TEST(Failure, BlowUpEndsAtThePole) {
                                  .solver = {method, rtol},
                                  .saved_times = {0.5, 1.5}}
                                .run();
-      EXPECT_EQ(results.outcomes[0].status(), solve::Status::diverged);
+      EXPECT_EQ(results.outcomes[0].status(), Status::diverged);
       EXPECT_NEAR(results.outcomes[0].time, 1, 10 * rtol);
       EXPECT_LT(results.outcomes[0].steps, 3000);
       expect_close(results.outputs, {NAN, NAN}, 0);
@@ -277,7 +277,7 @@ TEST(Failure, NanEndsWhereItArises) {
     const auto outcome = Trial{.states = {{"y", "1", "sqrt(5 - t)"}}, .end = 9, .solver = {method}}
                              .run()
                              .outcomes[0];
-    EXPECT_EQ(outcome.status(), solve::Status::diverged);
+    EXPECT_EQ(outcome.status(), Status::diverged);
     EXPECT_NEAR(outcome.time, 5, 1e-6);
     EXPECT_LT(outcome.steps, 1000);
   }
@@ -307,7 +307,7 @@ TEST(LargeModel, AChainOfManyStagesGivesThePoissonDistribution) {
   }
   for (const Method method : all_methods) {
     trial.solver.method = method;
-    solve::Request request = trial.request();
+    solve::EngineOptions request = trial.request();
     request.expected_runs = method == Method::rk4 ? 1'000'000 : 1;
     expect_close(
         solve::Engine(trial.model(), request).run(solve::stated_parameters(trial.model())).outputs,
@@ -325,7 +325,7 @@ TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
   solve::Table rows(37, 3);
   rows << Eigen::ArrayXd::LinSpaced(37, -2, 9).exp(), Eigen::ArrayXd::LinSpaced(37, 7, 1),
       Eigen::ArrayXd::Constant(37, 0.4);
-  const auto bits = [](const solve::Results& results, int row) {
+  const auto bits = [](const solve::RunResults& results, int row) {
     const solve::Table values =
         solve::beside(results.outputs, results.trajectories[0]).row(row).unaryExpr([](double x) {
           return std::isnan(x) ? -1 : x;
@@ -335,14 +335,14 @@ TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
   };
   for (const auto dt : {std::optional<double>(), std::optional(0.01)}) {
     trial.solver.dt = dt;
-    solve::Request request = trial.request();
+    solve::EngineOptions request = trial.request();
     const solve::Engine modest(trial.model(), request);
     request.expected_runs = 1'000'000'000;
     if (request.target.fma) request.target = jit::find_target("x86-64-v3");
-    const solve::Results together = solve::Engine(trial.model(), request).run(rows);
+    const solve::RunResults together = solve::Engine(trial.model(), request).run(rows);
     for (int row = 0; row < rows.rows(); ++row)
       EXPECT_EQ(bits(modest.run(rows.row(row)), 0), bits(together, row)) << row;
-    EXPECT_EQ(together.outcomes[0].status(), solve::Status::diverged);
+    EXPECT_EQ(together.outcomes[0].status(), Status::diverged);
     EXPECT_EQ(together.outcomes[10].method, Method::rk4);
     EXPECT_EQ(together.outcomes[36].method, dt ? Method::rk4 : Method::rosenbrock);
   }

@@ -63,15 +63,15 @@ struct Trial {
     return model;
   }
 
-  solve::Request request() const {
-    solve::Request request{.solver = solver, .saved_times = saved_times};
+  solve::EngineOptions request() const {
+    solve::EngineOptions request{.solver = solver, .saved_times = saved_times};
     if (end > 0) request.time = {0, end};
     if (!saved_times.empty()) request.trajectories = state_symbols(model());
     if (differentiate) request.differentiated = solve::first_rows(std::ssize(outputs));
     return request;
   }
 
-  solve::Results run() const {
+  solve::RunResults run() const {
     return solve::Engine(model(), request()).run(solve::stated_parameters(model()));
   }
 };
@@ -98,7 +98,7 @@ inline void expect_difference_quotients(Trial trial, double tolerance) {
   const model::Model model = trial.model();
   const solve::Table stated = solve::stated_parameters(model);
   trial.differentiate = true;
-  const solve::Results exact = trial.run();
+  const solve::RunResults exact = trial.run();
 
   constexpr double step = 1e-5;
   const Eigen::Index count = stated.cols();

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "study/builtin.hpp"
 #include "study/examples.hpp"
+#include "study/io/builtin.hpp"
 
 namespace episweep::study {
 namespace {

@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include "postprocess/estimator.hpp"
 #include "sample/sampler.hpp"
-#include "sweep/analysis_estimator.hpp"
 #include "sweep/test_functions.hpp"
 
 namespace episweep::test {
@@ -11,8 +11,7 @@ namespace {
 
 using sample::Method;
 
-std::map<std::string, stats::Estimates> estimates_of(const TestFunction& function,
-                                                     sample::Design design) {
+std::map<std::string, Estimates> estimates_of(const TestFunction& function, sample::Design design) {
   design.inputs = function.inputs;
   const std::int64_t count = sample::row_count(design);
   const Eigen::MatrixXd rows = sample::Sampler(design).rows(0, count);

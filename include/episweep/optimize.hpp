@@ -1,0 +1,21 @@
+#pragma once
+
+#include "episweep/study.hpp"
+#include "episweep/types/optimization.hpp"
+
+namespace episweep {
+
+inline constexpr int max_starts = 1000;
+
+struct OptimizeOptions {
+  std::string scenario;  ///< Empty for the first.
+  int starts = 8;        ///< The number of starting points of the search.
+  int threads = 0;       ///< 0 for all that are available. The result does not depend on it.
+  std::string cpu;       ///< LLVM's name for the CPU to compile for; empty for the host.
+};
+
+/// Chooses the study's `[controls]` for its `[objective]`, and throws `InputError` if it has none.
+/// A search that finds no optimum is no exception: the result says so, and has the best point.
+Optimization optimize(const Study& study, const OptimizeOptions& options = {});
+
+}  // namespace episweep

@@ -1,0 +1,42 @@
+// One run of a model.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "episweep/study.hpp"
+#include "episweep/types/named_value.hpp"
+#include "episweep/types/status.hpp"
+
+namespace episweep {
+
+struct SimulateOptions {
+  std::string scenario;  ///< Empty for the first.
+  /// A row of the design, from 0. Without it, inputs have their stated values.
+  std::optional<std::int64_t> sample;
+  std::string cpu;  ///< LLVM's name for the CPU to compile for; empty for the host.
+};
+
+struct Trajectory {
+  std::string name;
+  std::vector<double> values;  ///< One for each saved time.
+};
+
+struct Simulation {
+  std::string scenario;
+  Status status = Status::not_run;
+  std::string failure;  ///< What happened and when, unless the status is `ok`.
+  std::string method;   ///< Of the last step.
+  std::int64_t steps = 0;
+  std::vector<NamedValue> parameters;
+  std::vector<NamedValue> outputs;
+  std::vector<double> time;        ///< The saved times. Empty if the study has no `[time]`.
+  std::int64_t times_reached = 0;  ///< How many of them the run reached. Later values are NaN.
+  std::vector<Trajectory> trajectories;  ///< Every state, then the other stored trajectories.
+  std::vector<std::string> warnings;
+};
+
+/// A run that fails is no exception: its status says so.
+Simulation simulate(const Study& study, const SimulateOptions& options = {});
+
+}  // namespace episweep

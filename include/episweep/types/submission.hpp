@@ -1,0 +1,45 @@
+// A study on a Slurm cluster.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace episweep {
+
+struct SubmitOptions {
+  std::int64_t shards = 1;       ///< The number of tasks in the array.
+  std::filesystem::path output;  ///< The merged file. Empty for the study's name with `.h5`.
+  /// The `episweep` program that the jobs start. A plain name is looked up in their PATH.
+  std::filesystem::path program = "episweep";
+  std::vector<std::string> sbatch_options;  ///< For both jobs.
+  std::string cpu;                          ///< LLVM's name for the CPU; empty for each node's own.
+  bool force = false;                       ///< Replace the results of a different study.
+  bool strict = false;                      ///< Let the merge fail if any run has failed.
+  bool dry_run = false;                     ///< Only make the scripts and commands.
+};
+
+struct SlurmJob {
+  std::string command;  ///< The call of `sbatch`, as a line for a shell.
+  std::string script;
+  std::string id;  ///< Empty in a dry run.
+};
+
+struct Submission {
+  enum class State {
+    complete,  ///< The output is there already.
+    queued,    ///< Earlier jobs will do all that is missing.
+    planned,   ///< In a dry run.
+    submitted,
+  };
+
+  State state = State::complete;
+  std::filesystem::path output;
+  std::filesystem::path folder;      ///< For a copy of the study, the scripts, shards and logs.
+  std::vector<std::int64_t> shards;  ///< Those that `array` runs.
+  std::optional<SlurmJob> array, merge;
+};
+
+}  // namespace episweep

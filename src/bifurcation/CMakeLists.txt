@@ -1,0 +1,1 @@
+episweep_layer(bifurcation 4 COLD USES solve)

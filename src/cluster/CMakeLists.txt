@@ -1,0 +1,1 @@
+episweep_layer(cluster 5 COLD USES sweep)

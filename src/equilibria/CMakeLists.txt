@@ -1,1 +1,0 @@
-episweep_floor(equilibria COLD USES solve)

@@ -1,0 +1,1 @@
+episweep_layer(minimize 1 COLD LIBRARIES episweep_with_NLopt)

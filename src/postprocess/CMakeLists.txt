@@ -1,0 +1,1 @@
+episweep_layer(postprocess 4 USES stats store study)

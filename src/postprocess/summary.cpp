@@ -1,0 +1,185 @@
+#include "postprocess/summary.hpp"
+
+#include <algorithm>
+
+#include "episweep/error.hpp"
+#include "postprocess/advice.hpp"
+#include "postprocess/ranking.hpp"
+#include "postprocess/runs.hpp"
+#include "stats/quantiles.hpp"
+#include "study/implied_flows.hpp"
+
+namespace episweep::postprocess {
+namespace {
+
+std::vector<stats::Quantiles> scattered_quantiles(const stats::RowSource& source,
+                                                  const Workers& workers) {
+  const std::vector<Range> ranges = scattered_rows(source.rows);
+  const std::int64_t each = ranges[0].count;
+  const auto read = [&](stats::Patch patch, std::span<double> values) {
+    for (std::int64_t done = 0, rows = 0; done < patch.rows; done += rows) {
+      const auto [range, within] = std::div(patch.first_row + done, each);
+      rows = std::min(each - within, patch.rows - done);
+      source.read({ranges[range].first + within, rows, patch.first_column, patch.columns},
+                  values.subspan(done * patch.columns, rows * patch.columns));
+    }
+  };
+  return stats::quantiles({each * std::ssize(ranges), source.columns, read}, band_quantiles,
+                          workers);
+}
+
+std::vector<LocalIndex> local_indices(const store::File& file, const std::string& name,
+                                      int scenario, bool has_values, const Workers& workers) {
+  const store::Layout& layout = file.layout();
+  const auto by_column = [&](const std::string& dataset) {
+    if (layout.find(dataset) == nullptr) return std::vector<stats::Quantiles>();
+    return scattered_quantiles(successful_runs(file, dataset, scenario), workers);
+  };
+  const std::vector<stats::Quantiles> spreads = by_column("local/" + name);
+  const std::vector<stats::Quantiles> shares = by_column("delsa/" + name);
+  const store::Names parameters = layout.names("parameter");
+  const store::Names inputs = layout.names("input");
+  std::vector<LocalIndex> indices;
+  for (std::size_t p = 0; p < spreads.size(); ++p) {
+    if (spreads[p].count == 0 && !has_values) continue;
+    indices.push_back({parameters[p], spreads[p].values});
+    const std::size_t input = std::ranges::find(inputs, parameters[p]) - inputs.begin();
+    if (input < shares.size()) indices.back().delsa = shares[input].values[2];
+  }
+  std::ranges::stable_sort(indices, {},
+                           [](const auto& index) { return importance(index.quantiles[2]); });
+  return indices;
+}
+
+LocalGaps local_gaps(const store::File& file, const std::string& name, int scenario) {
+  if (file.layout().find("local/" + name) == nullptr) return {};
+  constexpr std::int64_t most_rows = 4096;
+  const store::Names parameters = file.layout().names("parameter");
+  const std::int64_t columns = std::ssize(parameters);
+  const stats::RowSource outputs = successful_runs(file, "outputs/" + name, scenario);
+  LocalGaps gaps;
+  std::vector<std::int64_t> missing(columns);
+  for (const Range rows : scattered_rows(outputs.rows, most_rows)) {
+    std::vector<double> values(rows.count);
+    outputs.read({rows.first, rows.count, 0, 1}, values);
+    const std::vector<double> indices = file.read("local/" + name, {{scenario, 1}, rows});
+    for (std::int64_t row = 0; row < rows.count; ++row) {
+      gaps.runs += std::isfinite(values[row]);
+      gaps.at_zero += values[row] == 0;
+      if (!std::isfinite(values[row]) || values[row] == 0) continue;
+      for (std::int64_t p = 0; p < columns; ++p)
+        missing[p] += !std::isfinite(indices[row * columns + p]);
+    }
+  }
+  for (std::int64_t p = 0; p < columns; ++p) {
+    if (missing[p] > 0) gaps.parameters.emplace_back(parameters[p], missing[p]);
+  }
+  return gaps;
+}
+
+Accuracy read_accuracy(const store::File& file, const std::string& name, int scenario) {
+  const std::string notes = "analysis/" + name + "/";
+  if (!file.complete() || file.layout().find(notes + "numerical_error") == nullptr) return {};
+  const store::Box box = {{scenario, 1}};
+  return {file.read(notes + "numerical_error", box).at(0),
+          static_cast<Remedy>(file.read<std::uint8_t>(notes + "remedy", box).at(0) %
+                              remedy_names.size()),
+          file.read(notes + "remedy_value", box).at(0)};
+}
+
+OutputSummary output_summary(const store::File& file, const std::string& name, int scenario,
+                             const Workers& workers) {
+  const stats::RowSource runs = successful_runs(file, "outputs/" + name, scenario);
+  const auto [count, quantiles] = stats::quantiles(runs, band_quantiles, workers).at(0);
+  OutputSummary summary{.name = name, .count = count, .quantiles = quantiles};
+  if (file.complete()) summary.global = read_indices(file, name, {{scenario, 1}});
+  summary.accuracy = read_accuracy(file, name, scenario);
+  if (count == 0) return summary;
+  summary.gaps = local_gaps(file, name, scenario);
+
+  constexpr std::int64_t piece = 1 << 14;
+  std::vector<double> values(piece);
+  const double weight = 1 / static_cast<double>(count);
+  double mean_from_median = 0;
+  std::int64_t above_one = 0;
+  for (std::int64_t first = 0; first < runs.rows; first += piece) {
+    const std::span part(values.data(), std::min(piece, runs.rows - first));
+    runs.read({first, std::ssize(part), 0, 1}, part);
+    for (const double value : part) {
+      if (!std::isfinite(value)) continue;
+      mean_from_median += (value - summary.quantiles[2]) * weight;
+      above_one += value > 1;
+    }
+  }
+  summary.mean = summary.quantiles[2] + mean_from_median;
+  if (name == "R0") summary.above_one = stats::proportion(above_one, count);
+  const std::string& design = file.layout().header.design;
+  if (summary.above_one && design != "lhs" && design != "random" && design != "qmc") {
+    summary.above_one = {summary.above_one->value};  // The rows are not independent draws.
+  }
+  return summary;
+}
+
+/// Files of release 0.1.0 lack them, but have their study.
+std::vector<FlowArrow> implied_flows_of(const store::Header& header) try {
+  const auto is_older = [](const std::string& version) { return version.starts_with("0.1."); };
+  if (!std::ranges::all_of(header.versions, is_older) ||
+      header.study.find("[equations]") == std::string::npos)
+    return header.implied_flows;
+  return implied_flows(study::load_text(header.study));
+} catch (const InputError&) {
+  return {};
+}
+
+}  // namespace
+
+std::vector<Range> scattered_rows(std::int64_t samples, std::int64_t most) {
+  constexpr std::int64_t ranges = 256;
+  const std::int64_t each = most / ranges;
+  if (samples <= most) return {{0, samples}};
+  std::vector<Range> rows;
+  for (std::int64_t k = 0; k < ranges; ++k) {
+    // Irregular, so as not to fall in step with a grid.
+    const std::int64_t room = samples / ranges - each;
+    constexpr double golden_section = 0.618034;
+    const double slack = std::fmod(k * k * golden_section, 1) * static_cast<double>(room);
+    rows.push_back({samples * k / ranges + static_cast<std::int64_t>(slack), each});
+  }
+  return rows;
+}
+
+Summary summarize(const store::File& file, bool with_local, const Workers& workers) {
+  const store::Layout& layout = file.layout();
+  Summary summary{.name = layout.header.name,
+                  .design = layout.header.design,
+                  .shard = layout.header.shard,
+                  .complete = file.complete(),
+                  .samples = layout.samples().count,
+                  .inputs = layout.names("input"),
+                  .members = layout.members("inputs"),
+                  .warnings = layout.header.warnings,
+                  .implied_flows = implied_flows_of(layout.header)};
+  const store::Names outputs = layout.members("outputs");
+  for (int s = 0; const std::string& name : layout.names("scenario")) {
+    ScenarioSummary scenario{.name = name};
+    for (const std::string& output : outputs) {
+      scenario.outputs.push_back(output_summary(file, output, s, workers));
+      if (with_local || summary.samples == 1)
+        scenario.outputs.back().local =
+            local_indices(file, output, s, scenario.outputs.back().count > 0, workers);
+    }
+    gather_failures(file, s, scenario);
+    for (const std::string& trajectory : layout.members("trajectories")) {
+      // A trajectory may be named R0, as an output is.
+      const store::Dataset* statuss = layout.find("analysis/" + trajectory + "/verdict");
+      if (!file.complete() || statuss == nullptr || statuss->axes.back() != "time") continue;
+      scenario.over_time.emplace_back(trajectory, periods_of(file, trajectory, s));
+    }
+    summary.scenarios.push_back(std::move(scenario));
+    ++s;
+  }
+  for (ScenarioSummary& scenario : summary.scenarios) add_advice(summary, scenario);
+  return summary;
+}
+
+}  // namespace episweep::postprocess

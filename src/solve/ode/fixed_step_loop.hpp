@@ -1,0 +1,17 @@
+#pragma once
+
+#include "jit/code.hpp"
+#include "solve/ode/lane.hpp"
+
+namespace episweep::solve {
+
+/// Long enough to hide the loop's own cost, and short enough to repeat if a state turns invalid.
+inline constexpr int longest_fixed_step_loop = 1024;
+
+/// Adds code that takes many fixed steps of RK4 with no bookkeeping between them, in the
+/// lanes that have so many before anything is due. Where a state turns invalid they are not kept,
+/// and single steps find the place.
+void add_fixed_step_loop(jit::Code& code, const Problem& problem, const System& system,
+                         const Lane& lane, double dt);
+
+}  // namespace episweep::solve

@@ -1,0 +1,52 @@
+// A `Problem` compiled for many runs.
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "jit/kernel.hpp"
+#include "solve/ode/problem.hpp"
+#include "solve/outcome.hpp"
+#include "solve/table.hpp"
+#include "support/lazy.hpp"
+
+namespace episweep::solve {
+
+class Batches;
+class RunCode;
+
+struct Solution {
+  std::vector<Outcome> outcomes;
+  Table probes;         ///< NaN for a run that failed,
+  Table sensitivities;  ///< as are their sensitivities, if the problem has seeds.
+  std::vector<RowTable> saved;
+};
+
+class Integrator {
+ public:
+  Integrator(Problem problem, const model::SolverSettings& settings, const Effort& effort);
+  ~Integrator();
+
+  /// Runs each row of `arguments`, with both tolerances times `tightness`. Threads may call at
+  /// once.
+  Solution operator()(const Table& arguments, const std::atomic<bool>* stop = nullptr,
+                      double tightness = 1) const;
+
+ private:
+  Solution integrate(const Table& arguments, const std::atomic<bool>* stop, double tightness) const;
+  void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
+               const std::atomic<bool>* stop) const;
+  void collect(Batches& batches, Solution& solution) const;
+
+  model::Method method_;
+  std::unique_ptr<const RunCode> code_;
+  jit::KernelOptions options_;
+  jit::Kernel start_;
+  jit::Kernel primary_;
+  /// Empty if the model is too dense for it.
+  Lazy<std::optional<jit::Kernel>> stiff_;
+  /// For the runs that chatter. Null if the model has no threshold to slide along.
+  Lazy<std::unique_ptr<Integrator>> sliding_;
+};
+
+}  // namespace episweep::solve

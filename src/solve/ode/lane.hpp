@@ -1,0 +1,70 @@
+// The variables that a run carries from one call of a kernel to the next.
+#pragma once
+
+#include <algorithm>
+
+#include "solve/ode/system.hpp"
+#include "support/assert.hpp"
+
+namespace episweep::solve {
+
+class Lane {
+  Vector all_;  // First, since the members below add themselves to it.
+
+ public:
+  Lane(const Problem& problem, const System& system)
+      : all_(join(join(problem.arguments, system.rhs.y),
+                  join(join(system.switches.modes(), system.units), {expr::time(), tightening()}))),
+        slope(declare(system.rhs.y.size())),
+        saved(declare(problem.saved.size())),
+        results(declare(problem.probes.size())),
+        sensitivities(declare(problem.seeds.empty() ? 0 : problem.probes.size())) {}
+
+  Expr declare() { return all_.emplace_back(expr::symbol("lane#" + std::to_string(all_.size()))); }
+  Vector declare(std::size_t count) {
+    Vector variables(count);
+    for (Expr& variable : variables) variable = declare();
+    return variables;
+  }
+
+  /// In the order of their slots, which start with the problem's arguments.
+  const Vector& all() const { return all_; }
+  int slot(Expr variable) const {
+    const auto found = std::ranges::find(all_, variable);
+    EPISWEEP_ASSERT(found != all_.end());
+    return static_cast<int>(found - all_.begin());
+  }
+
+  Vector slope;
+  Vector saved;          ///< The values at a saved time, on their way out.
+  Vector results;        ///< Of the probes, once the run has ended,
+  Vector sensitivities;  ///< and their sensitivities.
+
+  Expr row = declare();  ///< Which run this is.
+  Expr running = declare();
+  Expr steps = declare();
+  Expr h = declare();           ///< The size of the next step.
+  Expr origin = declare();      ///< With a fixed step, the next one ends at origin + steps * dt.
+  Expr stop = declare();        ///< The next switch in time, or the end.
+  Expr next_event = declare();  ///< The next time at which there is more to do than a step.
+
+  Expr loop_from = declare();  ///< The number of steps before the next fixed-step loop.
+
+  Expr next_save = declare();
+  Expr saves = declare();   ///< How many times have been saved.
+  Expr saving = declare();  ///< Whether `saved` is meant for the call-back.
+
+  Expr stiffness = declare();            ///< Evidence that stability limits the step.
+  Expr may_switch_to_stiff = declare();  ///< Whether the run may switch to the stiff method,
+  Expr switched_to_stiff = declare();    ///< and whether it did.
+
+  Expr lowest_allowed = declare();  ///< For any state.
+  Expr chatter = declare();         ///< Switches in a row with hardly any time between them.
+  Expr last_switch = declare();     ///< The time of the last of them.
+  Expr regrown = declare();    ///< One more than the index of a state that came back from nothing.
+  Expr cause = declare();      ///< A `Cause`,
+  Expr failed_at = declare();  ///< its time,
+  Expr failed_state = declare();  ///< and its state's index.
+};
+
+}  // namespace episweep::solve

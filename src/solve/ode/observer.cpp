@@ -1,0 +1,231 @@
+#include "solve/ode/observer.hpp"
+
+#include "expr/derivative.hpp"
+#include "support/assert.hpp"
+
+namespace episweep::solve {
+namespace {
+
+using jit::Update;
+using Kind = model::Probe::Kind;
+
+constexpr double unknown = NAN;
+
+/// A result and its sensitivity. Without seeds the latter is no variable and costs nothing.
+class Recorded {
+ public:
+  Recorded(const System& system, Lane& lane)
+      : value(lane.declare()), sensitivity(system.seeds.empty() ? Expr(0) : lane.declare()) {}
+
+  void set_where(Update& update, Expr where, Expr new_value, Expr new_sensitivity) const {
+    update.set_where(where, value, new_value);
+    if (!sensitivity.is(0)) update.set_where(where, sensitivity, new_sensitivity);
+  }
+
+  Expr value;
+  Expr sensitivity;
+};
+
+/// What the observers of maxima and of crossings share: knowing when `x` turns from rise to fall.
+class TurningPointObserver : public Observer {
+ protected:
+  TurningPointObserver(Expr x, const System& system, Lane& lane)
+      : x_(x),
+        sensitivity_(system.sensitivity(x)),
+        rate_(tangent(x, system.along(lane.slope))),
+        rising_(lane.declare()) {}
+
+  void start_watching(Update& update, const Edge& edge) const {
+    update.set_where(edge.where, rising_, rate_ >= 0);
+  }
+
+  Expr turns(Update& update, const DenseOutput& dense, Expr stepped) const {
+    const Expr rises = dense.end_rate(x_) > 0;
+    update.set_where(stepped, rising_, rises);
+    return stepped && rising_ && !rises;
+  }
+
+  Expr x_;
+  Expr sensitivity_;
+  Expr rate_;
+  Expr rising_;
+};
+
+class Maximum : public TurningPointObserver {
+ public:
+  Maximum(Expr x, const System& system, Lane& lane)
+      : TurningPointObserver(x, system, lane), height(system, lane), time(system, lane) {}
+
+  void reset(Update& update) const override {
+    update.set({height.value, time.value}, {-HUGE_VAL, unknown});
+  }
+
+  void enter(Update& update, const Edge& edge) const override {
+    start_watching(update, edge);
+    leave(update, edge);
+  }
+
+  void leave(Update& update, const Edge& edge) const override {
+    const Expr higher = edge.where && x_ > height.value;
+    height.set_where(update, higher, x_,
+                     sensitivity_ + select(edge.time_derivative, rate_ * edge.time_derivative, 0));
+    time.set_where(update, higher, expr::time(), edge.time_derivative);
+  }
+
+  Expr watch(Update& update, const DenseOutput& dense, Expr stepped) const override {
+    return turns(update, dense, stepped);
+  }
+
+  void locate(jit::Code& code, const DenseOutput& dense, Expr where) const override {
+    dense.find_root(where, dense.rate(x_), 0, 1);
+    const Expr higher = where && dense.value(x_) > height.value;
+    Update update;
+    height.set_where(update, higher, dense.value(x_), dense.value(sensitivity_));
+    time.set_where(update, higher, dense.value(expr::time()),
+                   -dense.rate(sensitivity_) / dense.rate_of(dense.rate(x_)));
+    code.assign(update);
+  }
+
+  Recorded height;
+  Recorded time;
+};
+
+/// The first or the last time at which `x` is above zero.
+class Crossing : public TurningPointObserver {
+ public:
+  Crossing(Expr x, bool first, const System& system, Lane& lane)
+      : TurningPointObserver(x, system, lane),
+        time(system, lane),
+        first_(first),
+        above_(lane.declare()),
+        turned_(lane.declare()) {}
+
+  void reset(Update& update) const override { time.set_where(update, 1, unknown, unknown); }
+
+  void enter(Update& update, const Edge& edge) const override {
+    start_watching(update, edge);
+    update.set_where(edge.where, above_, x_ > 0);
+    leave(update, edge);
+  }
+
+  void leave(Update& update, const Edge& edge) const override {
+    time.set_where(update, edge.where && wanted() && x_ > 0, expr::time(), edge.time_derivative);
+  }
+
+  Expr watch(Update& update, const DenseOutput& dense, Expr stepped) const override {
+    const Expr turned = turns(update, dense, stepped);
+    update.set(turned_, turned).set_where(stepped, above_, x_ > 0);
+    return stepped && (first_ ? wanted() && (x_ > 0 || turned) : x_ <= 0 && (above_ || turned));
+  }
+
+  /// `x` may rise above zero and fall back within a step, so the search starts from its maximum.
+  void locate(jit::Code& code, const DenseOutput& dense, Expr where) const override {
+    code.assign(dense.theta(), first_ ? 1 : 0);
+    dense.find_root(where && turned_, dense.rate(x_), 0, 1);
+    const Expr crosses = code.keep(where && (dense.value(x_) > 0 || !turned_ || above_));
+    if (first_) {
+      dense.find_root(crosses, -dense.value(x_), 0, dense.theta());
+    } else {
+      dense.find_root(crosses, dense.value(x_), dense.theta(), 1);
+    }
+    Update update;
+    time.set_where(update, crosses, dense.value(expr::time()),
+                   -dense.value(sensitivity_) / dense.rate(x_));
+    code.assign(update);
+  }
+
+  Recorded time;
+
+ private:
+  Expr wanted() const { return first_ ? is_nan(time.value) : Expr(1); }
+
+  bool first_;
+  Expr above_;
+  Expr turned_;
+};
+
+class Snapshot : public Observer {
+ public:
+  Snapshot(Expr x, Expr when, const System& system, Lane& lane)
+      : record(system, lane),
+        x_(x),
+        when_(when),
+        due_(lane.declare()),
+        sensitivity_(system.sensitivity(x)),
+        time_derivative_(system.sensitivity(when)) {}
+
+  void reset(Update& update) const override {
+    record.set_where(update, 1, unknown, unknown);
+    update.set(due_, select(when_ >= expr::time(), when_, HUGE_VAL));
+  }
+
+  Expr watch(Update& /*update*/, const DenseOutput& /*dense*/, Expr stepped) const override {
+    return stepped && due_ <= expr::time();
+  }
+
+  void locate(jit::Code& code, const DenseOutput& dense, Expr where) const override {
+    code.assign(dense.theta(), 1 - (expr::time() - when_) / dense.length());
+    const Vector values = dense.at_time({x_, sensitivity_}, when_);
+    Update update;
+    record.set_where(update, where, values[0],
+                     values[1] + select(time_derivative_, dense.rate(x_) * time_derivative_, 0));
+    code.assign(update.set_where(where, due_, HUGE_VAL));
+  }
+
+  Recorded record;
+
+ private:
+  Expr x_;
+  Expr when_;
+  Expr due_;
+  Expr sensitivity_;
+  Expr time_derivative_;
+};
+
+}  // namespace
+
+Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
+  const auto add = [&]<class T>(std::unique_ptr<T> observer) -> const T* {
+    return static_cast<const T*>(all.emplace_back(std::move(observer)).get());
+  };
+  std::unordered_map<Expr, const Maximum*> maxima;
+  const auto maximum = [&](Expr x) {
+    if (!maxima.contains(x)) maxima[x] = add(std::make_unique<Maximum>(x, system, lane));
+    return maxima[x];
+  };
+
+  for (std::size_t i = 0; i < problem.probes.size(); ++i) {
+    const model::Probe& probe = problem.probes[i];
+    const Expr x = system.watched[i].x;
+    const Expr integral = system.watched[i].integral;
+    const auto report = [&](Expr value, Expr sensitivity) {
+      // The quadrature is NaN if `x` ever was, and then nothing is known of its course.
+      results.push_back(select(is_nan(integral), unknown, value));
+      if (!system.seeds.empty()) sensitivities.push_back(sensitivity);
+    };
+    const auto report_record = [&](const Recorded& record, Expr sign = 1) {
+      report(select(record.value > -HUGE_VAL, sign * record.value, unknown),
+             sign * record.sensitivity);
+    };
+    switch (probe.kind) {
+      case Kind::peak: report_record(maximum(x)->height); break;
+      case Kind::peak_time: report_record(maximum(x)->time); break;
+      case Kind::trough: report_record(maximum(-x)->height, -1); break;
+      case Kind::integral: report(integral, system.sensitivity(integral)); break;
+      case Kind::at:
+        report_record(add(std::make_unique<Snapshot>(x, probe.argument, system, lane))->record);
+        break;
+      case Kind::first_above:
+      case Kind::last_above:
+        report_record(add(std::make_unique<Crossing>(x - probe.argument,
+                                                     probe.kind == Kind::first_above, system, lane))
+                          ->time);
+        break;
+      case Kind::final: report(x, system.sensitivity(x)); break;
+      case Kind::steady:
+      case Kind::critical: fail_assertion("every probe of a problem needs a run");
+    }
+  }
+}
+
+}  // namespace episweep::solve

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "model/lineages.hpp"
+#include "model/settings.hpp"
+
+namespace episweep::solve {
+
+/// The factor on both tolerances. It is a variable, so that one kernel serves a sweep and its
+/// check.
+inline expr::Expr tightening() { return expr::symbol("#tightening"); }
+
+/// An initial value problem, and what to record of its solution.
+struct Problem {
+  expr::Vector arguments;  ///< The symbols that have a value for each run.
+  expr::Vector states;
+  expr::Vector initial;  ///< Of the arguments, as is `end`.
+  expr::Vector rates;
+  double start = 0;
+  expr::Expr end;
+  bool counts = false;  ///< Whether a negative state is a failure.
+  std::vector<model::Lineage> lineages;
+  bool has_boundary_layers = false;  ///< Whether it is one of `with_boundary_layers`.
+
+  std::vector<model::Probe> probes;  ///< Of the kinds that need a run.
+  expr::Vector saved;
+  std::vector<double> saved_times;
+
+  /// If not empty, forward sensitivities are integrated too. It gives some arguments another as
+  /// their seed. So a lane holds one run and one directional derivative, and the kernel's size does
+  /// not grow with the number of parameters.
+  expr::Substitution seeds;
+};
+
+/// Times closer together than this count as the same.
+inline expr::Expr time_resolution(const Problem& problem) {
+  // About four thousand units in the last place. Near t = 0 the run's length sets the scale.
+  constexpr double relative = 0x1p-40, longest_scale = 100;
+  return relative * (abs(expr::time()) + lesser(problem.end - problem.start, longest_scale));
+}
+
+}  // namespace episweep::solve

@@ -1,0 +1,281 @@
+#include "solve/ode/run_code.hpp"
+
+#include <numeric>
+
+#include "solve/ode/fixed_step_loop.hpp"
+#include "solve/ode/switch_times.hpp"
+#include "solve/outcome.hpp"
+
+namespace episweep::solve {
+namespace {
+
+using jit::Code;
+using jit::Update;
+
+/// So many switches in a row, each within this share of the run from the last, are chatter.
+constexpr double most_chatter = 40;
+constexpr double chatter_interval = 1e-5;
+
+Expr code_of(Cause cause) { return static_cast<double>(cause); }
+
+/// The index of the largest score, with NaN as the largest of all.
+Expr index_of_largest(const Vector& scores) {
+  Expr largest = -HUGE_VAL;
+  Expr index;
+  for (std::size_t i = 0; i < scores.size(); ++i) {
+    const Expr score = lesser(scores[i], HUGE_VAL);
+    index = select(score > largest, static_cast<double>(i), index);
+    largest = greater(score, largest);
+  }
+  return index;
+}
+
+bool is_large(const Rhs& rhs) {
+  constexpr std::size_t large_nodes = 400;  // Five copies of it fill the instruction cache.
+  return expr::nodes_of(rhs.f).size() >= large_nodes;
+}
+
+/// Copies of a large right-hand side in every stage would be slow to compile and outgrow the
+/// instruction cache. This ends a block at each stage, which would cost an implicit method its LU.
+Rhs called_if_large(Code& code, Rhs rhs) {
+  if (!is_large(rhs)) return rhs;
+  const Expr time = code.temporary();
+  const Vector states = code.temporaries(rhs.y.size());
+  const Update routine{code.temporaries(rhs.y.size()), rhs(time, states)};
+  rhs.call = [=, &code](Expr t, const Vector& at) {
+    code.assign(Update().set(time, t).set(states, at));
+    code.call(routine);
+    return code.keep(routine.variables);
+  };
+  return rhs;
+}
+
+}  // namespace
+
+RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
+    : problem_(std::move(problem)),
+      settings_(settings),
+      system_(problem_, settings_),
+      lane_(problem_, system_),
+      observers_(problem_, system_, lane_),
+      troughs_(problem_, system_, settings_, lane_),
+      checker_(problem_, system_, settings_, lane_, troughs_),
+      adjuster_(problem_, system_, settings_, lane_),
+      stiffness_(problem_, system_, settings_, lane_, troughs_) {}
+
+bool RunCode::has_fixed_step_loop() const {
+  return settings_.dt && observers_.all.empty() && system_.switches.crossed().is(0) &&
+         !is_large(system_.rhs);
+}
+
+Expr RunCode::soon() const { return expr::time() + time_resolution(problem_); }
+
+Expr RunCode::is_negative() const {
+  if (!problem_.counts) return 0;
+  Expr lowest = problem_.states.front();
+  for (const Expr& state : problem_.states) lowest = lesser(state, lowest);
+  return !(lowest >= lane_.lowest_allowed);
+}
+
+/// A quick test for every step. Error control accepts no step to NaN, but a fixed step may take
+/// one.
+Expr RunCode::state_is_invalid() const {
+  if (problem_.counts || !settings_.dt) return is_negative();
+  return !(abs(std::accumulate(problem_.states.begin(), problem_.states.end(), Expr())) < HUGE_VAL);
+}
+
+void RunCode::tell_observers(Code& code, ObserverHook hook, const Observer::Edge& edge) const {
+  Update update;
+  for (const auto& observer : observers_.all) ((*observer).*hook)(update, edge);
+  code.assign(update);
+}
+
+/// The modes are set; what follows from them is not yet.
+void RunCode::begin_piece(Code& code, const Observer::Edge& edge) const {
+  const Expr stop = next_switch_time(code, system_.switches, edge.where, soon(), problem_.end,
+                                     time_resolution(problem_));
+  code.assign(Update()
+                  .set_where(edge.where, lane_.stop, stop)
+                  .set_where(edge.where, lane_.slope, system_.rhs.f));
+  tell_observers(code, &Observer::enter, edge);
+}
+
+Code RunCode::start() const {
+  Code code;
+  code.assign(Update().set(expr::time(), problem_.start).set(system_.rhs.y, system_.initial));
+
+  Update update;
+  update.set(lane_.lowest_allowed, -negative_slack(problem_, settings_))
+      .set(system_.switches.modes(), system_.switches.next_modes(soon()))
+      .set({lane_.running, lane_.may_switch_to_stiff}, {1, 1})
+      .set(lane_.next_save, problem_.saved.empty() || problem_.saved_times.empty()
+                                ? HUGE_VAL
+                                : problem_.saved_times.front());
+  for (const auto& observer : observers_.all) observer->reset(update);
+  troughs_.start(update);
+  code.assign(update);
+  begin_piece(code, {1, 0});
+
+  update = Update().set(lane_.next_event, lesser(lane_.next_save, lane_.stop));
+  adjuster_.start(update, checker_);
+  code.assign(update);
+  find_failures(code, 1, 1);
+  return code;
+}
+
+void RunCode::save(Code& code, const DenseOutput& dense, Expr stepped) const {
+  if (problem_.saved.empty()) return;
+  const Expr due = stepped && lane_.next_save <= expr::time() && !lane_.cause;
+  code.while_any(due, [&] {
+    // The call-back sets the next time, if there is one.
+    code.assign(Update()
+                    .set(lane_.saved, dense.at_time(system_.saved, lane_.next_save))
+                    .set(lane_.saving, due)
+                    .set_where(due, lane_.next_save, HUGE_VAL));
+    code.call_back();
+  });
+}
+
+void RunCode::count_chatter(Code& code, Expr where) const {
+  // A boundary layer is always crossed quickly, so there only switches at one instant count.
+  constexpr double resolutions_in_an_instant = 10;
+  const Expr interval = problem_.has_boundary_layers
+                            ? resolutions_in_an_instant * time_resolution(problem_)
+                            : chatter_interval * (problem_.end - problem_.start);
+  const Expr at_once = expr::time() - lane_.last_switch < interval;
+  code.assign(Update().set_where(where, {lane_.chatter, lane_.last_switch},
+                                 {select(at_once, lane_.chatter + 1, 0), expr::time()}));
+}
+
+void RunCode::apply_switches(Code& code, Expr where) const {
+  const Switches& switches = system_.switches;
+  const Vector next = code.keep(switches.next_modes(soon()));
+  Observer::Edge edge{where, 0};
+  Update update;
+  if (!problem_.seeds.empty()) {
+    const auto plain = static_cast<std::ptrdiff_t>(system_.plain_size);
+    const Vector rates(system_.rhs.f.begin(), system_.rhs.f.begin() + plain);
+    const Vector sensitivities(system_.rhs.y.begin() + plain, system_.rhs.y.end());
+    const auto jump =
+        switches.sensitivity_jump(next, soon(), rates, system_.seeds, system_.along(lane_.slope));
+    edge.time_derivative = code.keep(jump.time_derivative);
+    update.set_where(where, sensitivities, sensitivities + jump.states);
+  }
+  tell_observers(code, &Observer::leave, edge);
+  adjuster_.after_switch(update, where);
+  code.assign(update.set_where(where, switches.modes(), next));
+  begin_piece(code, edge);
+}
+
+/// A fixed step that is too long turns states negative before they overflow. So such a run goes on
+/// after a negative state, to be called diverged if it does.
+void RunCode::find_failures(Code& code, Expr where, Expr undefined) const {
+  Vector sizes;
+  Expr total;
+  for (std::size_t i = 0; i < problem_.states.size(); ++i) {
+    total += sizes.emplace_back(abs(problem_.states[i]) + abs(lane_.slope[i]));
+  }
+  const Expr unfinished = expr::time() < problem_.end;
+  const Expr vanished = unfinished && adjuster_.step_vanished();
+  Expr cause = select(unfinished && adjuster_.out_of_steps(), code_of(Cause::too_many_steps), 0);
+  cause = select(lane_.chatter > most_chatter, code_of(Cause::chatter), cause);
+  cause = select(vanished, code_of(Cause::step_vanished), cause);
+  cause = select(is_negative(), code_of(Cause::negative_state), cause);
+  cause = select(!(total < HUGE_VAL) || (vanished && undefined), code_of(Cause::not_finite), cause);
+  cause = code.keep(select(where, cause, 0));
+
+  code.if_any(cause, [&] {
+    const Expr negative = equal(cause, code_of(Cause::negative_state));
+    const Expr failed_state =
+        select(negative, index_of_largest(-1 * problem_.states),
+               select(undefined && total < HUGE_VAL, -1, index_of_largest(sizes)));
+    code.assign(
+        Update()
+            .set_where(cause,
+                       {lane_.cause, lane_.failed_at, lane_.failed_state, lane_.lowest_allowed},
+                       {cause, expr::time(), failed_state, -HUGE_VAL})
+            .set_where(cause, lane_.running, settings_.dt.has_value() && negative));
+  });
+}
+
+void RunCode::finish(Code& code, Expr where) const {
+  tell_observers(code, &Observer::leave, {where, 0});
+  code.assign(Update()
+                  .set_where(where, lane_.results, observers_.results)
+                  .set_where(where, lane_.sensitivities, observers_.sensitivities)
+                  .set_where(where, lane_.running, 0));
+}
+
+Code RunCode::advance(const Stepper& stepper) const {
+  const Expr t = expr::time();
+  const Expr h = adjuster_.next_time() - t;
+  const Expr has_crossed = system_.switches.crossed();
+  const Expr turns_stiff = stepper.implicit ? Expr(0) : stiffness_.should_switch();
+
+  Code code;
+  code.main_loop(lane_.running, [&] {
+    if (has_fixed_step_loop()) add_fixed_step_loop(code, problem_, system_, lane_, *settings_.dt);
+
+    // The step. Most turns do little else.
+    const Step step = stepper.step(
+        stepper.implicit ? system_.rhs : called_if_large(code, system_.rhs), lane_.slope, h);
+    const DenseOutput dense(code, system_, stepper, lane_.slope, step);
+    const Expr stepped = code.temporary();
+    const Expr undefined = code.temporary();
+    Update update;
+    const ErrorEstimate error = checker_.check(step, h);
+    adjuster_.adjust(update, stepper, error, h);
+    if (!stepper.implicit) stiffness_.observe(update, step, error, h);
+    update.set_where(error.accepted, system_.rhs.y, step.y)
+        .set_where(error.accepted, lane_.slope, step.slope)
+        .set_where(error.accepted, t, adjuster_.next_time())
+        .set_where(lane_.running, lane_.steps, lane_.steps + 1)
+        .set({stepped, undefined}, {error.accepted && lane_.running, error.is_undefined});
+    dense.remember(update, h);
+    code.assign(update);
+
+    const Expr crossed = code.keep(stepped && has_crossed);
+    if (!crossed.is(0)) dense.prepare();
+    code.if_any(crossed, [&] {
+      dense.cut_where(crossed, has_crossed);
+      count_chatter(code, crossed);
+    });
+
+    // Whether anything has happened.
+    update = {};
+    const Vector noticed = code.temporaries(observers_.all.size());
+    Expr event = t >= lane_.next_event || crossed || state_is_invalid() ||
+                 adjuster_.step_vanished() || adjuster_.out_of_steps() || turns_stiff;
+    for (std::size_t i = 0; i < noticed.size(); ++i) {
+      const Expr notices = observers_.all[i]->watch(update, dense, stepped);
+      update.set(noticed[i], notices);
+      event = event || notices;
+    }
+    event = event || troughs_.watch(update, lane_.running);
+    const Expr has_event = code.temporary();
+    code.assign(update.set(has_event, lane_.running && event));
+
+    code.if_any(has_event, [&] {
+      if (crossed.is(0)) dense.prepare();
+      find_failures(code, has_event, undefined);
+      save(code, dense, stepped);
+      for (std::size_t i = 0; i < noticed.size(); ++i) {
+        code.if_any(noticed[i], [&] { observers_.all[i]->locate(code, dense, noticed[i]); });
+      }
+      const Expr finished = code.keep(lane_.running && t >= problem_.end);
+      if (!system_.switches.all().empty()) {
+        const Expr switches = code.keep(lane_.running && !finished && (crossed || t >= lane_.stop));
+        code.if_any(switches, [&] { apply_switches(code, switches); });
+      }
+      code.if_any(finished, [&] { finish(code, finished); });
+      troughs_.adjust(code, lane_.running);
+      code.assign(Update()
+                      .set_where(lane_.running && turns_stiff,
+                                 {lane_.running, lane_.switched_to_stiff}, {0, 1})
+                      .set(lane_.next_event, lesser(lane_.next_save, lane_.stop)));
+    });
+  });
+  return code;
+}
+
+}  // namespace episweep::solve

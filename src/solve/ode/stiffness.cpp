@@ -1,0 +1,86 @@
+#include "solve/ode/stiffness.hpp"
+
+#include <algorithm>
+
+#include "expr/coupling.hpp"
+#include "expr/walk.hpp"
+
+namespace episweep::solve {
+namespace {
+
+/// The evidence is a count of stiff steps that fades by this factor with each step. It passes the
+/// threshold after nine in a row, and never if fewer than six in ten are stiff.
+constexpr double evidence_decay = 0.9, enough_evidence = 6;
+/// A run that has used this share of its steps switches whatever the evidence.
+constexpr double share_of_step_limit = 0.1;
+
+/// The value of h times the fastest rate above which a step counts as stiff.
+double stiff_limit(double rtol) {
+  // A third of RK4's limit of stability, 2.8, which steps under error control seldom reach.
+  constexpr double near_instability = 0.9;
+  // For y' = λy the error estimate is (hλ)^4 / 72, which gives the step that would follow that
+  // rate.
+  constexpr double error_constant = 72;
+  constexpr double times_longer = 10;
+  return std::min(near_instability, times_longer * std::pow(error_constant * rtol, 0.25));
+}
+
+}  // namespace
+
+StiffnessDetector::StiffnessDetector(const Problem& problem, const System& system,
+                                     const model::SolverSettings& settings, const Lane& lane,
+                                     const Troughs& troughs)
+    : problem_(problem), system_(system), settings_(settings), lane_(lane), troughs_(troughs) {}
+
+bool StiffnessDetector::is_active() const {
+  return !settings_.dt && settings_.method == model::Method::automatic;
+}
+
+/// Among the model's own states. Those in a trough are scaled up, or their stiffness would go
+/// unnoticed.
+Expr StiffnessDetector::squared_distance(const Vector& difference, const Vector& weights) const {
+  Expr sum;
+  for (std::size_t i = 0; i < system_.rhs.model_states; ++i) {
+    const std::optional<int> leader = troughs_.leader_of(i);
+    const Expr part = (leader ? greater(settings_.atol * weights[*leader], 1) : 1) * difference[i];
+    sum += part * part;
+  }
+  return sum;
+}
+
+void StiffnessDetector::observe(jit::Update& update, const Step& step, const ErrorEstimate& error,
+                                Expr h) const {
+  if (!is_active()) return;
+  const double limit = stiff_limit(settings_.rtol);
+  const Expr is_stiff = h * h * squared_distance(step.slope_difference, error.weights) >
+                        limit * limit * squared_distance(step.state_difference, error.weights);
+  update.set_where(error.accepted, lane_.stiffness, evidence_decay * lane_.stiffness + is_stiff);
+}
+
+/// Switching pays only if many steps are left, and more so where the LU will outweigh the model.
+double StiffnessDetector::steps_worth_switching() const {
+  // What the implicit method takes to finish a smooth run, in explicit steps: without its LU, and
+  // for each right-hand side's worth of operations in the LU.
+  constexpr double least_steps = 60, steps_per_lu_cost = 100;
+  const expr::CoupledSystem coupled = with_coupling_variables(system_.rhs.f, system_.rhs.y);
+  const Vector unknowns = join(system_.rhs.y, coupled.names);
+  double entries = 0;
+  for (const Expr& formula : coupled.formulas) {
+    const expr::Set reached = dependents({formula}, unknowns);
+    entries += static_cast<double>(std::ranges::count_if(reached, &Expr::is_symbol));
+  }
+  const double elimination = entries * entries / static_cast<double>(3 * system_.rhs.y.size());
+  return least_steps + steps_per_lu_cost * elimination /
+                           static_cast<double>(expr::nodes_of(system_.rhs.f).size());
+}
+
+Expr StiffnessDetector::should_switch() const {
+  if (!is_active()) return 0;
+  const Expr is_limited =
+      lane_.stiffness > enough_evidence ||
+      lane_.steps > share_of_step_limit * static_cast<double>(settings_.max_steps);
+  return lane_.may_switch_to_stiff && is_limited &&
+         expr::time() + steps_worth_switching() * lane_.h < problem_.end;
+}
+
+}  // namespace episweep::solve

@@ -1,0 +1,115 @@
+#include "solve/ode/system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "expr/derivative.hpp"
+#include "expr/overflow.hpp"
+#include "expr/regroup.hpp"
+#include "solve/ode/pulses.hpp"
+
+namespace episweep::solve {
+namespace {
+
+/// A curved function of the states may turn faster than they do. Integrating it puts it under
+/// error control, so that the steps follow it.
+bool needs_error_control(Expr x, const Vector& variables) {
+  return depends_on(gradient(x, variables), variables);
+}
+
+/// A state that runs out in finite time, as under a rate with S^0.9, is stepped a little past zero.
+/// Roots of it are then zero, so that it stays there. Further below they are undefined as before.
+Vector with_roots_of_empty_states(const Vector& roots, const Vector& states, Expr slack) {
+  constexpr double steepness = 1e6;  // Makes the way back to the base itself a thin ramp.
+  const expr::Set of_states = dependents(roots, states);
+  return transform(roots, [&](Expr old, Expr node) {
+    const auto [base, power, unused] = node.node()->operands;
+    const bool is_root = node.op() == expr::Op::sqrt ||
+                         (node.op() == expr::Op::pow &&
+                          !(power.is_constant() && power.value() == std::floor(power.value())));
+    if (!is_root || node.op() != old.op() || !of_states.contains(old.operand(0))) return node;
+    return make(node.op(), max(base, min(0, steepness * (base + slack))), power);
+  });
+}
+
+}  // namespace
+
+System::System(const Problem& problem, const model::SolverSettings& settings)
+    : rhs{problem.states, {}, problem.states.size()},
+      initial(problem.initial),
+      switches(problem.states),
+      units(expr::symbols("unit", problem.lineages.size())),
+      seeds(problem.seeds) {
+  using Kind = model::Probe::Kind;
+  const Vector variables = join(problem.states, {expr::time()});
+  const auto robust = [&](const Vector& formulas) {
+    return without_overflow(
+        with_roots_of_empty_states(formulas, problem.states, negative_slack(problem, settings)));
+  };
+  expr::Substitution true_values;
+  for (std::size_t k = 0; k < units.size() && !settings.dt; ++k) {
+    const model::Lineage& lineage = problem.lineages[k];
+    if (!lineage.can_regrow || lineage.has_imports) continue;
+    for (const Expr& state : pick(problem.states, lineage.states))
+      true_values[state] = units[k] * state;
+  }
+  const auto observed = [&](Expr x) { return substitute(robust({x}).front(), true_values); };
+  const auto frozen = [&](const Vector& formulas) {
+    const Vector smooth = switches.freeze(formulas);
+    if (!settings.dt) switches.add_stops(pulse_markers(smooth, problem.states));
+    return smooth;
+  };
+
+  for (const Expr& x : problem.saved) saved.push_back(observed(x));
+  rhs.f = robust(switches.defined_beyond(frozen(problem.rates)));
+  for (const model::Probe& probe : problem.probes) {
+    if (probe.kind == Kind::final || probe.kind == Kind::at) {
+      watched.push_back({observed(probe.x)});
+      continue;
+    }
+    const Expr x = observed(frozen({probe.x}).front());
+    Expr integral;
+    if (probe.kind == Kind::integral || needs_error_control(x, variables)) {
+      const std::size_t i =
+          std::find(rhs.f.begin() + std::ssize(problem.states), rhs.f.end(), x) - rhs.f.begin();
+      if (i == rhs.f.size()) {
+        rhs.y.push_back(expr::symbol("quadrature#" + std::to_string(i)));
+        rhs.f.push_back(x);
+        initial.emplace_back(0);
+      }
+      integral = rhs.y[i];
+    }
+    watched.push_back({x, integral});
+  }
+  const Vector integrands(rhs.f.begin() + std::ssize(problem.states), rhs.f.end());
+  rhs.f.resize(problem.states.size());
+  rhs.f = regroup(join(rhs.f, switches.defined_beyond(integrands)), variables);
+  plain_size = rhs.y.size();
+  if (problem.seeds.empty()) return;
+
+  const Vector sensitivities = expr::symbols("sensitivity", plain_size);
+  seeds.merge(expr::pair_up(rhs.y, sensitivities));
+  rhs.y = join(rhs.y, sensitivities);
+  rhs.f = join(rhs.f, regroup(tangent(rhs.f, seeds), join(variables, sensitivities)));
+  initial = join(initial, tangent(initial, seeds));
+}
+
+Expr negative_slack(const Problem& problem, const model::SolverSettings& settings) {
+  // Error control lets a state that decays to zero err by many times its tolerance, and rounding
+  // and
+  // the other states' errors add a small share of the population.
+  constexpr double times_atol = 100, share_of_rtol = 1e-3, round_off = 1e-14;
+  Expr population;
+  for (const Expr& initial : problem.initial) population += abs(initial);
+  return times_atol * settings.atol + (share_of_rtol * settings.rtol + round_off) * population;
+}
+
+Expr System::sensitivity(Expr e) const { return seeds.empty() ? Expr(0) : tangent(e, seeds); }
+
+expr::Substitution System::along(const Vector& slopes) const {
+  expr::Substitution rates = expr::pair_up(rhs.y, slopes);
+  rates[expr::time()] = 1;
+  return rates;
+}
+
+}  // namespace episweep::solve

@@ -1,0 +1,40 @@
+// The equations that are really integrated for a `Problem`.
+#pragma once
+
+#include "solve/ode/problem.hpp"
+#include "solve/ode/stepper.hpp"
+#include "solve/ode/switches.hpp"
+
+namespace episweep::solve {
+
+struct System {
+  System(const Problem& problem, const model::SolverSettings& settings);
+
+  /// The problem's states, then quadratures, then the sensitivities of both if there are seeds.
+  Rhs rhs;
+  Vector initial;
+  std::size_t plain_size;  ///< Without the sensitivities.
+  Switches switches;
+
+  struct Watched {
+    Expr x;         ///< With its switches frozen.
+    Expr integral;  ///< A quadrature of `x`, or zero if there is none.
+  };
+  std::vector<Watched> watched;  ///< For each probe.
+  Vector saved;
+  /// For each lineage, what its states are to be multiplied by to give their true values.
+  Vector units;
+
+  /// The problem's, and each state's sensitivity as its seed.
+  expr::Substitution seeds;
+
+  bool is_quadrature(std::size_t i) const { return i % plain_size >= rhs.model_states; }
+  Expr sensitivity(Expr e) const;
+  /// The seeds for the rate of change along a solution that has these slopes.
+  expr::Substitution along(const Vector& slopes) const;
+};
+
+/// How far below zero a count may fall without that being a failure.
+Expr negative_slack(const Problem& problem, const model::SolverSettings& settings);
+
+}  // namespace episweep::solve

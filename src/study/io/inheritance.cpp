@@ -1,0 +1,128 @@
+#include "study/io/inheritance.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "study/io/builtin.hpp"
+#include "study/io/fields.hpp"
+#include "study/io/text.hpp"
+#include "study/limits.hpp"
+
+namespace episweep::study {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::shared_ptr<const Source> open_builtin(const BuiltinModel& model) {
+  return std::make_shared<Source>(Source{std::string(model.name), std::string(model.text)});
+}
+
+std::shared_ptr<const Source> open_file(const fs::path& path, const std::string& as_written) {
+  std::error_code error;
+  if (!fs::exists(path, error) && !error) {
+    std::vector<std::string> names;
+    for (const BuiltinModel& model : builtin_models()) names.emplace_back(model.name);
+    const bool has_twin = fs::exists(path.string() + ".toml", error);
+    throw Diagnostic({}, fmt::format("there is no file or built-in model '{}'", path.string()),
+                     has_twin ? fmt::format("did you mean '{}.toml'?", as_written)
+                              : suggest(as_written, names, "built-in models"));
+  }
+  return std::make_shared<Source>(Source{path.string(), read_text(path), path.parent_path()});
+}
+
+std::shared_ptr<const Source> open_model(const Value& reference) {
+  const std::string& name = text_of(reference);
+  if (const BuiltinModel* model = find_builtin(name)) return open_builtin(*model);
+  try {
+    return open_file(reference.place.source->folder / name, name);
+  } catch (Diagnostic& error) {
+    error.place = reference.place;
+    throw;
+  }
+}
+
+/// The entry of `table` that `entry` overrides. "S->I" is the same flow as "S -> I".
+Value* counterpart(Value& table, const Entry& entry, bool is_flow) {
+  if (Value* same = table.find(entry.key); same != nullptr || !is_flow) return same;
+  const auto ends = flow_ends(entry.key);
+  for (Entry& other : *table.as<Table>()) {
+    const bool is_below = other.place.source != entry.place.source;
+    if (is_below && ends && flow_ends(other.key) == ends) return &other.value;
+  }
+  return nullptr;
+}
+
+/// Lays `upper` over `lower`, which is `depth` tables down in `section`.
+void overlay(Value& lower, Value upper, std::string_view section, int depth) {
+  // A parameter keeps its unit when it gets a new value, and the other way round.
+  if (depth == 2 && (section == "parameters" || section == "states")) {
+    for (Value* side : {&lower, &upper}) {
+      if (side->as<Table>() || !(lower.as<Table>() || upper.as<Table>())) continue;
+      *side = Value{Table{{"value", side->place, *side}}, side->place};
+    }
+  }
+  // An input of a new kind starts afresh, or the old range would truncate it unseen.
+  const bool is_new_input =
+      depth == 2 && section == "inputs" && (upper.find("dist") || upper.find("values"));
+  const bool names_dist_alone =
+      is_new_input && upper.find("dist") && upper.as<Table>()->size() == 1;
+  if (!lower.as<Table>() || !upper.as<Table>() || (is_new_input && !names_dist_alone)) {
+    lower = std::move(upper);
+    return;
+  }
+  for (Entry& entry : *upper.as<Table>()) {
+    if (Value* below = counterpart(lower, entry, depth == 1 && section == "flows")) {
+      overlay(*below, std::move(entry.value), depth == 0 ? entry.key : section, depth + 1);
+    } else {
+      lower.as<Table>()->push_back(std::move(entry));
+    }
+  }
+}
+
+Value over_its_model(Value document, std::vector<std::string> chain) {
+  const std::optional<Value> reference = document.take("model");
+  if (!reference) return document;
+  const auto source = open_model(*reference);
+  const auto is_this_file = [&](const std::string& name) {
+    std::error_code ignored;
+    return fs::equivalent(name, source->name, ignored);
+  };
+  if (!find_builtin(source->name) && std::ranges::any_of(chain, is_this_file)) {
+    throw Diagnostic(reference->place, fmt::format("a cycle: '{}' is its own model", source->name),
+                     "name the file that has the equations");
+  }
+  if (chain.size() > max_model_chain) {
+    throw Diagnostic(
+        reference->place,
+        fmt::format("the chain of models is longer than the limit of {}", max_model_chain));
+  }
+  chain.push_back(source->name);
+  Value model = over_its_model(parse_toml(source), std::move(chain));
+  overlay(model, std::move(document), "", 0);
+  return model;
+}
+
+}  // namespace
+
+std::shared_ptr<const Source> open_study(const std::string& path_or_model) {
+  std::error_code ignored;
+  const BuiltinModel* model = find_builtin(path_or_model);
+  if (model != nullptr && !fs::is_regular_file(path_or_model, ignored)) return open_builtin(*model);
+  return open_file(path_or_model, path_or_model);
+}
+
+Value flatten(const std::shared_ptr<const Source>& source,
+              const std::vector<std::string>& overrides) {
+  Value document = parse_toml(source);
+  std::vector<Value> changes;
+  for (const std::string& assignment : overrides) {
+    changes.push_back(parse_override(assignment));
+    if (auto model = changes.back().take("model")) document.set("model", std::move(*model));
+  }
+  document = over_its_model(std::move(document), {source->name});
+  for (Value& change : changes) overlay(document, std::move(change), "", 0);
+  return document;
+}
+
+}  // namespace episweep::study

@@ -1,0 +1,55 @@
+#include "study/request.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "episweep/error.hpp"
+#include "study/io/diagnostics.hpp"
+#include "support/assert.hpp"
+
+namespace episweep::study {
+
+Request request_for_outputs(const Study& study) {
+  Request request{.inputs = study.input_parameters, .solver = study.solver};
+  for (int i = 0; i < std::ssize(study.scenarios); ++i) request.scenarios.push_back(i);
+  return request;
+}
+
+Request request_for_file(const Study& study) {
+  Request request = request_for_outputs(study);
+  request.trajectories = study.trajectories;
+  request.differentiated = study.analysis.local;
+  return request;
+}
+
+expr::Expr trajectory_of(const Study& study, const Scenario& scenario, const std::string& name) {
+  const auto stored = std::ranges::find(study.trajectories, name);
+  if (stored != study.trajectories.end())
+    return scenario.trajectories[stored - study.trajectories.begin()];
+
+  std::vector<std::string> known;
+  for (const model::State& state : scenario.model.states) {
+    if (known.emplace_back(state.name) == name) return state.symbol;
+  }
+  for (const model::Named& definition : scenario.model.definitions) {
+    if (known.emplace_back(definition.name) == name) return definition.value;
+  }
+  if (scenario.model.infection && known.emplace_back("Rt") == name) return model::rt_symbol();
+  throw InputError(
+      fmt::format("unknown trajectory '{}'; {}", name, suggest(name, known, "trajectories")));
+}
+
+Eigen::MatrixXd parameter_table(const Scenario& scenario, const std::vector<int>& inputs,
+                                const Eigen::MatrixXd& values) {
+  EPISWEEP_ASSERT(values.cols() == std::ssize(inputs));
+  const auto& parameters = scenario.model.parameters;
+  Eigen::MatrixXd table(values.rows(), parameters.size());
+  for (int p = 0; p < table.cols(); ++p) table.col(p).setConstant(parameters[p].value);
+  for (int i = 0; i < values.cols(); ++i) {
+    if (std::ranges::count(scenario.fixed, inputs[i]) == 0) table.col(inputs[i]) = values.col(i);
+  }
+  return table;
+}
+
+}  // namespace episweep::study

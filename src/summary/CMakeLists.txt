@@ -1,1 +1,0 @@
-episweep_floor(summary COLD USES sweep)
