@@ -55,7 +55,7 @@ def run(
         path = scratch / "result.h5" if output is None else Path(output).expanduser()
         flags = {"--force": force, "--resume": resume, "--strict": strict}
         arguments = [f"--output={path}", *(flag for flag, wanted in flags.items() if wanted)]
-        arguments += [f"--set={key}={_toml(value)}" for key, value in (set or {}).items()]
+        arguments += [f"--set={key}={to_toml(value)}" for key, value in (set or {}).items()]
         arguments += [] if threads is None else [f"--threads={threads}"]
         call(["run", *arguments, "--", os.path.expanduser(study)])
         result = Result(path)
@@ -86,7 +86,8 @@ def call(arguments: list[str]) -> str:
     return printed
 
 
-def _toml(value: Any) -> str:
+def to_toml(value: Any) -> str:
+    """The value as TOML text on one line."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, str | os.PathLike):
@@ -96,7 +97,7 @@ def _toml(value: Any) -> str:
     if isinstance(value, int | float):
         return repr(value)
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + "}"
+        return "{" + ", ".join(f"{to_toml(k)} = {to_toml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, Iterable):
-        return "[" + ", ".join(map(_toml, value)) + "]"
+        return "[" + ", ".join(map(to_toml, value)) + "]"
     raise InputError(f"a study file has no way to say {value!r}")

@@ -1,23 +1,28 @@
-"""A model as flows between its states, and as differential equations."""
+"""A model as flows between its states, and as differential equations.
 
-import functools
-import operator
+Formulas are only text here. The program does the algebra that finds the flows in `[equations]`.
+"""
+
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import warnings
+from collections import defaultdict
+from dataclasses import dataclass
 
+from episweep.engine import run, to_toml
+from episweep.errors import Error
 from episweep.study import Study
-from episweep.terms import Term, Tokens, expand, is_product, tokenize, written, written_sum
 
 _ARROW = re.compile("[-−–]+>|[→⟶]")
-
-Monomial = tuple[Tokens, ...]
+_INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
+_NUMBER_WITH_EXPONENT = re.compile(r"\b[\d.]+[eE][-+]\d+")
+#: Finds anything but names, numbers, products, quotients and powers.
+_NOT_A_PRODUCT = re.compile(r"[^\w\s.*/^×·⋅∙∗÷∕]|\b(and|or|not)\b")
+_MODEL_TABLES = ("states", "parameters", "definitions", "flows", "equations")
 
 
 @dataclass(frozen=True)
 class Flow:
-    """A birth has no source, and a death no target."""
+    """A birth has no source, and a death has no target."""
 
     source: str | None
     target: str | None
@@ -25,113 +30,85 @@ class Flow:
 
 
 def flows_of(study: Study) -> list[Flow]:
-    """The study's flows, and those that its equations amount to."""
-    return _stated_flows(study) + _implied_flows(study)
+    """The study's `[flows]`, and the flows that its `[equations]` imply.
+
+    If the implied flows are not known, each equation is one net flow into its state.
+    """
+    return _stated_flows(study) + (implied_flows(study) or _net_flows(study))
+
+
+def implied_flows(study: Study) -> list[Flow]:
+    """The flows in `[equations]`, from the result file, or else from the program.
+
+    There are none if the model is too large, or if the program is needed and cannot give them.
+    """
+    if study._implied_flows is None:
+        study._implied_flows = _ask_program(study) if study.table("equations") else ""
+    rows = (line.split("\t") for line in study._implied_flows.splitlines())
+    return [Flow(source or None, target or None, rate) for source, target, rate in rows]
 
 
 def equations_of(study: Study) -> dict[str, str]:
-    """Each state's derivative."""
-    sides = {state: written(tokenize(side)) for state, side in study.table("equations").items()}
+    """The derivative of each state, with the formulas as the study writes them."""
+    terms: dict[str | None, list[str]] = defaultdict(list)
     for flow in _stated_flows(study):
-        rate = flow.rate if is_product(flow.rate) else f"({flow.rate})"
-        if flow.source:
-            before = sides.get(flow.source)
-            sides[flow.source] = f"{before} - {rate}" if before else f"-{rate}"
-        if flow.target:
-            before = sides.get(flow.target)
-            sides[flow.target] = f"{before} + {rate}" if before else rate
-    return {state: sides.get(state, "0") for state in study.states}
+        terms[flow.source].append(f"- {_as_term(flow.rate)}")
+        terms[flow.target].append(f"+ {_as_term(flow.rate)}")
+    written = {flow.target: flow.rate for flow in _net_flows(study)}
+
+    def side(state: str) -> str:
+        flows = " ".join(terms[state])
+        if state in written:
+            return f"{_as_left_operand(written[state])} {flows}" if flows else written[state]
+        return "-" + flows[2:] if flows.startswith("-") else flows[2:] or "0"
+
+    return {state: side(state) for state in study.states}
 
 
 def _stated_flows(study: Study) -> list[Flow]:
     flows = []
     for key, rate in study.table("flows").items():
         source, target = (end.strip() or None for end in _ARROW.split(key, maxsplit=1))
-        flows.append(Flow(source, target, written(tokenize(rate))))
+        flows.append(Flow(source, target, _one_line(rate)))
     return flows
 
 
-@dataclass
-class _Loss:
-    """All that a state loses in proportion to one function of the states."""
-
-    terms: list[Term] = field(default_factory=list)
-    passed_on: list[Term] = field(default_factory=list)
-
-    def feeds(self, gain: Term) -> bool:
-        """Whether each part of the gain is a part of this loss, or a share of one."""
-        parts = [Counter(part) for part in _polynomial(self.terms)]
-        wanted = _polynomial([gain])
-        return bool(self.rest()) and all(any(p <= Counter(w) for p in parts) for w in wanted)
-
-    def rest(self) -> list[Term]:
-        """What no other state has gained."""
-        if not self.passed_on:
-            return self.terms
-        left = _polynomial(self.terms + [Term(-1) * term for term in self.passed_on])
-        return sorted((Term(n, f) for f, n in left.items()), key=lambda term: term.number < 0)
+def _net_flows(study: Study) -> list[Flow]:
+    return [Flow(None, state, _one_line(side)) for state, side in study.table("equations").items()]
 
 
-def _implied_flows(study: Study) -> list[Flow]:
-    """Pairs each gain with the loss that it comes from. The flows sum to the equations again."""
-    moving = _moving_names(study)
+def _ask_program(study: Study) -> str:
+    """Runs the model with no `[time]` and no `[r0]`, so that nothing is solved.
 
-    def moves(tokens: Tokens) -> bool:
-        return not moving.isdisjoint(tokens)
-
-    def carrier(term: Term) -> Monomial:
-        return tuple(sorted(factor for factor in term.factors if moves(factor)))
-
-    gains: list[tuple[str, Term]] = []
-    losses: dict[Monomial, dict[str, _Loss]] = defaultdict(lambda: defaultdict(_Loss))
-    for state, side in study.table("equations").items():
-        for term in expand(tokenize(side), moves):
-            if term.number > 0:
-                gains.append((state, term))
-            else:
-                losses[carrier(term)][state].terms.append(Term(-1) * term)
-
-    found: dict[tuple[str | None, str | None], list[Term]] = defaultdict(list)
-    for state, gain in gains:
-        donors = losses[carrier(gain)]
-        source = next((s for s, loss in donors.items() if s != state and loss.feeds(gain)), None)
-        if source is not None:
-            donors[source].passed_on.append(gain)
-        found[source, state].append(gain)
-    for donors in losses.values():
-        for state, loss in donors.items():
-            rest = loss.rest()
-            if all(term.number < 0 for term in rest):
-                found[None, state] += [Term(-1) * term for term in rest]
-            else:
-                found[state, None] += rest
-    return [Flow(*ends, _factored(terms, moves)) for ends, terms in found.items() if terms]
+    Unlike `episweep summary`, this also works for a `Study` that has no result file.
+    """
+    tables = {name: study.table(name) for name in _MODEL_TABLES}
+    text = "".join(f"{name} = {to_toml(table)}\n" for name, table in tables.items())
+    try:
+        # Any warning would be about this reduced study, which the user has never seen.
+        with warnings.catch_warnings(action="ignore"), run(text, threads=1) as result:
+            return result.study._implied_flows or ""
+    except (Error, OSError):
+        return ""
 
 
-def _factored(terms: list[Term], moves: Callable[[Tokens], bool]) -> str:
-    """The sum with its common factors taken out, and the states among them last."""
-    common = functools.reduce(operator.and_, (Counter(term.factors) for term in terms))
-    if len(terms) == 1 or not common:
-        return written_sum([Term(t.number, tuple(sorted(t.factors, key=moves))) for t in terms])
-    rest = [Term(t.number, tuple((Counter(t.factors) - common).elements())) for t in terms]
-    before = (factor for factor in common.elements() if not moves(factor))
-    after = (factor for factor in common.elements() if moves(factor))
-    return str(Term(1, (*before, tokenize(f"({written_sum(rest)})"), *after)))
+def _one_line(formula: object) -> str:
+    return " ".join(str(formula).split())
 
 
-def _moving_names(study: Study) -> set[str]:
-    """The states, and the definitions that depend on any."""
-    moving = set(study.states)
-    waiting = {name: tokenize(formula) for name, formula in study.table("definitions").items()}
-    while found := {name for name, tokens in waiting.items() if not moving.isdisjoint(tokens)}:
-        moving |= found
-        waiting = {name: tokens for name, tokens in waiting.items() if name not in found}
-    return moving
+def _outside_brackets(formula: str) -> str:
+    count = 1
+    while count:
+        formula, count = _INNERMOST_BRACKETS.subn(" ", formula)
+    return _NUMBER_WITH_EXPONENT.sub(" ", formula)
 
 
-def _polynomial(terms: list[Term]) -> dict[Monomial, float]:
-    """The sum with every bracket multiplied out, and like terms gathered."""
-    like: dict[Monomial, list[float]] = defaultdict(list)
-    for term in expand(tokenize(written_sum(terms)), lambda _: True):
-        like[tuple(sorted(term.factors))].append(term.number)
-    return {key: sum(ns) for key, ns in like.items() if abs(sum(ns)) > 1e-12 * abs(ns[0])}
+def _as_term(formula: str) -> str:
+    """Adds brackets, unless a sign can safely go before the formula."""
+    return f"({formula})" if _NOT_A_PRODUCT.search(_outside_brackets(formula)) else formula
+
+
+def _as_left_operand(formula: str) -> str:
+    """Adds brackets, unless a term can safely be added after the formula."""
+    without_signs = re.sub("[-−–+]", " ", _outside_brackets(formula))
+    return f"({formula})" if _NOT_A_PRODUCT.search(without_signs) else formula

@@ -83,7 +83,9 @@ class Result:
 
     @cached_property
     def study(self) -> Study:
-        return Study(text_of(self._file, "study"))
+        study = Study(text_of(self._file, "study"))
+        study._implied_flows = text_of(self._file, "implied_flows") or None
+        return study
 
     @property
     def attrs(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What figures and findings take from a result: the successful runs, and indices in order."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,10 @@ from episweep.result import OK, Result
 
 Numbers = NDArray[np.float64]
 Rows = NDArray[np.intp]
+Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
-#: A share of the ranks' variance. Above it an input's effect both rises and falls.
-NON_MONOTONIC = 0.01
 #: The verdict on an output that does not vary.
 CONSTANT = 2
-#: Intervals may be withheld below so many effective samples.
-ENOUGH_SAMPLES = 10
 
 _KINDS = {
     "outputs": ("output", "the study has no [outputs] and no [r0]"),
@@ -57,7 +55,7 @@ def as_list(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def in_scenario(array: xr.DataArray, scenario: str) -> xr.DataArray:
+def in_scenario(array: Labelled, scenario: str) -> Labelled:
     return array.sel(scenario=scenario, drop=True)
 
 
@@ -120,18 +118,10 @@ def is_limit(name: str) -> bool:
     return name.endswith(("_low", "_high", "_p"))
 
 
-def main_index(result: Result, output: str) -> str:
-    """The index by which the design ranks the inputs."""
+def default_index(result: Result, output: str) -> str:
+    """The index that figures show for this design, unless the caller names another."""
     available = result.names(f"global/{output}")
     return next(index for index in ("ST", "mu_star", "prcc") if index in available)
-
-
-def non_monotonic(result: Result, output: str, scenario: str) -> list[str]:
-    """The inputs whose PRCC misleads."""
-    if (path := f"analysis/{output}/non_monotonic") not in result:
-        return []
-    shares = in_scenario(result[path], scenario)
-    return [str(name) for name in shares["input"].values[shares.values >= NON_MONOTONIC]]
 
 
 def dependent_inputs(result: Result, output: str, scenario: str) -> list[str]:
@@ -146,27 +136,6 @@ def is_constant(result: Result, output: str, scenario: str) -> bool:
     """Whether the analysis found it so, which allows for the solver's error."""
     path = f"analysis/{output}/verdict"
     return path in result and int(in_scenario(result[path], scenario)) == CONSTANT
-
-
-def ranking(result: Result, output: str, scenario: str) -> tuple[str, pd.DataFrame] | None:
-    """The index that ranks an output's inputs best, and its estimates, if there are any."""
-    if f"global/{output}" not in result:
-        return None
-    index = main_index(result, output)
-    misled = non_monotonic(result, output, scenario) or dependent_inputs(result, output, scenario)
-    if index == "prcc" and misled and f"global/{output}/S1" in result:
-        index = "S1"
-    table = estimates(result, output, index, scenario)
-    return (index, table) if table["value"].notna().any() else None
-
-
-def is_rare(result: Result, output: str, scenario: str) -> bool:
-    """Whether the intervals were withheld, as the variance comes from very few samples."""
-    path = f"analysis/{output}/effective_samples"
-    if path not in result or (ranked := ranking(result, output, scenario)) is None:
-        return False
-    is_few = float(in_scenario(result[path], scenario)) < ENOUGH_SAMPLES
-    return is_few and bool(ranked[1]["low"].isna().all())
 
 
 def controls_in(result: Result) -> list[str]:

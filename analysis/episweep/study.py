@@ -27,6 +27,8 @@ class Study:
 
     def __init__(self, text: str) -> None:
         self.text = text
+        #: The `implied_flows` attribute of a result file, or None while it is not known.
+        self._implied_flows: str | None = None
 
     @cached_property
     def abridged(self) -> str:

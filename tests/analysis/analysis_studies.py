@@ -4,10 +4,13 @@ import os
 import shutil
 
 import h5py
-from conftest import BINARY
+import numpy as np
+from conftest import BINARY, ROOT
 
 os.environ.setdefault("EPISWEEP_BINARY", str(BINARY))
 os.environ["MPLBACKEND"] = "agg"
+
+RELEASED_RESULTS = ROOT / "tests/releases/0.1.0/results"
 
 # R0 is β / gamma.
 SIR = """
@@ -82,7 +85,7 @@ method = "grid"
 """
 )
 
-# x is 1 / (1 - rate t), which has blown up by t = 1 if the rate is above 1.
+# x is 1 / (1 - rate t), which is infinite by t = 1 if the rate is above 1.
 FAILING = """
 [states]
 x = 1
@@ -137,7 +140,7 @@ infected = ["I"]
 
 
 def unfinished_copy(source, path, done):
-    """The file as a kill leaves it: after `done` samples, leftovers lie under the status 0."""
+    """Imitates a killed sweep: the samples after `done` have the status 0, but hold old data."""
     shutil.copy(source, path)
     with h5py.File(path, "r+") as file:
         file.attrs.modify("complete", 0)
@@ -149,3 +152,22 @@ def unfinished_copy(source, path, done):
 
         file.visititems(blank)
     return path
+
+
+def copy_in_old_format(source, path):
+    """The file without the rankings and the implied flows, which release 0.1.0 did not store."""
+    shutil.copy(source, path)
+    with h5py.File(path, "r+") as file:
+        file.attrs.pop("implied_flows", None)
+        file.attrs["version"] = np.bytes_("0.1.0")
+        for group in file.get("analysis", {}).values():
+            added = {"ranked_by", "rank", "withheld", "misleading"}
+            kept = [name for name in group if name not in added]
+            for name in added.intersection(group):
+                del group[name]
+            group.attrs["names"] = np.bytes_("\n".join(kept))
+    return path
+
+
+def hide_program(monkeypatch):
+    monkeypatch.setenv("EPISWEEP_BINARY", "no-such-episweep")

@@ -1,7 +1,6 @@
-"""Opening and running from Python, and the flows that the package finds in equations."""
+"""Opening result files and running studies from Python."""
 
 import pickle
-import random
 
 import episweep
 import h5py
@@ -9,7 +8,6 @@ import numpy as np
 import pytest
 from analysis_studies import FULL, GRID, SAMPLED, SIR, unfinished_copy
 from episweep.engine import call
-from episweep.flows import equations_of, flows_of
 from episweep.wording import distinct, number, percent
 
 
@@ -123,61 +121,3 @@ def test_numbers_in_words_do_not_mislead():
     assert distinct(0.99996, 1) == ["0.99996", "1"]
     assert [percent(n, 10**5) for n in (0, 1, 99_999)] == ["0%", "under 0.1%", "over 99.9%"]
     assert [number(x) for x in (12345.6, -2e-7, -0.0)] == ["12,300", "−2e−7", "0"]
-
-
-def study_of(**sides):
-    states = "".join(f"{state} = 1\n" for state in sides)
-    equations = "".join(f'{state} = "{side}"\n' for state, side in sides.items())
-    return episweep.Study(f"[states]\n{states}[equations]\n{equations}")
-
-
-def test_terms_that_one_state_loses_and_another_gains_are_flows():
-    study = study_of(
-        S="b - S * k * (I + q * A) / n - m * S",
-        E="k * (I + q * A) * S / n - (s + m) * E",
-        I="p * s * E - (g + m) * I",
-        A="(1 - p) * s * E - g * A",
-        V="c * I - d * V",
-    )
-    found = {(flow.source, flow.target, flow.rate) for flow in flows_of(study)}
-    assert found == {
-        (None, "S", "b"),
-        ("S", "E", "k * (I + q * A) * S / n"),
-        ("E", "I", "p * s * E"),
-        ("E", "A", "(1 - p) * s * E"),
-        (None, "V", "c * I"),
-        ("S", None, "m * S"),
-        ("E", None, "m * E"),
-        ("I", None, "(g + m) * I"),
-        ("A", None, "g * A"),
-        ("V", None, "d * V"),
-    }
-
-
-def random_formula(dice, depth):
-    if depth == 0:
-        return dice.choice(["x", "y", "z", "a", "b", "2", "0.5", "1e-1"])
-    forms = ["{} + {}", "{} - {}", "({}) * ({})", "{} * {}", "-({}) * {}", "({}) / (9 + a^2) * {}"]
-    forms += ["min({}, {})", "({})^2 * -{}", "(a < {}) * {}"]
-    return dice.choice(forms).format(*(random_formula(dice, dice.randrange(depth)) for _ in "ab"))
-
-
-def test_flows_add_up_to_the_equations_again():
-    dice = random.Random(1)
-    for _ in range(300):
-        shared = random_formula(dice, 2)
-        sides = {s: f"{random_formula(dice, 3)} {dice.choice('+-')} {shared}" for s in "xyz"}
-        values = {name: dice.uniform(0.5, 2) for name in "xyzab"}
-
-        def value(formula, values=values):
-            return eval(formula.replace("^", "**"), {}, values)
-
-        flows = flows_of(study_of(**sides))
-        for state, side in sides.items():
-            net = sum(value(f.rate) * ((f.target == state) - (f.source == state)) for f in flows)
-            assert net == pytest.approx(value(side), abs=1e-9), sides
-
-
-def test_equations_are_put_together_from_flows():
-    study = episweep.Study('[states]\nx = 1\ny = 1\n[flows]\n"x → y" = "a+b*x"\n"y ->" = "y**2"')
-    assert equations_of(study) == {"x": "-(a + b * x)", "y": "(a + b * x) - y^2"}

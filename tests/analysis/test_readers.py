@@ -10,6 +10,8 @@ from conftest import BINARY, ROOT, need
 
 DATASETS = ["status", "inputs/β", "outputs/R0", "trajectories/I", "bands/I", "local/R0"]
 DATASETS += ["global/R0/prcc", "global/I/prcc"]
+DATASETS += [f"analysis/R0/{name}" for name in ("ranked_by", "rank", "withheld", "misleading")]
+DATASETS += ["analysis/I/ranked_by", "analysis/I/rank"]
 
 # Each script prints lines of `title|axes|shape|values`, with the first axis varying fastest.
 R = """

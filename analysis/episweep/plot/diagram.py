@@ -1,5 +1,6 @@
 """A model's flow diagram."""
 
+import re
 import textwrap
 from collections import defaultdict
 from typing import Any
@@ -28,7 +29,9 @@ _TINTS = {BLUE: "#e1eff7", RED: "#fbe9dc"}
 def flow_diagram(source: Result | Study, *, ax: Axes | None = None) -> Axes:
     """States as boxes, the infected ones in orange, and flows as arrows with their rates.
 
-    In `[equations]`, a term that one state loses and another gains is drawn as a flow.
+    In `[equations]`, a term that one state loses and another gains is drawn as a flow. Result
+    files store these flows. For a file of release 0.1.0, or a `Study` made from text, they need
+    the episweep program. Without it, each equation is drawn as one net flow into its state.
     """
     study = source.study if isinstance(source, Result) else source
     if not study.states:
@@ -59,8 +62,15 @@ def _rates_by_ends(study: Study) -> dict[Ends, str]:
     rates = defaultdict(list)
     for flow in flows_of(study):
         rates[flow.source, flow.target].append(flow.rate)
-    as_printed = {ends: " + ".join(parts).replace(" * ", " ") for ends, parts in rates.items()}
-    return {ends: _fold(rate.replace("-", "−"), 20, 4) for ends, rate in as_printed.items()}
+    return {ends: _fold(_typeset(" + ".join(parts)), 20, 4) for ends, parts in rates.items()}
+
+
+def _typeset(formula: str) -> str:
+    """As in print: products have no sign, and there are spaces at which a line can break."""
+    formula = re.sub(r"\s*(\*\*|\^)\s*", "^", formula)
+    formula = re.sub(r"\s*[*×·⋅∙∗]\s*", " ", formula)
+    formula = re.sub(r"\s*/\s*", " / ", formula)
+    return re.sub(r"(?<=[\w)])(?<![\d.][eE])([-+])\s*", r" \1 ", formula).replace("-", "−")
 
 
 def _boxes(notes: dict[str, str], rates: dict[Ends, str]) -> dict[str, Box]:

@@ -26,7 +26,7 @@ from episweep.plot.style import (
     wrapped,
 )
 from episweep.result import Result
-from episweep.selection import choose, choose_scenario, estimates, in_scenario, main_index
+from episweep.selection import choose, choose_scenario, default_index, estimates, in_scenario
 
 INDEX_NAMES = {
     "prcc": "PRCC",
@@ -60,7 +60,7 @@ def indices(
 ) -> Axes:
     """Bars of any one index, by default the design's own. Grey ones cannot be told from zero."""
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
-    index = index or main_index(result, output)
+    index = index or default_index(result, output)
     table = estimates(result, output, index, scenario)[:MOST_ROWS]
     ax = prepare_rows(ax, list(table.index))
     name = INDEX_NAMES[index]
@@ -159,7 +159,7 @@ def indices_over_time(
         raise InputError(f"'{result.path}' has no indices over time: they need analysis.over_time")
     if (name := name or available[0]) not in available:
         raise unknown("indices over time of", name, available, result.path)
-    scenario, index = choose_scenario(result, scenario), index or main_index(result, name)
+    scenario, index = choose_scenario(result, scenario), index or default_index(result, name)
     value, low, high = (
         in_scenario(result[f"global/{name}/{index}{end}"], scenario).values
         for end in ("", "_low", "_high")
@@ -188,7 +188,7 @@ def _paired_bars(
 ) -> Axes:
     """Two indices, each with its colour and its words, in the order of the design's own."""
     tables = [estimates(result, output, index, scenario) for index, _, _ in pair]
-    order = estimates(result, output, main_index(result, output), scenario)[:MOST_ROWS]
+    order = estimates(result, output, default_index(result, output), scenario)[:MOST_ROWS]
     ax = prepare_rows(ax, list(order.index), row_height=0.27)
     if order["value"].isna().all():
         return _say_why(ax, result, output, scenario)

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from episweep.ranking import ranking_of
 from episweep.report.digest import Digest
-from episweep.selection import dependent_inputs, is_rare
+from episweep.selection import dependent_inputs
 from episweep.wording import count, listing, number, percent
 
 #: A headline, and the detail.
@@ -83,7 +84,7 @@ def _indices(digest: Digest) -> Iterator[Caveat]:
     withheld: dict[str, None] = {}
     for output, scenario in digest.spreads:
         dependent |= dict.fromkeys(dependent_inputs(result, output, scenario))
-        if is_rare(result, output, scenario):
+        if (ranking := ranking_of(result, output, scenario)) and ranking.intervals_withheld:
             withheld[output] = None
     if dependent:
         yield (

@@ -12,9 +12,10 @@ from episweep.plot.curves import has_bands
 from episweep.plot.global_indices import INDEX_NAMES
 from episweep.plot.local_indices import MOST_RUNS
 from episweep.plot.samples import MOST_POINTS
+from episweep.ranking import ranking_of
 from episweep.report.digest import Digest
 from episweep.result import OK, Result
-from episweep.selection import controls_in, estimates, has_rt, main_index, non_monotonic, ranking
+from episweep.selection import controls_in, default_index, estimates, has_rt
 from episweep.wording import listing
 
 # So that any study gives a page that is quick to make and to read.
@@ -154,19 +155,25 @@ def _global(digest: Digest) -> Gallery:
     result, figures, guide = digest.result, [], ""
     charts = {"prcc": plot.prcc, "ST": plot.sobol, "mu_star": plot.morris}
     for output, scenario, slug, words in _cases(digest, _shown_outputs(digest)):
-        if (ranked := ranking(result, output, scenario)) is None:
+        if (ranking := ranking_of(result, output, scenario)) is None:
             continue
-        index = main_index(result, output)
+        index = ranking.index if ranking.index in charts else default_index(result, output)
         guide = _GUIDES[index] + " Whiskers are 95% intervals."
         chart = charts[index]
         caption = f"What drives {words}"
-        if bent := non_monotonic(result, output, scenario):
-            caption += f". PRCC misleads for {listing(bent, 4)}: the response is not monotonic"
+        if misleading := ranking.misleading:
+            caption += (
+                f". PRCC misleads for {listing(misleading, 4)}: the response is not monotonic"
+            )
         draw = partial(chart, result, output, scenario=scenario)
         if estimates(result, output, index, scenario)["value"].notna().any():
             figures.append(Figure(f"{chart.__name__}-{slug}", caption, draw))
         is_first = scenario == digest.scenarios[0]
-        if index == "prcc" and f"global/{output}/S1" in result and (is_first or ranked[0] == "S1"):
+        if (
+            index == "prcc"
+            and f"global/{output}/S1" in result
+            and (is_first or ranking.index == "S1")
+        ):
             caption = f"The share of the variance of {words} that each input causes alone"
             draw = partial(plot.sobol, result, output, scenario=scenario)
             figures.append(Figure(f"sobol-{slug}", caption, draw))
@@ -182,7 +189,7 @@ def _over_time(digest: Digest) -> Gallery:
     figures = [
         Figure(
             f"indices-over-time-{slug}",
-            f"What drives {words} at each time ({INDEX_NAMES[main_index(result, name)]})",
+            f"What drives {words} at each time ({INDEX_NAMES[default_index(result, name)]})",
             partial(plot.indices_over_time, result, name, scenario=scenario),
         )
         for name, scenario, slug, words in _cases(digest, names)
@@ -215,9 +222,9 @@ def _scatters(digest: Digest) -> Gallery:
     if result.design == "grid" and len(digest.inputs) > 1:
         return Gallery("", "")
     for place, output in enumerate(_shown_outputs(digest)):
-        ranked = ranking(result, output, digest.scenarios[0])
+        ranking = ranking_of(result, output, digest.scenarios[0])
         # The members of a group are not ranked, and come last.
-        order = dict.fromkeys([*(ranked[1].index if ranked else []), *digest.inputs])
+        order = dict.fromkeys([*(ranking.inputs if ranking else []), *digest.inputs])
         inputs = [name for name in order if name in digest.inputs]
         for first in range(0, min(len(inputs), 40 if place == 0 else 4), 4):
             four = inputs[first : first + 4]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from episweep.ranking import ranking_of
 from episweep.report.caveats import caveats_of
 from episweep.report.digest import Digest, Spread
 from episweep.selection import (
@@ -12,10 +13,7 @@ from episweep.selection import (
     estimates,
     has_rt,
     in_scenario,
-    is_rare,
-    non_monotonic,
     per_sample_table,
-    ranking,
     some_rows,
     succeeded,
 )
@@ -118,11 +116,11 @@ def _range(digest: Digest, spread: Spread, unit: str) -> str:
 
 def _drivers(digest: Digest, output: str, scenario: str) -> str:
     """From the global indices, naming only the inputs that can be told from zero."""
-    if (ranked := ranking(digest.result, output, scenario)) is None:
+    if (ranking := ranking_of(digest.result, output, scenario)) is None:
         return ""
-    if is_rare(digest.result, output, scenario):
+    if ranking.intervals_withheld:
         return "It differs in too few runs to tell what it depends on."
-    index, table = ranked
+    table = estimates(digest.result, output, ranking.index, scenario).loc[ranking.inputs]
     clear = table[table["clear"] | (table["low"].isna() & (table["value"].abs() > 0.1))]
     if clear.empty:
         return "No input's effect on it can be told from zero; more samples may show one."
@@ -134,27 +132,28 @@ def _drivers(digest: Digest, output: str, scenario: str) -> str:
     names = names[:1] if is_sole else names
     text = f"It depends {'almost entirely' if is_sole else 'most'} on {digest.titled(names[0])}"
     text += f", then on {listing(names[1:])}." if names[1:] else "."
-    if index == "ST":
+    if ranking.index == "ST":
         share = min(1, clear["value"].iloc[0])
         text += f" {names[0]} has a part in about {share:.0%} of its variance."
-    return f"{text} {_directions(digest, output, scenario, names)}".strip()
+    return f"{text} {_directions(digest, output, scenario, names, ranking.misleading)}".strip()
 
 
-def _directions(digest: Digest, output: str, scenario: str, names: list[str]) -> str:
+def _directions(
+    digest: Digest, output: str, scenario: str, names: list[str], misleading: list[str]
+) -> str:
     index = "mu" if digest.result.design == "morris" else "prcc"
     if f"global/{output}/{index}" not in digest.result:
         return ""
     table = estimates(digest.result, output, index, scenario)
-    bent = non_monotonic(digest.result, output, scenario)
-    signed = [name for name in names if name not in bent and table["clear"][name]]
+    signed = [name for name in names if name not in misleading and table["clear"][name]]
     trends = {
         "rises with": [name for name in signed if table["value"][name] > 0],
         "falls with": [name for name in signed if table["value"][name] < 0],
     }
     parts = [f"{verb} {listing(group)}" for verb, group in trends.items() if group]
     text = f"On the whole it {', and '.join(parts)}." if parts else ""
-    if bent:
-        text += f" It both rises and falls with {listing(bent, 4)}, so PRCC misleads there."
+    if misleading:
+        text += f" It both rises and falls with {listing(misleading, 4)}, so PRCC misleads there."
     return text.strip()
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from episweep import plot
 from episweep.export import Draw, render
+from episweep.flows import implied_flows
 from episweep.plot.bifurcation import Branches
 from episweep.plot.series import names_of
 from episweep.report import tables
@@ -132,6 +133,8 @@ def _sections(page: "_Page", digest: Digest, prefix: str) -> Iterator[Section]:
     diagram = None
     if 0 < len(digest.study.states) <= MOST_STATES:
         caption = "The flows between the states, with their rates"
+        if digest.study.table("equations") and not implied_flows(digest.study):
+            caption += ". Each entry of [equations] is shown whole, as a net flow into its state"
         caption += ". Infected states are orange" * bool(digest.study.infected)
         figure = Figure("flow-diagram", caption, partial(plot.flow_diagram, result))
         diagram = page.figures([figure], prefix, "diagram")
