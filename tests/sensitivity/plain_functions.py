@@ -42,6 +42,6 @@ class Sweep:
             return file[dataset][0]
 
 
-@pytest.fixture(name="sweep")
-def sweep_fixture(episweep, tmp_path):
+@pytest.fixture(name="plain_sweep")
+def plain_sweep_fixture(episweep, tmp_path):
     return functools.partial(Sweep, episweep, tmp_path)

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from plain_functions import CUBE, UNIT, study_text, sweep_fixture  # noqa: F401
+from plain_functions import CUBE, UNIT, study_text, plain_sweep_fixture  # noqa: F401
 from scipy import stats
 
 SUM = {"y": "a + b + c"}
@@ -27,9 +27,9 @@ def has_one_in_each_stratum(probabilities):
     return np.array_equal(np.sort(strata), np.arange(len(strata)))
 
 
-def test_each_distribution_has_its_strata_and_its_share_of_the_variance(sweep):
+def test_each_distribution_has_its_strata_and_its_share_of_the_variance(plain_sweep):
     inputs = {f"x{i}": f"{{ {law} }}" for i, law in enumerate(LAWS)}
-    result = sweep(inputs, {"y": " + ".join(inputs)}, method="lhs", samples=20011)
+    result = plain_sweep(inputs, {"y": " + ".join(inputs)}, method="lhs", samples=20011)
     for column, law in zip(result.x.T, LAWS.values(), strict=True):
         assert has_one_in_each_stratum(law.cdf(column))
     variances = np.array([law.var() for law in LAWS.values()])
@@ -37,15 +37,15 @@ def test_each_distribution_has_its_strata_and_its_share_of_the_variance(sweep):
     assert np.abs(stats.spearmanr(result.x).statistic - np.eye(len(LAWS))).max() < 0.03
 
 
-def test_discrete_values_follow_their_weights(sweep):
+def test_discrete_values_follow_their_weights(plain_sweep):
     law = '{ dist = "discrete", values = [5, 1, 9, 2], weights = [1, 3, 4, 0], max = 5 }'
-    result = sweep({"a": law}, {"y": "a"}, method="lhs", samples=400)
+    result = plain_sweep({"a": law}, {"y": "a"}, method="lhs", samples=400)
     assert dict(zip(*np.unique(result.x, return_counts=True), strict=True)) == {1: 300, 5: 100}
 
 
-def test_a_lognormal_has_the_mean_it_is_given_and_a_dry_run_shows_its_range(sweep, episweep):
+def test_a_lognormal_has_the_mean_it_is_given_and_a_dry_run_shows_its_range(plain_sweep, episweep):
     law = '{ dist = "lognormal", mean = 5, sd = 2 }'
-    result = sweep({"a": law}, {"y": "a"}, method="lhs", samples=20000)
+    result = plain_sweep({"a": law}, {"y": "a"}, method="lhs", samples=20000)
     assert (result.x.mean(), result.x.std()) == pytest.approx((5, 2), rel=2e-3)
     size = result.path.stat().st_size
     result.path.unlink()
@@ -61,9 +61,9 @@ def test_a_lognormal_has_the_mean_it_is_given_and_a_dry_run_shows_its_range(swee
 @pytest.mark.parametrize(
     ("method", "samples"), [("lhs", 200), ("lhs", 5003), ("random", 20000), ("qmc", 4096)]
 )
-def test_rank_correlations_are_met(sweep, method, samples):
+def test_rank_correlations_are_met(plain_sweep, method, samples):
     pairs = [["a", "c", 0.7], ["b", "c", -0.4]]
-    result = sweep(CUBE, SUM, method=method, samples=samples, correlations=pairs)
+    result = plain_sweep(CUBE, SUM, method=method, samples=samples, correlations=pairs)
     wanted = [[1, 0, 0.7], [0, 1, -0.4], [0.7, -0.4, 1]]
     np.testing.assert_allclose(
         stats.spearmanr(result.x).statistic, wanted, atol=0.7 / samples**0.5 + 0.015
@@ -73,28 +73,28 @@ def test_rank_correlations_are_met(sweep, method, samples):
         assert method != "lhs" or has_one_in_each_stratum(column)
 
 
-def test_scrambled_sobol_points_are_as_even_as_scipys(sweep):
-    points = sweep(CUBE, SUM, method="qmc", samples=1024).x
+def test_scrambled_sobol_points_are_as_even_as_scipys(plain_sweep):
+    points = plain_sweep(CUBE, SUM, method="qmc", samples=1024).x
     assert all(has_one_in_each_stratum(column) for column in points.T)
     theirs = stats.qmc.Sobol(3, seed=1).random(1024)
     assert stats.qmc.discrepancy(points) < 2 * stats.qmc.discrepancy(theirs)
 
 
 @pytest.mark.parametrize("method", ["random", "qmc", "sobol"])
-def test_doubling_the_samples_keeps_the_first_half(sweep, method):
-    half = sweep(CUBE, SUM, method=method, samples=64).x
-    assert np.array_equal(sweep(CUBE, SUM, method=method, samples=128).x[: len(half)], half)
+def test_doubling_the_samples_keeps_the_first_half(plain_sweep, method):
+    half = plain_sweep(CUBE, SUM, method=method, samples=64).x
+    assert np.array_equal(plain_sweep(CUBE, SUM, method=method, samples=128).x[: len(half)], half)
 
 
-def test_a_count_that_is_no_power_of_two_runs_and_names_the_nearest(sweep):
-    result = sweep(CUBE, SUM, method="sobol", samples=100)
+def test_a_count_that_is_no_power_of_two_runs_and_names_the_nearest(plain_sweep):
+    result = plain_sweep(CUBE, SUM, method="sobol", samples=100)
     assert len(result.x) == 500
     assert "64 and 128" in result.done.stderr
 
 
-def test_morris_keeps_a_normal_input_finite(sweep):
+def test_morris_keeps_a_normal_input_finite(plain_sweep):
     inputs = {"a": UNIT, "b": '{ dist = "normal", mean = 0, sd = 1 }'}
-    result = sweep(inputs, {"y": "3 * a + b"}, method="morris", samples=30)
+    result = plain_sweep(inputs, {"y": "3 * a + b"}, method="morris", samples=30)
     np.testing.assert_allclose(
         np.unique(result.x[:, 1]), stats.norm.ppf(np.array([1, 3, 5, 7]) / 8)
     )

@@ -5,6 +5,7 @@
 
 #include "study/examples.hpp"
 #include "study/io/builtin.hpp"
+#include "study/request.hpp"
 
 namespace episweep::study {
 namespace {
@@ -116,9 +117,9 @@ TEST(Scenarios, NumbersReplaceSamplesAndShareEquations) {
   for (const Scenario& scenario : study.scenarios) sharing.push_back(scenario.same_equations_as);
   EXPECT_THAT(sharing, ElementsAre(0, 1, 0, 1));
   const Eigen::MatrixXd row = Eigen::RowVector2d(2, 1.5);
-  EXPECT_THAT(parameter_table(study, study.scenarios[0], row).reshaped(),
+  EXPECT_THAT(parameter_table(study.scenarios[0], study.input_parameters, row).reshaped(),
               ElementsAre(1.5, 1 / 2.2, 763, 2));
-  EXPECT_THAT(parameter_table(study, study.scenarios[2], row).reshaped(),
+  EXPECT_THAT(parameter_table(study.scenarios[2], study.input_parameters, row).reshaped(),
               ElementsAre(0.25, 1 / 2.2, 10, 7));
 }
 

@@ -4,19 +4,20 @@
 
 #include "postprocess/estimator.hpp"
 #include "sample/sampler.hpp"
-#include "sweep/test_functions.hpp"
+#include "postprocess/test_functions.hpp"
 
-namespace episweep::test {
+namespace epipostprocess::test {
 namespace {
 
 using sample::Method;
+using stats::Estimates;
 
 std::map<std::string, Estimates> estimates_of(const TestFunction& function, sample::Design design) {
   design.inputs = function.inputs;
   const std::int64_t count = sample::row_count(design);
   const Eigen::MatrixXd rows = sample::Sampler(design).rows(0, count);
   const double* const by_column = rows.data();
-  sweep::Response response(count);
+  postprocess::Response response(count);
   std::vector<double> point(design.inputs.size());
   for (std::int64_t i = 0; i < count; ++i) {
     for (std::size_t j = 0; j < point.size(); ++j) point[j] = by_column[j * count + i];
@@ -25,7 +26,7 @@ std::map<std::string, Estimates> estimates_of(const TestFunction& function, samp
   const auto read = [&](int input, std::int64_t first, std::span<double> values) {
     std::copy_n(by_column + input * count + first, values.size(), values.begin());
   };
-  return sweep::Estimator(design, read, {})({response}, {NAN})[0].indices;
+  return postprocess::Estimator(design, read, {})({response}, {NAN})[0].indices;
 }
 
 /// The moments of the elementary effects, over every point of the grid of four levels.
@@ -121,4 +122,4 @@ TEST(KnownIndices, Efast) {
 }
 
 }  // namespace
-}  // namespace episweep::test
+}  // namespace epipostprocess::test
