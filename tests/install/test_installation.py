@@ -18,6 +18,11 @@ def sh(*command, **options):
     return done.stdout
 
 
+def commands():
+    table = sh(BINARY, "--help").split("Commands:\n")[1].split("\n\n")[0]
+    return [line.split()[0] for line in table.splitlines()]
+
+
 @pytest.fixture(autouse=True)
 def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -69,8 +74,7 @@ def test_the_debian_package_runs_a_study_and_names_its_libraries(tmp_path):
 
 def test_the_man_page_has_every_command_and_option(prefix):
     page = (prefix / "share/man/man1/episweep.1").read_text().replace("\\-", "-")
-    table = sh(BINARY, "--help").split("Commands:\n")[1].split("\n\n")[0]
-    for command in (line.split()[0] for line in table.splitlines()):
+    for command in commands():
         assert f".SS {command}\n" in page
     assert ".TP\n.B -o, --output FILE\nThe result file." in page
     # Text that starts a line with a dot would be taken for a request, and be lost.
@@ -84,9 +88,8 @@ def check_consumer(*definitions):
     generator = ("-G", "Ninja") if shutil.which("ninja") else ()
     sh("cmake", "-S", ROOT / "tests/install/consumer", "-B", "build", *generator, *definitions)
     sh("cmake", "--build", "build", "--parallel", min(4, len(os.sched_getaffinity(0))))
-    r0, refusal = sh("build/consumer").splitlines()
-    assert float(r0) == pytest.approx(NERAPH_R0, abs=1e-4)
-    assert refusal.startswith("refused")
+    results = dict(line.split() for line in sh("build/consumer").splitlines())
+    assert results == dict.fromkeys([*commands(), "evaluate", "errors", "version"], "ok")
 
 
 def test_a_program_finds_the_installed_library(prefix):
