@@ -36,8 +36,8 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
     on.exit(rhdf5::H5Aclose(handle), add = TRUE, after = FALSE)
     as_text(suppressWarnings(rhdf5::H5Aread(handle)))
   }
-  words <- function(name, key, between) {
-    as.character(unlist(strsplit(c(attribute(name, key), "")[1], between, fixed = TRUE)))
+  split_attribute <- function(name, key, separator) {
+    as.character(unlist(strsplit(c(attribute(name, key), "")[1], separator, fixed = TRUE)))
   }
 
   if (!identical(attribute("/", "format"), "episweep")) {
@@ -55,7 +55,7 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
   named <- Filter(has, c("scenario", "input", "input_2", "parameter"))
   numbered <- Filter(has, c("sample", "time", "quantile"))
   axes <- c(
-    sapply(named, words, "names", "\n", simplify = FALSE),
+    sapply(named, split_attribute, "names", "\n", simplify = FALSE),
     sapply(numbered, function(axis) {
       as.numeric(rhdf5::h5read(file, axis, bit64conversion = "double"))
     }, simplify = FALSE)
@@ -70,20 +70,20 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
 
   # HDF5 varies the last axis fastest and R the first, so rhdf5 gives the axes in reverse.
   read_array <- function(name) {
-    own <- words(name, "axes", " ")
-    index <- lapply(rev(own), function(axis) if (axis == "sample") rows)
-    shape <- unname(lengths(axes[own]))
+    axis_names <- split_attribute(name, "axes", " ")
+    index <- lapply(rev(axis_names), function(axis) if (axis == "sample") rows)
+    shape <- unname(lengths(axes[axis_names]))
     values <- if (all(shape > 0)) as.numeric(rhdf5::h5read(file, name, index = index)) else numeric()
     values <- aperm(array(values, rev(shape)))
-    dimnames(values) <- labels[own]
+    dimnames(values) <- labels[axis_names]
     values
   }
 
   status <- read_array("status")
-  without_gaps <- function(values) {
-    own <- names(dimnames(values))
-    if (header$complete == 1 || !("sample" %in% own)) return(values)
-    not_run <- if (own[1] == "sample") status[1, ] == 0 else status == 0
+  mask_not_run <- function(values) {
+    axis_names <- names(dimnames(values))
+    if (header$complete == 1 || !("sample" %in% axis_names)) return(values)
+    not_run <- if (axis_names[1] == "sample") status[1, ] == 0 else status == 0
     values[rep_len(not_run, length(values))] <- NaN
     values
   }
@@ -104,8 +104,8 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
     names <- Filter(function(name) is_wanted(paste0(prefix, name)), names)
     sapply(names, function(name) {
       name <- paste0(prefix, name)
-      if (!(name %in% groups)) return(without_gaps(read_array(name)))
-      read_all(words(name, "names", "\n"), paste0(name, "/"))
+      if (!(name %in% groups)) return(mask_not_run(read_array(name)))
+      read_all(split_attribute(name, "names", "\n"), paste0(name, "/"))
     }, simplify = FALSE)
   }
   contents <- setdiff(entries$name[entries$group == "/"], c(names(axes), "status"))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        # Matplotlib is slow to import, and a script that only reads has no use for it.
+        # Matplotlib is slow to import, and a script that only reads does not need it.
         if name == "plot":
             return importlib.import_module("episweep.plot")
         raise AttributeError(f"module 'episweep' has no attribute '{name}'")

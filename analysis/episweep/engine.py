@@ -1,4 +1,4 @@
-"""Drives the episweep program."""
+"""Runs the episweep program."""
 
 import json
 import os
@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from episweep.errors import Error, InputError
+from episweep.errors import EXIT_BAD_INPUT, Error, InputError
 from episweep.result import Result
 
 
@@ -67,23 +67,23 @@ def run(
 
 
 def call(arguments: list[str]) -> str:
-    """Returns what the program prints. Its warnings and errors become Python's."""
+    """Returns what the program prints. Its warnings and errors are raised in Python."""
     pipe = subprocess.PIPE
     with subprocess.Popen([find_program(), *arguments], stdout=pipe, stderr=pipe) as process:
         try:
-            printed, said = (text.decode(errors="replace") for text in process.communicate())
+            stdout, stderr = (text.decode(errors="replace") for text in process.communicate())
         except KeyboardInterrupt:
             # A notebook interrupts only its kernel. The program saves its runs on this signal.
             process.send_signal(signal.SIGINT)
             process.communicate()
             raise
     if process.returncode != 0:
-        message = said.strip() or f"episweep ended with status {process.returncode}"
-        raise InputError(message) if process.returncode == 2 else Error(message)
-    for line in said.splitlines():
+        message = stderr.strip() or f"episweep ended with status {process.returncode}"
+        raise InputError(message) if process.returncode == EXIT_BAD_INPUT else Error(message)
+    for line in stderr.splitlines():
         if "warning: " in line:
             warnings.warn(line.replace("warning: ", "", 1), stacklevel=3)
-    return printed
+    return stdout
 
 
 def to_toml(value: Any) -> str:
@@ -100,4 +100,4 @@ def to_toml(value: Any) -> str:
         return "{" + ", ".join(f"{to_toml(k)} = {to_toml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, Iterable):
         return "[" + ", ".join(map(to_toml, value)) + "]"
-    raise InputError(f"a study file has no way to say {value!r}")
+    raise InputError(f"{value!r} cannot be written in a study file")

@@ -4,6 +4,12 @@ import difflib
 import sys
 from collections.abc import Callable, Iterable
 
+EXIT_FAILURE, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+#: With difflib's default of 0.6, short names that are unrelated would be suggested.
+_MIN_SIMILARITY = 0.75
+#: About one line of a terminal.
+_MAX_NAMES_LISTED = 12
+
 
 class Error(Exception):
     """A failure at run time. The message is meant for the user."""
@@ -16,25 +22,26 @@ class InputError(Error, ValueError):
 def unknown(kind: str, name: str, known: Iterable[str], place: object) -> InputError:
     """The error for a name that is not among those of its kind."""
     names = list(known)
-    if close := difflib.get_close_matches(name, names, n=1, cutoff=0.75):
+    if close := difflib.get_close_matches(name, names, n=1, cutoff=_MIN_SIMILARITY):
         hint = f"did you mean '{close[0]}'?"
     elif names:
-        hint = "it has " + ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
+        more = ", ..." if len(names) > _MAX_NAMES_LISTED else ""
+        hint = "it has " + ", ".join(names[:_MAX_NAMES_LISTED]) + more
     else:
         hint = "it has none"
     return InputError(f"'{place}' has no {kind} '{name}'; {hint}")
 
 
 def exit_status(work: Callable[[], None]) -> int:
-    """Does a command's work, and turns a failure into a message and the program's status for it."""
+    """Runs a command. If it fails, prints the cause and returns the matching exit status."""
     try:
         work()
     except KeyboardInterrupt:
-        return 130
+        return EXIT_INTERRUPTED
     except (Error, OSError) as error:
         message = str(error)
         if isinstance(error, OSError) and error.filename:
             message = f"'{error.filename}': {error.strerror}"
         print(message if "error: " in message else f"error: {message}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILURE
     return 0

@@ -20,8 +20,16 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+#: The first is sharp on a high-resolution screen, and journals ask for the second.
 _PAGE_DPI, _PRINT_DPI = 200, 300
-_MOST_PROCESSES = 4
+#: Each process has its own copy of a figure's data, so their number is limited to save memory.
+_MAX_PROCESSES = 4
+#: With fewer figures, starting a process takes longer than it saves.
+_MIN_FIGURES_PER_PROCESS = 3
+#: File systems allow 255 bytes, and a suffix is still to be added.
+_MAX_NAME_BYTES = 120
+#: A colour level above this one is white that the palette has averaged with its neighbours.
+_NEARLY_WHITE = 251
 _FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei", "Arial Unicode MS")
 
 Draw = Callable[[], Axes]
@@ -31,7 +39,7 @@ Draw = Callable[[], Axes]
 class Picture:
     png: bytes = b""  #: Small enough for a page. Empty if the figure could not be drawn.
     inches: tuple[float, float] = (0, 0)
-    remarks: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
 
 
 def render(figures: Sequence[tuple[str, Draw]], folder: Path | None) -> list[Picture]:
@@ -47,8 +55,8 @@ def render(figures: Sequence[tuple[str, Draw]], folder: Path | None) -> list[Pic
     style = {"font.family": fonts, "pdf.fonttype": 42, "figure.dpi": _PAGE_DPI}
     with plt.style.context(["default", style]):
         pictures = _do_jobs()
-    for remark in dict.fromkeys(remark for picture in pictures for remark in picture.remarks):
-        print(f"warning: {remark}", file=sys.stderr)
+    for message in dict.fromkeys(message for picture in pictures for message in picture.problems):
+        print(f"warning: {message}", file=sys.stderr)
     return pictures
 
 
@@ -58,14 +66,14 @@ _jobs: list[tuple[Draw, Path | None]] = []
 
 def _do_jobs() -> list[Picture]:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
-    processes = min(cores, _MOST_PROCESSES, len(_jobs) // 3)
-    # A figure is a great many small objects. Each collection need not visit the libraries' too.
+    processes = min(cores, _MAX_PROCESSES, len(_jobs) // _MIN_FIGURES_PER_PROCESS)
+    # Figures cause many garbage collections. This keeps the libraries' objects out of them.
     gc.freeze()
     if processes < 2:
         return [_do_job(place) for place in range(len(_jobs))]
-    fork, deaf = multiprocessing.get_context("fork"), (signal.SIGINT, signal.SIG_IGN)
-    with ProcessPoolExecutor(processes, fork, signal.signal, deaf) as pool:
-        # The flow diagram is the slowest and the last, so it had better start first.
+    fork, ignore_interrupt = multiprocessing.get_context("fork"), (signal.SIGINT, signal.SIG_IGN)
+    with ProcessPoolExecutor(processes, fork, signal.signal, ignore_interrupt) as pool:
+        # The flow diagram is the slowest and the last, so the order is reversed to start it first.
         return list(pool.map(_do_job, reversed(range(len(_jobs)))))[::-1]
 
 
@@ -81,34 +89,36 @@ def _do_job(place: int) -> Picture:
                 figure.savefig(f"{stem}.png", dpi=_PRINT_DPI)
                 figure.savefig(f"{stem}.pdf", dpi=_PRINT_DPI, metadata={"CreationDate": None})
         except (ValueError, ArithmeticError) as error:
-            # Such as for numbers near the end of a double's range. The rest is still worth having.
-            return Picture(remarks=[f"a figure could not be drawn: {error}"])
+            # Numbers near the limits of a double can cause this. The other figures are still drawn.
+            return Picture(problems=[f"a figure could not be drawn: {error}"])
         finally:
             plt.close("all")
     for text in (str(warning.message) for warning in caught):
-        picture.remarks.append(
-            "no font here has all the figures' letters" if "Glyph" in text else text
+        picture.problems.append(
+            "no installed font has all the figures' characters" if "Glyph" in text else text
         )
     return picture
 
 
 def _small_png(figure: Figure) -> bytes:
-    """With a palette, which takes a third of the space whatever the number of points."""
+    """Uses a palette, which makes the file about a third of the size."""
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
     picture = picture.quantize(256, Image.Quantize.FASTOCTREE)
-    # White is averaged with its neighbours in the palette, and would show against the page.
-    picture.putpalette([255 if level > 251 else level for level in picture.getpalette() or []])
+    # A background that is not exactly white would be visible against the page.
+    picture.putpalette(
+        [255 if level > _NEARLY_WHITE else level for level in picture.getpalette() or []]
+    )
     file = io.BytesIO()
     picture.save(file, "png")
     return file.getvalue()
 
 
 def _file_names(names: Sequence[str]) -> list[str]:
-    """Safe, and all different even where a file system does not tell `r` from `R`."""
+    """Valid file names that all differ, even on a file system that ignores case."""
     taken: dict[str, str] = {}
     for name in names:
-        base = re.sub(r"[^\w-]+", "_", name).encode()[:120].decode(errors="ignore")
+        base = re.sub(r"[^\w-]+", "_", name).encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
         stem, copy = base, 1
         while stem.casefold() in taken:
             copy += 1

@@ -20,7 +20,7 @@ from episweep.result import Result
 Figures = Iterator[tuple[str, Draw]]
 
 # Some curves peak within the first day.
-_FINE = {"time.save_every": 0.05}
+_DENSE_TIMES = {"time.save_every": 0.05}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _shipped_studies() -> Path:
-    """The program is PREFIX/bin/episweep once installed, and else CHECKOUT/build/episweep."""
+    """The program is PREFIX/bin/episweep once installed, and otherwise CHECKOUT/build/episweep."""
     top = find_program().resolve().parent.parent
     for folder in (
         top / "share/episweep/studies",
@@ -61,7 +61,7 @@ def _paper_a(studies: Path) -> Figures:
     """doi:10.3934/bioeng.2023028"""
     users = ["E", "R", "A", "P"]
     rates = {f"outputs.per_day_{s}": f"peak({s}) / last_above({s}, 1)" for s in users}
-    strategies = run(studies / "nera_modified_strategies.toml", set=_FINE | rates)
+    strategies = run(studies / "nera_modified_strategies.toml", set=_DENSE_TIMES | rates)
     yield "A-fig1-flows-nera", partial(plot.flow_diagram, run("nera"))
     yield "A-fig2-flows-nera_modified", partial(plot.flow_diagram, strategies)
     yield from _indices("A-table2", studies / "nera_modified_sensitivity.toml")
@@ -75,7 +75,7 @@ def _paper_a(studies: Path) -> Figures:
 
 def _paper_b(studies: Path) -> Figures:
     """doi:10.37934/araset.64.4.5873"""
-    old, new = run("nerah", set=_FINE), run("nerah_modified", set=_FINE)
+    old, new = run("nerah", set=_DENSE_TIMES), run("nerah_modified", set=_DENSE_TIMES)
     yield "B-fig1-flows-nerah", partial(plot.flow_diagram, old)
     yield "B-fig3-flows-nerah_modified", partial(plot.flow_diagram, new)
     yield from _indices("B-fig4", studies / "nerah_modified_sensitivity.toml")
@@ -86,7 +86,7 @@ def _paper_b(studies: Path) -> Figures:
 
 def _paper_c(studies: Path) -> Figures:
     """doi:10.37934/sijfam.5.1.4460b"""
-    both = run(studies / "nerah_vs_neraph.toml", set=_FINE)
+    both = run(studies / "nerah_vs_neraph.toml", set=_DENSE_TIMES)
     yield "C-fig3-flows-neraph", partial(plot.flow_diagram, both)
     yield from _indices("C-fig4", studies / "neraph_sensitivity.toml")
     for name, state in (
@@ -100,7 +100,7 @@ def _paper_c(studies: Path) -> Figures:
 
 
 def _indices(name: str, study: Path) -> Figures:
-    """Of the paper's formula, and of the R0 that its equations give."""
+    """The local indices of the paper's formula, and of the R0 that its equations give."""
     result = run(study)
     for output in ("R0_published", "R0"):
         yield f"{name}-indices-{output}", partial(plot.local_indices, result, output)

@@ -89,12 +89,12 @@ class Result:
 
     @property
     def attrs(self) -> dict[str, Any]:
-        """The root attributes but the study: `version`, `cpu`, `created`, `shard` and so on."""
+        """The root attributes except the study: `version`, `cpu`, `created`, `shard` and so on."""
         return {key: self._file.attrs[key] for key in self._file.attrs if key != "study"}
 
     @property
     def warnings(self) -> list[str]:
-        """What the sweep found about its own R0 and its runs."""
+        """The warnings of the sweep, about R0 and about the runs."""
         return text_of(self._file, "warnings").splitlines()
 
     @property

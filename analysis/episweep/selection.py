@@ -15,8 +15,10 @@ Numbers = NDArray[np.float64]
 Rows = NDArray[np.intp]
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
-#: The verdict on an output that does not vary.
-CONSTANT = 2
+#: The codes in `analysis/NAME/verdict`.
+NOT_ANALYSED, CONSTANT, TOO_FEW_RUNS = 0, 2, 3
+#: A smaller relative range is only rounding error, gathered over the steps of a run.
+_ROUNDING_ERROR = 1e-10
 
 _KINDS = {
     "outputs": ("output", "the study has no [outputs] and no [r0]"),
@@ -29,7 +31,7 @@ _KINDS = {
 
 
 def choose(result: Result, group: str, name: str | None) -> str:
-    """The name, if the group has it. None stands for the group's first."""
+    """Checks that the group has the name. None selects the group's first member."""
     names = result.names(group)
     kind, remedy = _KINDS[group]
     if not names:
@@ -74,12 +76,12 @@ def finite(values: Numbers) -> Numbers:
 
 
 def varies(values: Numbers) -> bool:
-    """By more than round-off."""
+    """Whether the values differ by more than rounding error."""
     values = finite(values)
-    return len(values) > 1 and bool(np.ptp(values) > 1e-10 * np.abs(values).max())
+    return len(values) > 1 and bool(np.ptp(values) > _ROUNDING_ERROR * np.abs(values).max())
 
 
-def some_rows(mask: NDArray[np.bool_], most: int) -> Rows:
+def sample_rows(mask: NDArray[np.bool_], most: int) -> Rows:
     """A seeded random choice, since every n-th row would alias with a grid or with eFAST."""
     rows = np.flatnonzero(mask)
     if len(rows) <= most:
@@ -90,17 +92,20 @@ def some_rows(mask: NDArray[np.bool_], most: int) -> Rows:
 def per_sample_table(result: Result, path: str, scenario: str, most: int) -> pd.DataFrame:
     """Local indices or DELSA shares of some successful runs, a column for each name."""
     array = in_scenario(result[path], scenario)
-    rows = some_rows(succeeded(result, scenario), most)
+    rows = sample_rows(succeeded(result, scenario), most)
     values = array.isel(sample=rows).values if len(rows) else np.empty((0, array.shape[1]))
     values = np.where(np.isfinite(values), values, np.nan)
     return pd.DataFrame(values, columns=array[array.dims[1]].values)
 
 
 def estimates(result: Result, output: str, index: str, scenario: str) -> pd.DataFrame:
-    """Columns `value`, `low`, `high` and `clear` (of zero), by input, the largest first."""
+    """Columns `value`, `low`, `high` and `significant`, by input, with the largest first.
+
+    An estimate is significant if its 95% interval excludes zero.
+    """
     path = f"global/{output}/{index}"
     if path not in result:
-        known = [name for name in result.names(f"global/{output}") if not is_limit(name)]
+        known = [name for name in result.names(f"global/{output}") if not _is_auxiliary(name)]
         raise unknown("index", index, known, result.path)
     if result[path].dims != ("scenario", "input"):
         better = "indices_over_time" if "time" in result[path].dims else "interactions"
@@ -108,13 +113,14 @@ def estimates(result: Result, output: str, index: str, scenario: str) -> pd.Data
     ends = {"value": "", "low": "_low", "high": "_high"}
     columns = {key: in_scenario(result[path + end], scenario).values for key, end in ends.items()}
     table = pd.DataFrame(columns, index=result["input"].values)
-    # Shares of a variance cannot be below zero, so an estimate that is has only noise in it.
+    # A share of a variance cannot be negative, so a negative estimate of one is only noise.
     signed = index in ("prcc", "src", "mu", "mu_per_unit")
-    table["clear"] = (table["low"] > 0) | (signed & (table["high"] < 0))
+    table["significant"] = (table["low"] > 0) | (signed & (table["high"] < 0))
     return table.sort_values("value", key=abs if signed else None, ascending=False, kind="stable")
 
 
-def is_limit(name: str) -> bool:
+def _is_auxiliary(name: str) -> bool:
+    """Whether a dataset is a confidence limit or a p-value, and not an index."""
     return name.endswith(("_low", "_high", "_p"))
 
 
@@ -133,13 +139,13 @@ def dependent_inputs(result: Result, output: str, scenario: str) -> list[str]:
 
 
 def is_constant(result: Result, output: str, scenario: str) -> bool:
-    """Whether the analysis found it so, which allows for the solver's error."""
+    """Whether the program found the output constant, within the solver's error."""
     path = f"analysis/{output}/verdict"
     return path in result and int(in_scenario(result[path], scenario)) == CONSTANT
 
 
 def controls_in(result: Result) -> list[str]:
-    """Those whose course `episweep optimize -o` has stored, each as a trajectory."""
+    """The controls that `episweep optimize -o` has stored as trajectories."""
     names = result.study.table("controls")
     return [name for name in names if f"trajectories/{name}_control" in result]
 

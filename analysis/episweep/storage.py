@@ -1,4 +1,4 @@
-"""The HDF5 side of a result file: opening it, and reading a dataset only when it is used."""
+"""Opens a result file with HDF5, and reads each dataset only when it is used."""
 
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,7 @@ def open_file(path: Path) -> h5py.File:
     if not path.is_file():
         raise InputError(f"'{path}' " + ("is a folder" if path.is_dir() else "does not exist"))
     try:
-        file = _open_anywhere(path)
+        file = _open_with_or_without_locks(path)
     except PermissionError:
         raise InputError(f"'{path}' may not be read: permission denied") from None
     except OSError as error:
@@ -34,13 +34,13 @@ def open_file(path: Path) -> h5py.File:
             raise InputError(f"'{path}' is damaged or cut short ({error})") from None
         hint = f"; 'episweep run {path}' makes one" if path.suffix == ".toml" else ""
         raise InputError(f"'{path}' is not a result file{hint}") from None
-    if flaw := _flaw_of(file):
+    if problem := _format_problem(file):
         file.close()
-        raise InputError(f"'{path}' {flaw}")
+        raise InputError(f"'{path}' {problem}")
     return file
 
 
-def _open_anywhere(path: Path) -> h5py.File:
+def _open_with_or_without_locks(path: Path) -> h5py.File:
     try:
         return h5py.File(path)
     except OSError:
@@ -49,7 +49,7 @@ def _open_anywhere(path: Path) -> h5py.File:
         return h5py.File(path, locking=False)
 
 
-def _flaw_of(file: h5py.File) -> str | None:
+def _format_problem(file: h5py.File) -> str | None:
     if text_of(file, "format") != "episweep":
         return "is an HDF5 file, but not one of episweep's results"
     if file.attrs.get("format_version", 0) > FORMAT_VERSION:
@@ -63,8 +63,8 @@ def _flaw_of(file: h5py.File) -> str | None:
 class LazyArray(BackendArray):
     """A dataset that is read in the pieces that are asked for.
 
-    The space of a run that was never done holds whatever was on the disk. `done` tells those runs
-    apart, along the dataset's leading axes, and they read as NaN.
+    The space of a run that was never done holds whatever was on the disk. `done` is False for
+    those runs, along the dataset's leading axes, and they read as NaN.
     """
 
     def __init__(self, dataset: h5py.Dataset, done: NDArray[np.bool_] | None) -> None:
@@ -87,7 +87,9 @@ class LazyArray(BackendArray):
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
         if not self.dataset:
-            raise InputError("the result file is closed; use .load() on what should outlive it")
+            raise InputError(
+                "the result file is closed; call .load() on an array before closing it"
+            )
         values = np.asarray(self.dataset[key])
         if self.done is None:
             return values
@@ -96,7 +98,7 @@ class LazyArray(BackendArray):
 
 
 def lazy(dataset: h5py.Dataset, done: NDArray[np.bool_] | None) -> Any:
-    """As xarray wraps its own backends: read once, and copied before anything is assigned."""
+    """Wraps a dataset as xarray's own backends do: it is cached, and copied on write."""
     array: Any = indexing.LazilyIndexedArray(LazyArray(dataset, done))
     copied = indexing.CopyOnWriteArray(array)
     return indexing.MemoryCachedArray(copied)  # type: ignore[no-untyped-call]

@@ -8,7 +8,8 @@ from typing import Any
 
 from episweep.errors import InputError
 
-# A design from a CSV file is part of the text, and can be millions of numbers.
+# A design from a CSV file is part of the text, and can have millions of numbers. A list is
+# long from 2000 characters on, which is more than a person types. Its first four values are kept.
 _LONG_LIST = re.compile(r"(values = \[(?:[-+\d.e]+, ){4})[-+\d.e,\s]{2000,}+\]")
 
 
@@ -23,7 +24,7 @@ class Quantity:
 
 
 class Study:
-    """`text` is the whole study in TOML, with its model and every override folded in."""
+    """`text` is the whole study in TOML, including its model and every override."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -32,7 +33,7 @@ class Study:
 
     @cached_property
     def abridged(self) -> str:
-        """The text with its very long lists of values cut short."""
+        """The text with its very long lists of values shortened."""
         return _LONG_LIST.sub(r"\1  # ... and more\n]", self.text)
 
     @cached_property

@@ -3,12 +3,17 @@
 import math
 from collections.abc import Sequence
 
+#: Outside this range, a number has so many zeros that scientific notation is easier to read.
+_MIN_DECIMAL, _MAX_DECIMAL = 1e-4, 1e7
+#: Values that agree to so many digits differ only by numerical error.
+_MAX_DIGITS = 10
+
 
 def number(value: float, digits: int = 3) -> str:
     if not math.isfinite(value):
         return "none" if math.isnan(value) else "∞" if value > 0 else "−∞"
     rounded = float(f"{value:.{digits}g}") + 0.0
-    if rounded == 0 or 1e-4 <= abs(rounded) < 1e7:
+    if rounded == 0 or _MIN_DECIMAL <= abs(rounded) < _MAX_DECIMAL:
         text = f"{rounded:,.12g}"
     else:
         mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
@@ -17,8 +22,8 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def distinct(*values: float) -> list[str]:
-    """With three digits, or with as many more as it takes to tell the values apart."""
-    for digits in range(3, 11):
+    """Formats the values with three digits, or with as many more as make them differ."""
+    for digits in range(3, _MAX_DIGITS + 1):
         texts = [number(value, digits) for value in values]
         if len(set(texts)) >= len(set(values)):
             return texts

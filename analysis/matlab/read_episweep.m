@@ -20,12 +20,12 @@ function result = read_episweep(path, only, samples)
   if version > 1, error('episweep:input', '''%s'' has a newer format than this reader', path); end
 
   % Octave cannot read the attributes that are text, and leaves them empty.
-  for key = {'name', 'design', 'complete', 'shard', 'shards', 'version', 'cpu', 'created', 'study', ...
-             'warnings'}
+  for key = {'name', 'design', 'complete', 'shard', 'shards', 'version', 'cpu', 'created', ...
+             'study', 'warnings'}
     result.attributes.(key{1}) = attribute(path, '/', key{1});
   end
   for axis = {'scenario', 'input', 'parameter'}
-    result.(axis{1}) = words(path, axis{1}, 'names', char(10));
+    result.(axis{1}) = split_attribute(path, axis{1}, 'names', char(10));
   end
   for axis = {'sample', 'time', 'quantile'}
     result.(axis{1}) = coordinate(path, axis{1});
@@ -39,11 +39,11 @@ function result = read_episweep(path, only, samples)
   names = datasets(path, '', {'steps', 'method', 'regrowth', 'inputs', 'outputs', 'trajectories', ...
                               'bands', 'local', 'delsa', 'global', 'analysis'});
   for name = wanted(path, names, cellstr(only))
-    [values, own] = read_array(file, name{1});
-    if ~result.attributes.complete, values = without_gaps(values, own, result.status); end
+    [values, axis_names] = read_array(file, name{1});
+    if ~result.attributes.complete, values = mask_not_run(values, axis_names, result.status); end
     fields = cellfun(@field_name, strsplit(name{1}, '/'), 'UniformOutput', false);
     result = setfield(result, fields{:}, values);
-    result = setfield(result, 'axes', fields{:}, own);
+    result = setfield(result, 'axes', fields{:}, axis_names);
   end
 end
 
@@ -67,10 +67,10 @@ function value = attribute(path, name, key)
   end
 end
 
-function list = words(path, name, key, between)
+function list = split_attribute(path, name, key, separator)
   text = char(attribute(path, ['/' name], key));
   list = {};
-  if ~isempty(text), list = strsplit(text, between); end
+  if ~isempty(text), list = strsplit(text, separator); end
 end
 
 function values = coordinate(path, name)
@@ -97,7 +97,7 @@ function paths = datasets(path, prefix, members)
   for member = members
     name = [prefix member{1}];
     if isempty(attribute(path, ['/' name], 'axes'))
-      paths = [paths, datasets(path, [name '/'], words(path, name, 'names', char(10)))];
+      paths = [paths, datasets(path, [name '/'], split_attribute(path, name, 'names', char(10)))];
     else
       paths{end + 1} = name;
     end
@@ -117,24 +117,24 @@ function names = wanted(path, names, only)
 end
 
 % HDF5 varies the last axis fastest and MATLAB the first, so ncread gives the axes in reverse.
-function [values, own] = read_array(file, name)
-  own = words(file.path, name, 'axes', ' ');
-  count = cellfun(@(axis) file.sizes.(axis), own);
+function [values, axis_names] = read_array(file, name)
+  axis_names = split_attribute(file.path, name, 'axes', ' ');
+  count = cellfun(@(axis) file.sizes.(axis), axis_names);
   if any(count == 0)
     values = zeros([count 1]);
     return;
   end
-  first = ones(size(own));
-  first(strcmp(own, 'sample')) = file.rows(1);
+  first = ones(size(axis_names));
+  first(strcmp(axis_names, 'sample')) = file.rows(1);
   values = double(ncread(file.path, ['/' name], fliplr(first), fliplr(count)));
-  values = permute(reshape(values, [fliplr(count) 1]), [numel(own):-1:1, numel(own) + 1]);
+  values = permute(reshape(values, [fliplr(count) 1]), [numel(count):-1:1, numel(count) + 1]);
 end
 
 % The space of a run that was never done holds whatever was on the disk.
-function values = without_gaps(values, own, status)
-  if strcmp(own{1}, 'sample')
+function values = mask_not_run(values, axis_names, status)
+  if strcmp(axis_names{1}, 'sample')
     values(status(1, :) == 0) = NaN;
-  elseif any(strcmp(own, 'sample'))
+  elseif any(strcmp(axis_names, 'sample'))
     values(repmat(status == 0, [1 1 size(values, 3)])) = NaN;
   end
 end

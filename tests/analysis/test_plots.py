@@ -19,8 +19,8 @@ def full():
 
 
 @pytest.fixture(autouse=True)
-def legible(monkeypatch):
-    """Draws each figure that a test leaves, and looks at where its texts have landed."""
+def check_legibility(monkeypatch):
+    """Draws each figure that a test leaves, and checks that no text overlaps or is cut off."""
     yield
     draw_text, boxes = RendererAgg.draw_text, []
 

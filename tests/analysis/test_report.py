@@ -33,7 +33,7 @@ def report(tmp_path, capfd):
 
 
 @pytest.mark.parametrize(
-    "design, guide",
+    "design, introduction",
     [
         ({"method": "random"}, "PRCC runs from"),
         ({"method": "qmc", "samples": 256}, "PRCC runs from"),
@@ -42,10 +42,10 @@ def report(tmp_path, capfd):
         ({"method": "morris", "samples": 40}, "μ* is the mean change"),
     ],
 )
-def test_every_design_finds_the_input_that_matters(report, design, guide):
+def test_every_design_finds_the_input_that_matters(report, design, introduction):
     words = report(episweep.run(SAMPLED, set={"design": design} | NO_CURVES))
     assert re.search(r"It depends (most|almost entirely) on β \(contact rate\)", words)
-    assert guide in words and not re.search("then on[^.]*spare", words)
+    assert introduction in words and not re.search("then on[^.]*spare", words)
 
 
 def test_a_grid_gets_a_map(report):
@@ -150,7 +150,7 @@ def test_only_an_earlier_report_is_replaced(tmp_path, capsys):
 
 
 # Loads the report in frames of two widths, and writes what it measures into its own body.
-_PROBE = """<meta charset="utf-8"><body><script>
+_MEASURE = """<meta charset="utf-8"><body><script>
 const seen = {};
 for (const width of [360, 1280]) {
   const frame = Object.assign(document.createElement("iframe"), {width, src: "report.html"});
@@ -178,11 +178,11 @@ def test_the_page_fits_a_phone_and_a_desktop_with_names_as_text(report, tmp_path
     odd = {"name": name, "parameters.gamma.description": "</td><img src=x> " + "long" * 40}
     words = report(episweep.run(FULL.replace("more care", "<b>care</b> $5"), set=odd))
     assert "In <b>care</b> $5 it is typically" in words
-    (tmp_path / "probe.html").write_text(_PROBE)
+    (tmp_path / "measure.html").write_text(_MEASURE)
     browser = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]
     browser += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     browser += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
-    shown = subprocess.check_output([*browser, (tmp_path / "probe.html").as_uri()], text=True)
+    shown = subprocess.check_output([*browser, (tmp_path / "measure.html").as_uri()], text=True)
     seen = json.loads(html.unescape(re.search('data-seen="([^"]*)"', shown)[1]))
     assert set(seen) == {"360", "1280"}
     for view in seen.values():
@@ -208,7 +208,7 @@ def test_shares_are_ranked_without_prcc_or_as_one(report):
     assert re.search("depends [a-z ]+ on a.b", report(episweep.run(study, set={"design": design})))
 
 
-def test_a_rare_event_has_no_drivers(report):
+def test_a_rare_event_has_no_ranking(report):
     design = {"method": "sobol", "samples": 256}
     words = report(episweep.run(PLAIN + 'outputs.y = "c > 0.99"', set={"design": design}))
     assert "The indices of y have no intervals" in words and "depends most" not in words

@@ -11,7 +11,7 @@ from pytest import approx
 
 
 @pytest.fixture
-def ask(episweep, tmp_path):
+def run_json(episweep, tmp_path):
     """Runs a command on a study's text, with `--set` for each change, and reads its JSON."""
 
     def call(command, text, *changes, status=0):
@@ -22,7 +22,7 @@ def ask(episweep, tmp_path):
     return call
 
 
-def said(report, verdict, check=None):
+def messages(report, verdict, check=None):
     findings = [f for f in report["findings"] if check in (None, f["check"])]
     return "\n".join(f["message"] for f in findings if f["verdict"] == verdict)
 
@@ -38,22 +38,22 @@ TEXTBOOK = {
 
 
 @pytest.mark.parametrize("name", TEXTBOOK)
-def test_formula_of_r0_is_the_textbook_one_at_other_values_too(ask, name):
+def test_formula_of_r0_is_the_textbook_one_at_other_values_too(run_json, name):
     text = getattr(models, name)
-    formula = ask("r0", text)["formula"].replace("^", "**")
+    formula = run_json("r0", text)["formula"].replace("^", "**")
     names = tomllib.loads(text)["parameters"]
     values = {name: 0.3 + 0.07 * i for i, name in enumerate(names)} | {"sqrt": math.sqrt}
     assert eval(formula, values) == approx(eval(TEXTBOOK[name], values), rel=1e-12)
 
 
-def test_formulas_are_written_as_a_person_would(ask):
-    found = ask("r0", models.SEIR)
+def test_formulas_are_written_as_a_person_would(run_json):
+    found = run_json("r0", models.SEIR)
     assert found["formula"] == TEXTBOOK["SEIR"]
     assert found["F"]["formulas"] == [["0", "beta"], ["0", "0"]]
     assert found["V"]["formulas"] == [["sigma + mu", "0"], ["-sigma", "gamma + mu"]]
     assert found["V"]["values"] == [approx([0.21, 0]), approx([-0.2, 0.11])]
     assert found["critical"]["beta"] == approx(0.21 * 0.11 / 0.2)
-    assert ask("r0", models.SIR)["disease_free"]["S"] == {"value": 763, "formula": "N"}
+    assert run_json("r0", models.SIR)["disease_free"]["S"] == {"value": 763, "formula": "N"}
 
 
 def test_r0_as_text_and_as_latex(episweep):
@@ -67,9 +67,9 @@ def test_r0_as_text_and_as_latex(episweep):
     assert re.findall(r"\\begin(\{.*?\})", latex).count("{array}") == 4
 
 
-def test_r0_says_what_change_each_parameter_needs(ask, episweep):
+def test_r0_says_what_change_each_parameter_needs(run_json, episweep):
     # R0 = beta sigma / ((sigma + mu) (gamma + mu)), and beta = 0.1 is too low for any sigma.
-    low = ask("r0", models.SEIR, "parameters.beta=0.1")
+    low = run_json("r0", models.SEIR, "parameters.beta=0.1")
     assert low["critical_change_percent"]["beta"] == approx(100 * (0.21 * 0.11 / 0.2 / 0.1 - 1))
     assert low["critical"]["sigma"] is low["critical_change_percent"]["sigma"] is None
     text = episweep("r0", "study.toml", "--set=parameters.beta=0.1").stdout
@@ -88,11 +88,11 @@ def test_r0_says_what_to_add(episweep, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["nera", "nera_modified", "nerah", "nerah_modified", "neraph"])
-def test_check_passes_the_built_in_models(ask, name):
-    report = ask("check", f'model = "{name}"')
+def test_check_passes_the_built_in_models(run_json, name):
+    report = run_json("check", f'model = "{name}"')
     warned = [f["check"] for f in report["findings"] if f["verdict"] in ("warning", "undecided")]
     assert warned == ([] if name == "nera" else ["start"])
-    assert ("<= 1," if name == "nera" else "<= Lambda / mu") in said(report, "ok", "region")
+    assert ("<= 1," if name == "nera" else "<= Lambda / mu") in messages(report, "ok", "region")
 
 
 @pytest.mark.parametrize(
@@ -104,17 +104,17 @@ def test_check_passes_the_built_in_models(ask, name):
         ("VACCINATION", "total <= Lambda / mu = 1000"),
     ],
 )
-def test_check_proves_textbook_models(ask, name, region):
-    report = ask("check", getattr(models, name))
+def test_check_proves_textbook_models(run_json, name, region):
+    report = run_json("check", getattr(models, name))
     assert report["warnings"] == report["undecided"] == 0
-    assert region in said(report, "ok", "region")
+    assert region in messages(report, "ok", "region")
 
 
-def test_check_finds_the_misprints_of_the_papers(ask):
-    paper_a = ask("check", models.PAPER_A_AS_PRINTED, status=1)
-    assert paper_a["errors"] == 1 and "a2 * A * N" in said(paper_a, "error", "balance")
-    paper_c = ask("check", models.PAPER_C_AS_PRINTED)
-    assert said(paper_c, "warning", "balance").startswith("s9 * H enters N ")
+def test_check_finds_the_misprints_of_the_papers(run_json):
+    paper_a = run_json("check", models.PAPER_A_AS_PRINTED, status=1)
+    assert paper_a["errors"] == 1 and "a2 * A * N" in messages(paper_a, "error", "balance")
+    paper_c = run_json("check", models.PAPER_C_AS_PRINTED)
+    assert messages(paper_c, "warning", "balance").startswith("s9 * H enters N ")
 
 
 @pytest.mark.parametrize(
@@ -129,45 +129,45 @@ def test_check_finds_the_misprints_of_the_papers(ask):
         ('flows."-> S"=1', "next_generation", "no equilibrium"),
     ],
 )
-def test_check_reports_errors(ask, change, check, words):
-    assert words in said(ask("check", models.SIR, change, status=1), "error", check)
+def test_check_reports_errors(run_json, change, check, words):
+    assert words in messages(run_json("check", models.SIR, change, status=1), "error", check)
 
 
-def test_check_claims_no_more_than_it_shows(ask):
-    square = ask("check", models.SIR, 'flows."S -> R"=S * (I^2 - 2 * I + 1) / N^2')
-    assert "R stays at or above zero" in said(square, "undecided", "positivity")
-    assert not said(square, "ok", "positivity")
-    assert ask("check", models.ROSS_MACDONALD)["errors"] == 0
-    reduced = ask("check", models.SIR, "equations.S=0.1 * (N - S - I)")
-    assert "may never get there" in said(reduced, "undecided", "positivity")
+def test_check_claims_no_more_than_it_shows(run_json):
+    square = run_json("check", models.SIR, 'flows."S -> R"=S * (I^2 - 2 * I + 1) / N^2')
+    assert "R stays at or above zero" in messages(square, "undecided", "positivity")
+    assert not messages(square, "ok", "positivity")
+    assert run_json("check", models.ROSS_MACDONALD)["errors"] == 0
+    reduced = run_json("check", models.SIR, "equations.S=0.1 * (N - S - I)")
+    assert "may never get there" in messages(reduced, "undecided", "positivity")
 
 
-def test_check_looks_at_the_ranges_of_inputs_and_at_unused_parameters(ask):
+def test_check_looks_at_the_ranges_of_inputs_and_at_unused_parameters(run_json):
     text = 'model = "neraph"\nparameters.spare = 1\ninputs.alpha1.values = [0.5, 1.5]'
-    warnings = said(ask("check", text), "warning")
+    warnings = messages(run_json("check", text), "warning")
     assert "N can be driven below zero within the ranges" in warnings
     assert "spare is unused" in warnings
 
 
-def test_check_names_a_step_that_works(ask, episweep):
-    warning = said(ask("check", 'model = "neraph"\nsolver.dt = 0.01'), "warning", "step")
+def test_check_names_a_step_that_works(run_json, episweep):
+    warning = messages(run_json("check", 'model = "neraph"\nsolver.dt = 0.01'), "warning", "step")
     step = re.search(r"dt = (\S+) works", warning)[1]
     episweep("simulate", "neraph", "--set=solver.dt=0.01", status=1)
     assert episweep("simulate", "neraph", f"--set=solver.dt={step}").stderr == ""
 
 
-def test_check_warns_when_a_published_formula_reverses_the_verdict(ask):
-    report = ask("check", 'model = "nerah_modified"\nparameters.Lambda = 0.066')
-    assert "other side of 1 from R0 = 2.53" in said(report, "warning", "threshold")
+def test_check_warns_when_a_published_formula_reverses_the_verdict(run_json):
+    report = run_json("check", 'model = "nerah_modified"\nparameters.Lambda = 0.066')
+    assert "other side of 1 from R0 = 2.53" in messages(report, "warning", "threshold")
 
 
-def test_compare_pairs_the_samples(ask):
+def test_compare_pairs_the_samples(run_json):
     text = (
         models.SIR
         + """inputs.beta.values = [0.5, 1, 1.5, 2, 2.5]
         scenarios = { base = {}, fixed = { beta = 1.5 }, half = { beta = "beta / 2 + 1" } }"""
     )
-    base, fixed, half = (column["R0"] for column in ask("compare", text)["scenarios"])
+    base, fixed, half = (column["R0"] for column in run_json("compare", text)["scenarios"])
     assert [base["low"], base["value"], base["high"]] == approx(
         [2.2 * x for x in (0.55, 1.5, 2.45)]
     )

@@ -68,7 +68,7 @@ def test_paper_b_signs(episweep):
     assert signs == dict(Lambda=1, m=1, m1=1, m3=-1, m4=-1, a1=-1, mu=-1)
 
 
-def test_paper_c_table_3_but_for_its_s2(episweep):
+def test_paper_c_table_3_except_for_s2(episweep):
     printed = dict(Lambda=0.5, s1=0.5, s2=0.1309, s4=-0.1258, s5=-0.0303, s6=-0.3788, mu=-0.5954)
     assert published_indices(episweep, "neraph") == approx(printed | {"s2": 0.1302}, abs=1e-4)
 

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from episweep.errors import InputError, unknown
 from episweep.plot.style import BLUE, GREY, INK, RED, add_legend, prepare, wrapped
 
-_NOTES = ["branch", "kind", "stability", "growth_rate", "event"]
+_ANNOTATIONS = ["branch", "kind", "stability", "growth_rate", "event"]
 _LINES: dict[str, dict[str, Any]] = {
     "stable": {"color": BLUE, "linewidth": 2},
     "unstable": {"color": RED, "linewidth": 1.4, "linestyle": (0, (4, 2))},
@@ -29,7 +29,7 @@ _EVENTS = {
 
 
 class Branches:
-    """A row for each point, in order along its branch. The first column is what varies."""
+    """A row for each point, in order along its branch. The first column is the parameter."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
@@ -38,21 +38,25 @@ class Branches:
         except FileNotFoundError:
             raise InputError(f"'{path}' does not exist") from None
         except ValueError as error:
-            raise self._refusal(str(error).strip()) from None
-        # By place, since a state may have the name of a note, which pandas then numbers.
-        if [name.split(".")[0] for name in table.columns[-len(_NOTES) :]] != _NOTES:
-            raise self._refusal(f"its last columns are not {','.join(_NOTES)}")
-        self.numbers = table.iloc[:, : -len(_NOTES)]
-        self.notes = table.iloc[:, -len(_NOTES) :].set_axis(_NOTES, axis="columns")
+            raise self._format_error(str(error).strip()) from None
+        # Found by position, since a state may have the same name. pandas then adds a suffix.
+        if [name.split(".")[0] for name in table.columns[-len(_ANNOTATIONS) :]] != _ANNOTATIONS:
+            raise self._format_error(f"its last columns are not {','.join(_ANNOTATIONS)}")
+        self.numbers = table.iloc[:, : -len(_ANNOTATIONS)]
+        self.annotations = table.iloc[:, -len(_ANNOTATIONS) :].set_axis(
+            _ANNOTATIONS, axis="columns"
+        )
         self.states = [name for name in self.numbers.columns[1:] if name != "R0"]
         if table.empty or not self.states:
-            raise self._refusal("it has no points")
+            raise self._format_error("it has no points")
         self.parameter = self.numbers.columns[0]
         for name in self.numbers.select_dtypes(exclude="number").columns:
-            raise self._refusal(f"the column '{name}' holds more than numbers")
+            raise self._format_error(f"the column '{name}' has a value that is not a number")
 
-    def _refusal(self, cause: str) -> InputError:
-        return InputError(f"'{self.path}' is not as 'episweep equilibria --vary' writes: {cause}")
+    def _format_error(self, cause: str) -> InputError:
+        return InputError(
+            f"'{self.path}' is not a table from 'episweep equilibria --vary': {cause}"
+        )
 
 
 def bifurcation(
@@ -67,8 +71,8 @@ def bifurcation(
     By default it is the first state that is zero along a whole branch, as the infected are.
     """
     branches = Branches(path)
-    numbers, notes = branches.numbers, branches.notes
-    vanishes = (numbers[branches.states] == 0).groupby(notes["branch"]).all().any()
+    numbers, annotations = branches.numbers, branches.annotations
+    vanishes = (numbers[branches.states] == 0).groupby(annotations["branch"]).all().any()
     x, y = against or branches.parameter, state or str(vanishes.idxmax())
     for name in (x, y):
         if name not in numbers:
@@ -76,15 +80,15 @@ def bifurcation(
 
     ax = prepare(ax)
     keys: dict[str, Line2D] = {}
-    for _, branch in notes.groupby("branch"):
+    for _, branch in annotations.groupby("branch"):
         first = 0
-        for stability, pieces in itertools.groupby(_stabilities(branch)):
-            last = first + len(list(pieces))
+        for stability, segments in itertools.groupby(_stabilities(branch)):
+            last = first + len(list(segments))
             points = numbers.loc[branch.index[first : last + 1]]
             (keys[stability],) = ax.plot(points[x], points[y], **_LINES[stability])
             first = last
     for event, (marker, text) in _EVENTS.items():
-        if not (points := numbers[notes["event"] == event]).empty:
+        if not (points := numbers[annotations["event"] == event]).empty:
             (keys[text],) = ax.plot(points[x], points[y], marker, color=INK, mfc="white", ms=5)
     ax.set(xlabel=wrapped(x, 48), ylabel=wrapped(f"{y} at equilibrium", 36))
     add_legend(ax, [(key, text) for text, key in keys.items()])
@@ -92,7 +96,10 @@ def bifurcation(
 
 
 def _stabilities(branch: pd.DataFrame) -> list[str]:
-    """Of the pieces between the points. It changes at an event, which so belongs to both sides."""
+    """The stability of each segment between two points.
+
+    It changes at a bifurcation point, so a segment that starts at one takes that of its other end.
+    """
     words = branch["stability"].where(branch["event"].isna())
-    pieces = words.fillna(words.shift(-1))[:-1]
-    return [word if word in _LINES else "undecided" for word in pieces]
+    segments = words.fillna(words.shift(-1))[:-1]
+    return [word if word in _LINES else "undecided" for word in segments]

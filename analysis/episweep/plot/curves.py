@@ -17,8 +17,8 @@ from episweep.plot.style import (
     label,
     line_style,
     prepare,
-    say,
     shared_label,
+    show_message,
 )
 from episweep.result import Result
 from episweep.selection import (
@@ -29,12 +29,16 @@ from episweep.selection import (
     controls_in,
     has_rt,
     in_scenario,
-    some_rows,
+    sample_rows,
     succeeded,
 )
 
-_SINGLE_RUNS = 20
-_BAND_POINTS = 600
+#: Where there are no bands, so many runs show the spread and can still be followed by eye.
+MAX_SINGLE_RUNS = 20
+#: A figure cannot show more detail than this, and more points make a PDF large.
+_MAX_BAND_POINTS = 600
+#: A bound that is more than so many times the largest value would flatten the curves.
+_MAX_BOUND_RATIO = 4
 
 
 def trajectories(
@@ -65,7 +69,7 @@ def trajectories(
         text = ": ".join(filter(None, [one.label, name * (len(names) > 1)]))
         entries.append((Line2D([], [], **line_style(place)), text))
     if len(curves) == 1:
-        entries = _band_key(ax)
+        entries = _band_legend(ax)
     if names == ["Rt"] and has_rt(first.result) and ax.lines:
         threshold = ax.axhline(1, color=GREY, linewidth=0.9, linestyle=":")
         entries = [*(entry for entry in entries if entry[1]), (threshold, "threshold")]
@@ -79,7 +83,7 @@ def trajectories(
     ax.margins(x=0.01)
     if 0 < ax.dataLim.y0 < ax.dataLim.y1 / 2:
         ax.update_datalim([(0, 0)], updatex=False)
-    return ax if ax.lines else say(ax, "No run has succeeded.")
+    return ax if ax.lines else show_message(ax, "No run has succeeded.")
 
 
 def has_bands(result: Result) -> bool:
@@ -88,7 +92,7 @@ def has_bands(result: Result) -> bool:
 
 def _draw_curve(ax: Axes, one: Series, name: str, style: dict[str, Any], inner_band: bool) -> None:
     time = one.result["time"].values
-    rows = some_rows(succeeded(one.result, one.scenario), _SINGLE_RUNS)
+    rows = sample_rows(succeeded(one.result, one.scenario), MAX_SINGLE_RUNS)
     if len(rows) == 0:
         return
     if len(rows) == 1 or not has_bands(one.result):
@@ -105,16 +109,16 @@ def _draw_curve(ax: Axes, one: Series, name: str, style: dict[str, Any], inner_b
 
 
 def fill_band(ax: Axes, time: Numbers, low: Numbers, high: Numbers, colour: str) -> None:
-    if len(time) > _BAND_POINTS:
-        # The envelope of each stretch, so that no narrow peak is lost.
-        starts = np.linspace(0, len(time) - 1, _BAND_POINTS // 2 + 1).astype(int)
+    if len(time) > _MAX_BAND_POINTS:
+        # The envelope of each interval, so that no narrow peak is lost.
+        starts = np.linspace(0, len(time) - 1, _MAX_BAND_POINTS // 2 + 1).astype(int)
         low = np.repeat(np.fmin.reduceat(low, starts[:-1]), 2)
         high = np.repeat(np.fmax.reduceat(high, starts[:-1]), 2)
         time = np.repeat(time[starts], 2)[1:-1]
     ax.fill_between(time, low, high, color=colour, alpha=0.2, linewidth=0)
 
 
-def _band_key(ax: Axes) -> list[tuple[Any, str]]:
+def _band_legend(ax: Axes) -> list[tuple[Any, str]]:
     if not ax.collections:
         return []
     colour = line_style(0)["color"]
@@ -138,7 +142,7 @@ def controls(
         raise InputError(f"'{result.path}' has no controls over time; 'optimize -o' stores them")
     names = known if names is None else as_list(names)
     scenario = choose_scenario(result, scenario or result.scenarios[-1])
-    rows = some_rows(succeeded(result, scenario), _SINGLE_RUNS)
+    rows = sample_rows(succeeded(result, scenario), MAX_SINGLE_RUNS)
     ax = prepare(ax)
     entries: list[tuple[Any, str]] = []
     for place, name in enumerate(names):
@@ -157,9 +161,9 @@ def controls(
 
 
 def _draw_bounds(ax: Axes, controls: list[dict[str, Any]]) -> list[tuple[Any, str]]:
-    """But not one so far away that it would flatten the curves."""
+    """Draws the bounds that are near the curves, and returns their legend entry."""
     given = (control.get(end) for control in controls for end in ("min", "max"))
-    reach = 4 * max(abs(ax.dataLim.y0), abs(ax.dataLim.y1)) or np.inf
+    reach = _MAX_BOUND_RATIO * max(abs(ax.dataLim.y0), abs(ax.dataLim.y1)) or np.inf
     near = {bound for bound in given if isinstance(bound, int | float) and abs(bound) <= reach}
     lines = [ax.axhline(bound, color=GREY, linewidth=0.9, linestyle=":") for bound in near]
     return [(line, "bounds") for line in lines[:1]]

@@ -16,14 +16,21 @@ from matplotlib.textpath import TextToPath
 
 from episweep.errors import InputError
 from episweep.flows import flows_of
-from episweep.plot.placement import Points, place
-from episweep.plot.sketch import Box, Sketch
-from episweep.plot.style import BLUE, GREY, INK, RED, plain
+from episweep.plot.layout import Points, place
+from episweep.plot.routing import Box, Router
+from episweep.plot.style import BLUE, GREY, INK, RED, safe_text
 from episweep.result import Result
 from episweep.study import Study
 
-_NAME, _NOTE, _RATE = 13, 8.5, 10
+_NAME_POINTS, _DESCRIPTION_POINTS, _RATE_POINTS = 13, 8.5, 10
 _TINTS = {BLUE: "#e1eff7", RED: "#fbe9dc"}
+#: The characters in a line, and the lines, that keep a box or a label compact.
+_DESCRIPTION_WRAP, _RATE_WRAP = (15, 3), (20, 4)
+_MAX_NAME_LENGTH = 16
+#: Bold type is wider than the regular type that is measured.
+_BOLD_WIDTH = 1.15
+#: In inches. The gaps leave room for an arrow with its label, and for births and deaths.
+_MIN_TEXT_WIDTH, _BOX_PADDING, _MIN_RATE_WIDTH, _RATE_PADDING, _ROW_GAP = 0.45, 0.2, 0.5, 0.25, 1.05
 
 
 def flow_diagram(source: Result | Study, *, ax: Axes | None = None) -> Axes:
@@ -37,8 +44,10 @@ def flow_diagram(source: Result | Study, *, ax: Axes | None = None) -> Axes:
     if not study.states:
         raise InputError("the model has no states, so it has no flow diagram")
     rates = _rates_by_ends(study)
-    notes = {name: _fold(state.description, 15, 3) for name, state in study.states.items()}
-    boxes = _boxes(notes, rates)
+    descriptions = {
+        name: _wrap(state.description, *_DESCRIPTION_WRAP) for name, state in study.states.items()
+    }
+    boxes = _boxes(descriptions, rates)
     arrows, labels, corners = _route(boxes, rates)
 
     (left, bottom), (right, top) = corners
@@ -47,11 +56,11 @@ def flow_diagram(source: Result | Study, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
     for name, box in boxes.items():
-        _draw_state(ax, box, name, notes[name], RED if name in study.infected else BLUE)
+        _draw_state(ax, box, name, descriptions[name], RED if name in study.infected else BLUE)
     for curve, colour in arrows:
         _draw_arrow(ax, curve, colour)
-    for spot, text, colour in labels:
-        _ScaledText.add(ax, spot.centre, text, _RATE, color=colour)
+    for label_box, text, colour in labels:
+        _ScaledText.add(ax, label_box.centre, text, _RATE_POINTS, color=colour)
     return ax
 
 
@@ -62,7 +71,7 @@ def _rates_by_ends(study: Study) -> dict[Ends, str]:
     rates = defaultdict(list)
     for flow in flows_of(study):
         rates[flow.source, flow.target].append(flow.rate)
-    return {ends: _fold(_typeset(" + ".join(parts)), 20, 4) for ends, parts in rates.items()}
+    return {ends: _wrap(_typeset(" + ".join(parts)), *_RATE_WRAP) for ends, parts in rates.items()}
 
 
 def _typeset(formula: str) -> str:
@@ -73,42 +82,56 @@ def _typeset(formula: str) -> str:
     return re.sub(r"(?<=[\w)])(?<![\d.][eE])([-+])\s*", r" \1 ", formula).replace("-", "−")
 
 
-def _boxes(notes: dict[str, str], rates: dict[Ends, str]) -> dict[str, Box]:
-    names = list(notes)
+def _boxes(descriptions: dict[str, str], rates: dict[Ends, str]) -> dict[str, Box]:
+    names = list(descriptions)
     links = {(names.index(a), names.index(b)): rate for (a, b), rate in rates.items() if a and b}
     sizes = [
-        (_measure(plain(name, 16), _NAME * 1.15), _measure(notes[name], _NOTE)) for name in names
+        (
+            _measure(safe_text(name, _MAX_NAME_LENGTH), _NAME_POINTS * _BOLD_WIDTH),
+            _measure(descriptions[name], _DESCRIPTION_POINTS),
+        )
+        for name in names
     ]
-    width = max(0.45, *(max(name.real, note.real) for name, note in sizes)) + 0.2
-    height = max(name.imag + note.imag for name, note in sizes) + 0.2
-    room = max([0.5, *(_measure(rate, _RATE).real for rate in links.values())]) + 0.25
+    width = (
+        max(_MIN_TEXT_WIDTH, *(max(name.real, description.real) for name, description in sizes))
+        + _BOX_PADDING
+    )
+    height = max(name.imag + description.imag for name, description in sizes) + _BOX_PADDING
+    column_gap = (
+        max([_MIN_RATE_WIDTH, *(_measure(rate, _RATE_POINTS).real for rate in links.values())])
+        + _RATE_PADDING
+    )
     cells = place(len(names), list(links))
-    centres = cells.real * (width + room) + 1j * cells.imag * (height + 1.05)
+    centres = cells.real * (width + column_gap) + 1j * cells.imag * (height + _ROW_GAP)
     return {n: Box(c, complex(width, height)) for n, c in zip(names, centres, strict=True)}
 
 
 def _route(
     boxes: dict[str, Box], rates: dict[Ends, str]
 ) -> tuple[list[tuple[Points, str]], list[tuple[Box, str, str]], list[tuple[float, float]]]:
-    """The arrows, the labels, and two corners of the whole."""
-    sketch = Sketch(list(boxes.values()))
-    links = {(a, b): sketch.link(boxes[a], boxes[b], (b, a) in rates) for a, b in rates if a and b}
+    """The arrows, the labels, and two corners of the bounding box."""
+    router = Router(list(boxes.values()))
+    links = {
+        (a, b): router.connect(boxes[a], boxes[b], (b, a) in rates) for a, b in rates if a and b
+    }
     arrows = [(curve, INK) for curve in links.values()]
     labels = [
-        (sketch.label(curve, _measure(rates[ends], _RATE)), rates[ends], INK)
+        (router.label(curve, _measure(rates[ends], _RATE_POINTS)), rates[ends], INK)
         for ends, curve in links.items()
     ]
     for (source, target), rate in rates.items():
         if (source, target) not in links:
             box = boxes[str(source or target)]
-            line, spot = sketch.stub(box, _measure(rate, _RATE), -1j if source else 1j)
+            line, label_box = router.external_arrow(
+                box, _measure(rate, _RATE_POINTS), -1j if source else 1j
+            )
             arrows.append((line if source else line[::-1], GREY))
-            labels.append((spot, rate, "#555555"))
-    x, y = sketch.taken.real, sketch.taken.imag
+            labels.append((label_box, rate, "#555555"))
+    x, y = router.occupied.real, router.occupied.imag
     return arrows, labels, [(x.min() - 0.1, y.min() - 0.1), (x.max() + 0.1, y.max() + 0.1)]
 
 
-def _draw_state(ax: Axes, box: Box, name: str, note: str, colour: str) -> None:
+def _draw_state(ax: Axes, box: Box, name: str, description: str, colour: str) -> None:
     corner = box.centre - box.size / 2
     ax.add_patch(
         FancyBboxPatch(
@@ -122,9 +145,14 @@ def _draw_state(ax: Axes, box: Box, name: str, note: str, colour: str) -> None:
             zorder=2.5,
         )
     )
-    above, below = _measure(name, _NAME).imag, _measure(note, _NOTE).imag
-    _ScaledText.add(ax, box.centre + 0.5j * below, name, _NAME, most=16, weight="bold")
-    _ScaledText.add(ax, box.centre - 0.5j * above, note, _NOTE)
+    above, below = (
+        _measure(name, _NAME_POINTS).imag,
+        _measure(description, _DESCRIPTION_POINTS).imag,
+    )
+    _ScaledText.add(
+        ax, box.centre + 0.5j * below, name, _NAME_POINTS, most=_MAX_NAME_LENGTH, weight="bold"
+    )
+    _ScaledText.add(ax, box.centre - 0.5j * above, description, _DESCRIPTION_POINTS)
 
 
 def _draw_arrow(ax: Axes, curve: Points, colour: str) -> None:
@@ -137,15 +165,15 @@ def _draw_arrow(ax: Axes, curve: Points, colour: str) -> None:
     ax.add_patch(Polygon(np.column_stack([head.real, head.imag]), color=colour, linewidth=0))
 
 
-def _fold(text: str, width: int, lines: int) -> str:
+def _wrap(text: str, width: int, lines: int) -> str:
     return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…"))
 
 
 def _measure(text: str, points: float) -> complex:
     """Width + i height, in inches."""
-    font, ruler = FontProperties(size=points), TextToPath()
+    font, text_path = FontProperties(size=points), TextToPath()
     lines = text.splitlines()
-    widths = [ruler.get_text_width_height_descent(line, font, False)[0] for line in lines]
+    widths = [text_path.get_text_width_height_descent(line, font, False)[0] for line in lines]
     return complex(max(widths, default=0), 1.2 * points * len(lines)) / 72
 
 
@@ -158,7 +186,7 @@ class _ScaledText(Text):
     def add(
         cls, ax: Axes, at: complex, text: str, points: float, most: int = 99, **style: Any
     ) -> None:
-        artist = cls(at.real, at.imag, plain(text, most), ha="center", va="center", **style)
+        artist = cls(at.real, at.imag, safe_text(text, most), ha="center", va="center", **style)
         artist.points = points
         artist.set_in_layout(False)
         ax.add_artist(artist)

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from episweep.errors import InputError, unknown
 from episweep.plot.curves import fill_band
-from episweep.plot.rows import MOST_ROWS
+from episweep.plot.rows import MAX_ROWS
 from episweep.plot.style import (
     BLUE,
     INK,
@@ -22,11 +22,20 @@ from episweep.plot.style import (
     line_style,
     prepare,
     prepare_rows,
-    say,
+    show_message,
     wrapped,
 )
 from episweep.result import Result
-from episweep.selection import choose, choose_scenario, default_index, estimates, in_scenario
+from episweep.selection import (
+    CONSTANT,
+    NOT_ANALYSED,
+    TOO_FEW_RUNS,
+    choose,
+    choose_scenario,
+    default_index,
+    estimates,
+    in_scenario,
+)
 
 INDEX_NAMES = {
     "prcc": "PRCC",
@@ -43,11 +52,11 @@ INDEX_NAMES = {
     "sigma_per_unit": "spread of effects per unit",
 }
 _NO_INDICES = {
-    0: "The indices have not been computed.",
-    2: "The output is constant, so it has no indices.",
-    3: "There are too few successful runs for indices.",
+    NOT_ANALYSED: "The indices have not been computed.",
+    CONSTANT: "The output is constant, so it has no indices.",
+    TOO_FEW_RUNS: "There are too few successful runs for indices.",
 }
-_UNCLEAR = "#c4c4c4"
+_NOT_SIGNIFICANT = "#c4c4c4"
 
 
 def indices(
@@ -58,21 +67,23 @@ def indices(
     scenario: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Bars of any one index, by default the design's own. Grey ones cannot be told from zero."""
+    """Bars of any one index, by default the design's main one. Grey bars are not significant."""
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
     index = index or default_index(result, output)
-    table = estimates(result, output, index, scenario)[:MOST_ROWS]
+    table = estimates(result, output, index, scenario)[:MAX_ROWS]
     ax = prepare_rows(ax, list(table.index))
     name = INDEX_NAMES[index]
     ax.set_xlabel(wrapped(f"{name} {'with' if index == 'prcc' else 'for'} {output}", 44))
     if table["value"].isna().all():
-        return _say_why(ax, result, output, scenario)
-    colours = np.where(table["clear"], np.where(table["value"] < 0, RED, BLUE), _UNCLEAR)
+        return _explain_missing(ax, result, output, scenario)
+    colours = np.where(
+        table["significant"], np.where(table["value"] < 0, RED, BLUE), _NOT_SIGNIFICANT
+    )
     _draw_bars(ax, table, list(colours))
     if index == "prcc":
         ax.set(xlim=(-1.04, 1.04), xticks=[-1, -0.5, 0, 0.5, 1])
-    if not table.dropna(subset="value")["clear"].all():
-        add_legend(ax, [(Patch(color=_UNCLEAR), "cannot be told from zero")])
+    if not table.dropna(subset="value")["significant"].all():
+        add_legend(ax, [(Patch(color=_NOT_SIGNIFICANT), "not significant")])
     return ax
 
 
@@ -111,7 +122,7 @@ def morris(
     scenario: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each input's μ*, beside its σ, which tells of curvature or interaction."""
+    """Each input's μ*, beside its σ, which indicates nonlinearity or interactions."""
     output, scenario = choose(result, "global", output), choose_scenario(result, scenario)
     pair = [("mu_star", BLUE, "mean size (μ*)"), ("sigma", ORANGE, "spread (σ)")]
     ax = _paired_bars(result, output, scenario, pair, ax)
@@ -137,10 +148,10 @@ def interactions(
     ax = prepare_rows(ax, list(table["input"] + " × " + table["input_2"]))
     ax.set_xlabel(wrapped(f"second-order index for {output}", 40))
     if table.empty:
-        return _say_why(ax, result, output, scenario)
-    _draw_bars(ax, table, list(np.where(table["low"] > 0, BLUE, _UNCLEAR)))
+        return _explain_missing(ax, result, output, scenario)
+    _draw_bars(ax, table, list(np.where(table["low"] > 0, BLUE, _NOT_SIGNIFICANT)))
     if not (table["low"] > 0).all():
-        add_legend(ax, [(Patch(color=_UNCLEAR), "cannot be told from zero")])
+        add_legend(ax, [(Patch(color=_NOT_SIGNIFICANT), "not significant")])
     return ax
 
 
@@ -168,14 +179,16 @@ def indices_over_time(
     ax = prepare(ax)
     ax.set(xlabel=label(result["time"]), ylabel=wrapped(f"{INDEX_NAMES[index]} for {name}", 36))
     if np.isnan(value).all():
-        return say(ax, "There are no indices at any time.")
+        return show_message(ax, "There are no indices at any time.")
     order = np.argsort(-np.nan_to_num(np.abs(value)).sum(axis=0), kind="stable")
     entries: list[tuple[Any, str]] = []
     for place, i in enumerate(order[:most]):
         fill_band(ax, time, low[:, i], high[:, i], line_style(place)["color"])
         entries.append((ax.plot(time, value[:, i], **line_style(place))[0], inputs[i]))
     if len(order) > most:
-        rest = ax.plot(time, value[:, order[most:]], color=_UNCLEAR, linewidth=0.7, zorder=0.9)
+        rest = ax.plot(
+            time, value[:, order[most:]], color=_NOT_SIGNIFICANT, linewidth=0.7, zorder=0.9
+        )
         entries.append((rest[0], "others"))
     ax.axhline(0, color=INK, linewidth=0.8, zorder=1)
     ax.set_xlim(time[0], time[-1])
@@ -186,14 +199,14 @@ def indices_over_time(
 def _paired_bars(
     result: Result, output: str, scenario: str, pair: list[tuple[str, str, str]], ax: Axes | None
 ) -> Axes:
-    """Two indices, each with its colour and its words, in the order of the design's own."""
+    """Two indices, each with its colour and label, sorted by the design's main index."""
     tables = [estimates(result, output, index, scenario) for index, _, _ in pair]
-    order = estimates(result, output, default_index(result, output), scenario)[:MOST_ROWS]
+    order = estimates(result, output, default_index(result, output), scenario)[:MAX_ROWS]
     ax = prepare_rows(ax, list(order.index), row_height=0.27)
     if order["value"].isna().all():
-        return _say_why(ax, result, output, scenario)
-    for table, (_, colour, _), shift in zip(tables, pair, (-0.19, 0.19), strict=True):
-        _draw_bars(ax, table.loc[order.index], colour, shift, height=0.38)
+        return _explain_missing(ax, result, output, scenario)
+    for table, (_, colour, _), offset in zip(tables, pair, (-0.19, 0.19), strict=True):
+        _draw_bars(ax, table.loc[order.index], colour, offset, height=0.38)
     add_legend(ax, [(Patch(color=colour), words) for _, colour, words in pair])
     return ax
 
@@ -202,10 +215,10 @@ def _draw_bars(
     ax: Axes,
     table: pd.DataFrame,
     colour: str | Sequence[str],
-    shift: float = 0,
+    offset: float = 0,
     height: float = 0.68,
 ) -> None:
-    rows = np.arange(len(table)) + shift
+    rows = np.arange(len(table)) + offset
     ax.barh(rows, table["value"], height, color=colour)
     ax.hlines(rows, table["low"], table["high"], color=INK, linewidth=1)
     for limit in (table["low"], table["high"]):
@@ -213,6 +226,8 @@ def _draw_bars(
     ax.axvline(0, color=INK, linewidth=0.8)
 
 
-def _say_why(ax: Axes, result: Result, output: str, scenario: str) -> Axes:
+def _explain_missing(ax: Axes, result: Result, output: str, scenario: str) -> Axes:
     verdict = int(in_scenario(result[f"analysis/{output}/verdict"], scenario))
-    return say(ax, _NO_INDICES.get(verdict if result.complete else 0, "There are no indices."))
+    return show_message(
+        ax, _NO_INDICES.get(verdict if result.complete else NOT_ANALYSED, "There are no indices.")
+    )

@@ -15,8 +15,8 @@ from episweep.plot.style import (
     add_legend,
     label,
     prepare,
-    say,
     set_scale,
+    show_message,
     spans_decades,
     wrapped,
 )
@@ -31,6 +31,12 @@ from episweep.selection import (
 )
 from episweep.wording import number
 
+#: As a share of the colour bar. A tick that is closer to R0 = 1 would overlap its label.
+_MIN_TICK_GAP = 0.08
+#: Points get a logarithmic axis if they span a decade, in steps whose logarithms are about equal.
+#: The coefficient of variation allows for rounded values, such as 1, 2, 5 and 10.
+_MIN_LOG_RANGE, _MAX_LOG_STEP_VARIATION = 10, 0.3
+
 
 def heatmap(
     result: Result,
@@ -43,32 +49,32 @@ def heatmap(
 ) -> Axes:
     """A map of an output, with the line where R0 is 1. Further inputs are held at their middle."""
     output, scenario = choose(result, "outputs", output), choose_scenario(result, scenario)
-    plane = _Plane(result, x, y)
-    values = plane.of(output_values(result, output, scenario))
+    grid_slice = _Slice(result, x, y)
+    values = grid_slice.of(output_values(result, output, scenario))
     ax = prepare(ax, height=3.6)
     ax.spines[:].set_visible(True)
-    ax.set_xlabel(label(result[f"inputs/{plane.x}"], 42, described=True))
-    ax.set_ylabel(label(result[f"inputs/{plane.y}"], 40, described=True))
-    if plane.held:
-        ax.set_xlabel(f"{ax.get_xlabel()}\n{wrapped('at ' + ', '.join(plane.held), 42)}")
+    ax.set_xlabel(label(result[f"inputs/{grid_slice.x}"], 42, described=True))
+    ax.set_ylabel(label(result[f"inputs/{grid_slice.y}"], 40, described=True))
+    if grid_slice.held:
+        ax.set_xlabel(f"{ax.get_xlabel()}\n{wrapped('at ' + ', '.join(grid_slice.held), 42)}")
     if np.isnan(values).all():
-        return say(ax, "No successful run has a value for this output.")
+        return show_message(ax, "No successful run has a value for this output.")
 
-    is_log = [_is_geometric(points) for points in (plane.xs, plane.ys)]
+    is_log = [_is_geometric(points) for points in (grid_slice.xs, grid_slice.ys)]
     set_scale(ax, "x", is_log[0])
     set_scale(ax, "y", is_log[1])
     norm = _norm_of(values, output)
     colours = mpl.colormaps["RdBu_r" if isinstance(norm, TwoSlopeNorm) else "viridis"]
-    edges = _edges(plane.xs, is_log[0]), _edges(plane.ys, is_log[1])
+    edges = _edges(grid_slice.xs, is_log[0]), _edges(grid_slice.ys, is_log[1])
     mesh = ax.pcolormesh(*edges, values, norm=norm, cmap=colours.with_extremes(bad=GREY))
     mesh.set_rasterized(True)
 
     entries: list[tuple[object, str]] = []
     if "outputs/R0" in result:
-        r0 = plane.of(output_values(result, "R0", scenario))
+        r0 = grid_slice.of(output_values(result, "R0", scenario))
         if _straddles_one(r0):
-            ax.contour(plane.xs, plane.ys, r0, [1], colors="white", linewidths=3.2)
-            ax.contour(plane.xs, plane.ys, r0, [1], colors=INK, linewidths=1.4)
+            ax.contour(grid_slice.xs, grid_slice.ys, r0, [1], colors="white", linewidths=3.2)
+            ax.contour(grid_slice.xs, grid_slice.ys, r0, [1], colors=INK, linewidths=1.4)
             entries.append((Line2D([], [], color=INK, linewidth=1.4), "R0 = 1"))
     if np.isnan(values).any():
         entries.append((Patch(color=GREY), "no value"))
@@ -80,13 +86,15 @@ def heatmap(
         # Each side of 1 has half of the bar, and so needs ticks of its own.
         low, high = np.nanmin(values), np.nanmax(values)
         below, above = (MaxNLocator(3).tick_values(*side) for side in ((low, 1), (1, high)))
-        apart = [t for t in (*below, *above) if low <= t <= high and abs(norm(t) - 0.5) > 0.08]
+        apart = [
+            t for t in (*below, *above) if low <= t <= high and abs(norm(t) - 0.5) > _MIN_TICK_GAP
+        ]
         bar.set_ticks(sorted([1, *apart]))
     bar.ax.tick_params(labelsize="small")
     return ax
 
 
-class _Plane:
+class _Slice:
     """The samples of a grid in which only two of the inputs vary."""
 
     def __init__(self, result: Result, x: str | None, y: str | None) -> None:
@@ -127,13 +135,14 @@ def _norm_of(values: Numbers, output: str) -> Normalize:
 
 
 def _is_geometric(points: Numbers) -> bool:
-    if len(points) < 3 or points[0] <= 0 or points[-1] < 10 * points[0]:
+    if len(points) < 3 or points[0] <= 0 or points[-1] < _MIN_LOG_RANGE * points[0]:
         return False
-    return bool(np.std(np.diff(np.log(points))) < 0.3 * np.mean(np.diff(np.log(points))))
+    steps = np.diff(np.log(points))
+    return bool(np.std(steps) < _MAX_LOG_STEP_VARIATION * np.mean(steps))
 
 
 def _edges(points: Numbers, log: bool) -> Numbers:
-    """Of the cells, which meet half way between the points."""
+    """The edges of the cells, which meet half way between the points."""
     middles = np.sqrt(points[1:] * points[:-1]) if log else (points[1:] + points[:-1]) / 2
     ends = (
         points[[0, -1]] ** 2 / middles[[0, -1]] if log else 2 * points[[0, -1]] - middles[[0, -1]]

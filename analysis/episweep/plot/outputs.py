@@ -17,14 +17,21 @@ from episweep.plot.style import (
     line_style,
     prepare,
     prepare_rows,
-    say,
     set_scale,
+    show_message,
     spans_decades,
 )
 from episweep.selection import Numbers, choose, finite, output_values, varies
 from episweep.wording import number, percent
 
 _NONE = "No successful run has a value for this output."
+#: More histograms than this are only outlined, since their fills would hide each other.
+_MAX_FILLED = 3
+#: The number of bins grows with the cube root of the count, as in Rice's rule. The limits keep
+#: the shape visible and the bars wide enough to see.
+_BINS_PER_CUBE_ROOT, _MIN_BINS, _MAX_BINS = 2.5, 6, 60
+#: Several histograms share a wider range, and so need more bins.
+_SHARED_BINS_FACTOR = 1.5
 
 
 def distribution(
@@ -44,13 +51,13 @@ def distribution(
     ax = prepare(ax)
     ax.set(xlabel=label(series[0].result[f"outputs/{output}"]), ylabel="share of runs (%)")
     if not any(map(len, samples)):
-        return say(ax, _NONE)
+        return show_message(ax, _NONE)
 
     edges = _set_bins(ax, samples)
     entries: list[tuple[Any, str]] = []
     for place, (one, values) in enumerate(zip(series, samples, strict=True)):
         shares = 100 * np.histogram(values, edges)[0] / max(len(values), 1)
-        if len(series) <= 3:
+        if len(series) <= _MAX_FILLED:
             ax.stairs(shares, edges, fill=True, color=line_style(place)["color"], alpha=0.2, lw=0)
         outline = ax.stairs(shares, edges, linewidth=1.3, **line_style(place))
         notes = [one.label]
@@ -72,14 +79,14 @@ def scenarios(
     scenarios: str | Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """An output in each scenario and result: a bar for single runs, and else its spread."""
+    """An output in each scenario and result: a bar for single runs, and otherwise a box plot."""
     series = series_of(results, scenarios)
     output = choose(series[0].result, "outputs", output)
     samples = [_values(one, output) for one in series]
     ax = prepare_rows(ax, [one.label or one.scenario for one in series], row_height=0.32)
     ax.set_xlabel(label(series[0].result[f"outputs/{output}"], 36))
     if not any(map(len, samples)):
-        return say(ax, _NONE)
+        return show_message(ax, _NONE)
     quantiles = np.transpose([np.quantile(v if len(v) else np.nan, QUANTILES) for v in samples])
     is_single = max(map(len, samples)) == 1
     if is_single:
@@ -108,7 +115,8 @@ def _set_bins(ax: Axes, samples: list[Numbers]) -> Numbers:
         margin = abs(low) or 1
         ax.update_datalim([(low - margin / 2, 0), (low + margin / 2, 0)])
         return np.array([low - margin / 100, low + margin / 100])
-    bins = int(np.clip(2.5 * max(map(len, samples)) ** (1 / 3), 6, 60) * min(len(samples), 1.5))
+    wanted = _BINS_PER_CUBE_ROOT * max(map(len, samples)) ** (1 / 3)
+    bins = int(np.clip(wanted, _MIN_BINS, _MAX_BINS) * min(len(samples), _SHARED_BINS_FACTOR))
     log = spans_decades(pooled)
     set_scale(ax, "x", log)
     return np.geomspace(low, high, bins + 1) if log else np.linspace(low, high, bins + 1)

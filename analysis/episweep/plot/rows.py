@@ -1,4 +1,4 @@
-"""Marks for axes that have a row for each name."""
+"""Box plots and value labels, for axes that have a row for each name."""
 
 from collections.abc import Sequence
 
@@ -10,8 +10,8 @@ from matplotlib.patches import Patch
 from episweep.plot.style import BLUE, INK, SKY, add_legend
 from episweep.selection import Numbers
 
-#: A chart of indices has the largest so many.
-MOST_ROWS = 50
+#: A chart shows only so many of the largest indices, which fill about one page.
+MAX_ROWS = 50
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 
 
@@ -28,7 +28,7 @@ def draw_ranges(ax: Axes, quantiles: Numbers) -> None:
 
 
 def write_values(ax: Axes, texts: Sequence[str]) -> None:
-    """As a column to the right of the axes, where no bar can run into them."""
+    """Writes a column to the right of the axes, where no bar can overlap it."""
     for row, text in enumerate(texts):
         ax.annotate(
             text,

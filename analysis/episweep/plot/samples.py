@@ -1,4 +1,4 @@
-"""Runs as points."""
+"""Scatter plots, in which each point is one run."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,8 +17,8 @@ from episweep.plot.style import (
     label,
     line_style,
     prepare,
-    say,
     set_scale,
+    show_message,
     spans_decades,
 )
 from episweep.result import OK, Result
@@ -28,12 +28,18 @@ from episweep.selection import (
     choose_scenario,
     in_scenario,
     output_values,
-    some_rows,
+    sample_rows,
     varied_inputs,
 )
 
-#: More points than these only make a blot, so a random choice stands for them.
-MOST_POINTS = 2000
+#: More points would only hide each other, so a random sample of the runs is drawn.
+MAX_POINTS = 2000
+#: With more points than this, they are drawn small and translucent, so that their density shows.
+_MAX_LARGE_POINTS = 200
+#: On a curve with more points than this, markers would merge.
+_MAX_CURVE_MARKERS = 40
+#: So many runs of each kind give a Kolmogorov-Smirnov distance to within about 0.03.
+_MAX_RUNS_COMPARED = 5000
 
 
 def scatter(
@@ -55,10 +61,10 @@ def scatter(
         y = output_values(result, output, one.scenario)
         if is_curve:
             rows = np.argsort(x)
-            marker = "o" if len(x) <= 40 else ""
+            marker = "o" if len(x) <= _MAX_CURVE_MARKERS else ""
             ax.plot(x[rows], y[rows], marker=marker, markersize=3, **line_style(place))
         else:
-            rows = some_rows(np.isfinite(y), MOST_POINTS // len(series) + 1)
+            rows = sample_rows(np.isfinite(y), MAX_POINTS // len(series) + 1)
             _draw_points(ax, x[rows], y[rows], line_style(place)["color"])
         shown.append(y)
     values = np.concatenate(shown)
@@ -68,7 +74,7 @@ def scatter(
     ax.set_xlabel(label(result[f"inputs/{input}"], width, described=True))
     ax.set_ylabel(label(result[f"outputs/{output}"], width * 3 // 4))
     if np.isnan(values).all():
-        return say(ax, "No values.")
+        return show_message(ax, "No values.")
     if output == "R0" and np.nanmin(values) < 1 < np.nanmax(values):
         ax.axhline(1, color=INK, linewidth=1, linestyle=(0, (3, 2)))
     if len(series) > 1:
@@ -86,7 +92,7 @@ def failures(
     scenario: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Where the failed runs lie, by default in the two inputs that set them apart most."""
+    """Where the failed runs lie, by default in the two inputs that separate them best."""
     scenario = choose_scenario(result, scenario)
     ranked = [name for name in failure_ranking(result, scenario) if name not in (x, y)]
     x = choose(result, "inputs", x or next(iter(ranked), None))
@@ -100,7 +106,7 @@ def failures(
         (status == OK, GREY, "o", "succeeded"),
         (status > OK, RED, "x", "failed"),
     ):
-        rows = some_rows(chosen, MOST_POINTS // 2)
+        rows = sample_rows(chosen, MAX_POINTS // 2)
         _draw_points(ax, across.values[rows], up.values[rows], colour, marker)
         entries.append((Line2D([], [], color=colour, marker=marker, linestyle=""), text))
     set_scale(ax, "x", spans_decades(across.values))
@@ -113,7 +119,10 @@ def failures(
 def failure_ranking(result: Result, scenario: str) -> list[str]:
     """The inputs, by the Kolmogorov-Smirnov distance between failed and successful runs."""
     status = in_scenario(result.status, scenario).values
-    failed, good = some_rows(status > OK, 5000), some_rows(status == OK, 5000)
+    failed, good = (
+        sample_rows(status > OK, _MAX_RUNS_COMPARED),
+        sample_rows(status == OK, _MAX_RUNS_COMPARED),
+    )
 
     def distance(name: str) -> float:
         values = result[f"inputs/{name}"].values
@@ -127,14 +136,14 @@ def failure_ranking(result: Result, scenario: str) -> list[str]:
 
 
 def _draw_points(ax: Axes, x: Numbers, y: Numbers, colour: str, marker: str = "o") -> None:
-    is_crowd = len(x) > 200
+    is_dense = len(x) > _MAX_LARGE_POINTS
     ax.plot(
         x,
         y,
         marker,
         color=colour,
-        markersize=(2.4 if is_crowd else 4) + (marker == "x"),
+        markersize=(2.4 if is_dense else 4) + (marker == "x"),
         markeredgewidth=0 if marker == "o" else 0.8,
-        alpha=0.45 if is_crowd else 0.85,
-        rasterized=is_crowd,
+        alpha=0.45 if is_dense else 0.85,
+        rasterized=is_dense,
     )

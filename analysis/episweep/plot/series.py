@@ -14,11 +14,11 @@ Results = Result | Sequence[Result]
 class Series:
     result: Result
     scenario: str
-    label: str  #: What sets it apart from the others; empty if it is alone.
+    label: str  #: How it differs from the other series; empty if there are none.
 
 
 def series_of(results: Results, scenarios: str | Sequence[str] | None) -> list[Series]:
-    """Among several results, each gives those of `scenarios` that it has."""
+    """One series for each result, and each of `scenarios` that the result has."""
     results = [results] if isinstance(results, Result) else list(results)
     if not results:
         raise InputError("there is no result to draw")
@@ -37,7 +37,7 @@ def series_of(results: Results, scenarios: str | Sequence[str] | None) -> list[S
 
 
 def names_of(results: Sequence[Result]) -> list[str]:
-    """The studies' names if they differ, and else those of the files."""
+    """The studies' names if they differ, and otherwise those of the files."""
     for names in ([r.name for r in results], [r.path.stem for r in results]):
         if len(set(names)) == len(results):
             return names

@@ -33,19 +33,31 @@ _DASHES = ("-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))
 
 #: In inches. Ordinary type stays legible when this is a journal's column or a phone's screen.
 WIDTH, HEIGHT = 4.8, 3.2
-_OURS = "episweep"
+#: Marks the figures that this package has made, which it may therefore resize.
+_FIGURE_ID = "episweep"
+#: In inches. It lies between the width of a whole figure's axes and that of one of two panels.
+_MIN_LARGE_WIDTH = 3
+#: With more intervals between the ticks, an axis of this size looks crowded.
+_MAX_TICK_INTERVALS = 7
+#: As shares of the font's size: a digit's width, and Matplotlib's unit of space for ticks.
+_DIGIT_WIDTH, _TICK_SPACE = 0.64, 3
+#: An axis is logarithmic if the largest value is so many times the smallest, and a linear axis
+#: would put half of the values in so small a share of its length.
+_MIN_LOG_RANGE, _MAX_MEDIAN_POSITION = 50, 0.15
+#: Of a legend in small type: characters per inch, characters for a key, and inches for a row.
+_LEGEND_DENSITY, _LEGEND_KEY_WIDTH, _LEGEND_ROW_HEIGHT = 15, 6, 0.18
 
 
 def new_figure(width: float, height: float) -> Figure:
     figure = plt.figure(
         figsize=(width, height), layout=ConstrainedLayoutEngine(hspace=0.06, wspace=0.05)
     )
-    figure.set_gid(_OURS)
+    figure.set_gid(_FIGURE_ID)
     return figure
 
 
 def panels(count: int, columns: int = 2, height: float = 2.1) -> list[Axes]:
-    """A new figure with so many small axes, row by row, each `height` inches high."""
+    """A new figure with `count` small axes, row by row, each `height` inches high."""
     rows = math.ceil(count / columns)
     figure = new_figure(max(WIDTH, columns * WIDTH / 2), rows * height)
     return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
@@ -75,13 +87,13 @@ def prepare_rows(ax: Axes | None, names: Sequence[str], row_height: float = 0.21
     return ax
 
 
-def _inches_across(ax: Axes) -> float:
+def _width_in_inches(ax: Axes) -> float:
     return float(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi)
 
 
 def is_large(ax: Axes) -> bool:
-    """As opposed to one of several panels, which has room for short labels only."""
-    return _inches_across(ax) > 3
+    """False for one of several panels, which has room for short labels only."""
+    return _width_in_inches(ax) > _MIN_LARGE_WIDTH
 
 
 def line_style(place: int) -> dict[str, Any]:
@@ -89,8 +101,8 @@ def line_style(place: int) -> dict[str, Any]:
     return {"color": _COLOURS[place % len(_COLOURS)], "linestyle": _DASHES[place % len(_DASHES)]}
 
 
-class _Plain(Formatter):
-    """Whole labels, with no offset or power of ten in a corner of the axes."""
+class _PlainFormatter(Formatter):
+    """Complete labels, with no offset or power of ten in a corner of the axes."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         return number(x, 10)
@@ -100,7 +112,7 @@ class _Plain(Formatter):
 
 
 def _tick_labels(ticks: Sequence[float]) -> list[str]:
-    # A tick can miss zero by round-off, which is then tiny beside the way to the next one.
+    # A tick at zero can have a rounding error, which is tiny compared with the gap between ticks.
     gaps = [abs(b - a) for a, b in itertools.pairwise(ticks)]
     noise = 1e-9 * min(gaps, default=0)
     return [number(float(tick) if abs(tick) > noise else 0, 10) for tick in ticks]
@@ -113,11 +125,11 @@ def set_scale(ax: Axes, which: str, log: bool) -> None:
         axis.set_major_locator(LogLocator(numticks=6))
         axis.set_minor_formatter(NullFormatter())
     elif axis.get_scale() == "linear":
-        axis.set_major_locator(_Roomy(which))
-    axis.set_major_formatter(_Plain())
+        axis.set_major_locator(_LabelWidthLocator(which))
+    axis.set_major_formatter(_PlainFormatter())
 
 
-class _Roomy(MaxNLocator):
+class _LabelWidthLocator(MaxNLocator):
     """Has fewer ticks where their labels are long."""
 
     def __init__(self, which: str) -> None:
@@ -126,20 +138,17 @@ class _Roomy(MaxNLocator):
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         room: int = self.axis.get_tick_space() if self.axis else 8
-        return _roomy_ticks(vmin, vmax, room, self.is_horizontal)
+        return _fitting_ticks(vmin, vmax, room, self.is_horizontal)
 
 
 # Matplotlib asks for the same ticks a dozen times in laying out one figure.
 @functools.lru_cache(64)
-def _roomy_ticks(low: float, high: float, room: int, is_horizontal: bool) -> list[float]:
-    for bins in range(min(max(room, 2), 7), 1, -1):
+def _fitting_ticks(low: float, high: float, room: int, is_horizontal: bool) -> list[float]:
+    for bins in range(min(max(room, 2), _MAX_TICK_INTERVALS), 1, -1):
         ticks = list(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
         shown = _tick_labels([t for t in ticks if min(low, high) <= t <= max(low, high)])
-        # The room is counted in threes of the font's size, and a digit takes 0.64 of it.
-        if (
-            not is_horizontal
-            or len(shown) * (max(map(len, shown), default=0) + 2) * 0.64 <= 3 * room
-        ):
+        characters = len(shown) * (max(map(len, shown), default=0) + 2)
+        if not is_horizontal or characters * _DIGIT_WIDTH <= _TICK_SPACE * room:
             break
     return ticks
 
@@ -150,10 +159,10 @@ def spans_decades(values: Numbers) -> bool:
     if len(values) < 2 or values.min() <= 0:
         return False
     low, middle, high = values.min(), np.median(values), values.max()
-    return bool(high > 50 * low and middle - low < 0.15 * (high - low))
+    return bool(high > _MIN_LOG_RANGE * low and middle - low < _MAX_MEDIAN_POSITION * (high - low))
 
 
-def plain(text: object, most: int = 60) -> str:
+def safe_text(text: object, most: int = 60) -> str:
     """A user's text, cut in the middle if it is long, and safe from Matplotlib's markup."""
     text = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
     if len(text) > most:
@@ -163,7 +172,7 @@ def plain(text: object, most: int = 60) -> str:
 
 
 def wrapped(text: str, width: int, lines: int = 2) -> str:
-    return plain("\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…")), 999)
+    return safe_text("\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…")), 999)
 
 
 def shared_label(name: str, units: Iterable[str], width: int) -> str:
@@ -183,13 +192,13 @@ def label(array: xr.DataArray, width: int = 48, described: bool = False) -> str:
 
 
 def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
-    """Above the axes, where it hides nothing. A figure of ours grows to make room."""
+    """Above the axes, where it hides nothing. A figure from this package grows to fit it."""
     if not entries:
         return
-    texts = [plain(text, 48) for _, text in entries]
+    texts = [safe_text(text, 48) for _, text in entries]
     figure = ax.figure
-    # In characters, of which a key and its gaps take six.
-    room, widths = 15 * _inches_across(ax), [len(text) + 6 for text in texts]
+    room = _LEGEND_DENSITY * _width_in_inches(ax)
+    widths = [len(text) + _LEGEND_KEY_WIDTH for text in texts]
     rows = 1 if sum(widths) <= room else math.ceil(len(texts) / max(1, room // max(widths)))
     ax.legend(
         [handle for handle, _ in entries],
@@ -203,12 +212,12 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
         columnspacing=1.2,
         handletextpad=0.5,
     )
-    if isinstance(figure, Figure) and figure.get_gid() == _OURS and len(figure.axes) == 1:
-        figure.set_figheight(figure.get_figheight() + 0.18 * rows)
+    if isinstance(figure, Figure) and figure.get_gid() == _FIGURE_ID and len(figure.axes) == 1:
+        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_HEIGHT * rows)
 
 
-def say(ax: Axes, message: str) -> Axes:
-    """In place of a figure that has nothing to show."""
+def show_message(ax: Axes, message: str) -> Axes:
+    """Writes a message on axes that have no data to show."""
     ax.text(0.5, 0.5, wrapped(message, 36, 4), ha="center", va="center", transform=ax.transAxes)
     ax.set(xticks=[], yticks=[])
     return ax

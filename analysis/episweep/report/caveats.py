@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from episweep.ranking import ranking_of
-from episweep.report.digest import Digest
+from episweep.report.summary import Summary
 from episweep.selection import dependent_inputs
 from episweep.wording import count, listing, number, percent
 
@@ -13,58 +13,58 @@ from episweep.wording import count, listing, number, percent
 Caveat = tuple[str, str]
 
 
-def caveats_of(digest: Digest) -> Iterator[Caveat]:
-    for about in (_file, _warnings, _failures, _regrowth, _accuracy, _indices):
-        yield from about(digest)
+def caveats_of(summary: Summary) -> Iterator[Caveat]:
+    for check in (_file, _warnings, _failures, _regrowth, _accuracy, _indices):
+        yield from check(summary)
 
 
-def _file(digest: Digest) -> Iterator[Caveat]:
-    if not digest.result.complete:
-        done = f"{digest.finished:,} of {count(digest.runs, 'run')}"
+def _file(summary: Summary) -> Iterator[Caveat]:
+    if not summary.result.complete:
+        done = f"{summary.finished:,} of {count(summary.runs, 'run')}"
         yield (
             f"This file is unfinished: {done} are done.",
-            "What follows rests on those alone, and there are no global indices or bands yet. "
+            "This report uses only those runs, and there are no global indices or bands yet. "
             "Run the study again with --resume to finish it.",
         )
-    if (shards := digest.result.attrs.get("shards", 1)) > 1:
+    if (shards := summary.result.attrs.get("shards", 1)) > 1:
         yield (
             f"This file is one shard of {shards}.",
             "It has no global indices or bands. Join the shards with episweep merge.",
         )
 
 
-def _warnings(digest: Digest) -> Iterator[Caveat]:
-    for warning in digest.result.warnings:
+def _warnings(summary: Summary) -> Iterator[Caveat]:
+    for warning in summary.result.warnings:
         headline, stop, detail = warning.partition(". ")
         yield headline + stop.strip(), detail
 
 
-def _failures(digest: Digest) -> Iterator[Caveat]:
-    if digest.failed == digest.finished > 0:
+def _failures(summary: Summary) -> Iterator[Caveat]:
+    if summary.failed == summary.finished > 0:
         yield "Every run failed.", "The causes are under Failed runs."
-    elif digest.failed:
-        share = percent(digest.failed, digest.finished)
+    elif summary.failed:
+        share = percent(summary.failed, summary.finished)
         yield (
-            f"{digest.failed:,} of {count(digest.finished, 'run')} failed ({share}).",
-            "They are left out of every number and figure, which may bias these.",
+            f"{summary.failed:,} of {count(summary.finished, 'run')} failed ({share}).",
+            "They are left out of every number and figure, which may bias the results.",
         )
 
 
-def _regrowth(digest: Digest) -> Iterator[Caveat]:
-    result = digest.result
+def _regrowth(summary: Summary) -> Iterator[Caveat]:
+    result = summary.result
     if "regrowth" in result and (runs := np.count_nonzero(result["regrowth"].values)):
-        which = f"{runs:,} of {digest.finished:,} runs" if digest.finished > 1 else "this run"
+        which = f"{runs:,} of {summary.finished:,} runs" if summary.finished > 1 else "this run"
         yield (
-            f"In {which} a wave grows out of far less than one individual.",
-            "The equations allow that, but a real population would have died out in the trough.",
+            f"In {which} a wave grows from far less than one individual.",
+            "The equations allow that, but a real infection would have died out in the trough.",
         )
 
 
-def _accuracy(digest: Digest) -> Iterator[Caveat]:
-    for output in digest.outputs:
-        if f"analysis/{output}/remedy" not in digest.result:
+def _accuracy(summary: Summary) -> Iterator[Caveat]:
+    for output in summary.outputs:
+        if f"analysis/{output}/remedy" not in summary.result:
             continue
-        notes = digest.result.group(f"analysis/{output}")
+        notes = summary.result.group(f"analysis/{output}")
         if not (places := np.flatnonzero(notes["remedy"].values)).size:
             continue
         worst = notes.isel(scenario=places[np.argmin(notes["remedy_value"].values[places])])
@@ -73,26 +73,26 @@ def _accuracy(digest: Digest) -> Iterator[Caveat]:
         yield (
             f"The solver's error in {output} is too large.",
             f"It is about {number(error, 2)}. " * (error > 0)
-            + f"solver.{setting} = {float(worst['remedy_value']):g} should mend that."
+            + f"solver.{setting} = {float(worst['remedy_value']):g} should correct that."
             + " If a state grows from below solver.atol, lower that instead." * (setting == "rtol"),
         )
 
 
-def _indices(digest: Digest) -> Iterator[Caveat]:
-    result = digest.result
+def _indices(summary: Summary) -> Iterator[Caveat]:
+    result = summary.result
     dependent: dict[str, None] = {}
     withheld: dict[str, None] = {}
-    for output, scenario in digest.spreads:
+    for output, scenario in summary.statistics:
         dependent |= dict.fromkeys(dependent_inputs(result, output, scenario))
         if (ranking := ranking_of(result, output, scenario)) and ranking.intervals_withheld:
             withheld[output] = None
     if dependent:
         yield (
-            f"The inputs {listing(list(dependent), 8)} depend on each other.",
-            "One cannot change while the others stay, so they have no PRCC or SRC.",
+            f"The inputs {listing(list(dependent))} depend on each other.",
+            "One cannot change while the others are fixed, so they have no PRCC or SRC.",
         )
     if withheld:
         yield (
-            f"The indices of {listing(list(withheld), 8)} have no intervals.",
-            "They rest on too few samples to tell how far to trust them. Take many more.",
+            f"The indices of {listing(list(withheld))} have no intervals.",
+            "Their variance comes from too few samples to estimate an error. Take many more.",
         )

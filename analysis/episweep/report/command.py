@@ -1,4 +1,4 @@
-"""`episweep-report`: options, and the care that no file is lost."""
+"""`episweep-report`: reads the options, and writes the page without losing any file."""
 
 import argparse
 import os
@@ -10,6 +10,9 @@ import episweep
 from episweep.errors import InputError, exit_status
 from episweep.plot.bifurcation import Branches
 from episweep.report.page import SIGNATURE, page_of
+
+#: Every report has its signature within so many bytes of its start.
+_SIGNATURE_BYTES = 256
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,23 +65,23 @@ def _check_output(path: Path, inputs: list[Path], force: bool) -> None:
     if any(path.samefile(source) for source in inputs):
         raise InputError(f"'{path}' is one of the files to report on; choose another name")
     with path.open("rb") as file:
-        start = file.read(256)
+        start = file.read(_SIGNATURE_BYTES)
     if start and SIGNATURE.encode() not in start and not force:
         raise InputError(f"'{path}' exists and is not an earlier report; --force replaces it")
 
 
 def _replace(path: Path, text: str) -> None:
-    """An earlier report stays whole until the new one is."""
+    """Replaces the file atomically, so that an earlier report is kept if writing fails."""
     content = text.encode(errors="replace")
     if path.exists() and not path.is_file():
         path.write_bytes(content)
         return
     path = path.resolve()
-    draft = path.with_name(f".report-{os.getpid()}.partial")
+    temporary = path.with_name(f".report-{os.getpid()}.partial")
     try:
-        draft.write_bytes(content)
-        draft.replace(path)
+        temporary.write_bytes(content)
+        temporary.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""HTML as a tree, in which a string can only ever be text."""
+"""HTML as a tree, in which a string is always text and never markup."""
 
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element
@@ -20,7 +20,10 @@ def tag(name: str, /, *contents: Content, **attributes: str) -> Element:
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[str]], kinds: str) -> Element | None:
-    """`kinds` has a letter for each column: name, figure, code or text. Empty columns go."""
+    """`kinds` has a letter for each column: n (name), f (number), c (code) or t (text).
+
+    Empty columns are left out.
+    """
     cells = list(rows)
     kept = [i for i in range(len(heads)) if any(row[i] for row in cells)]
     if not kept:

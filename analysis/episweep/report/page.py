@@ -16,10 +16,9 @@ from episweep.flows import implied_flows
 from episweep.plot.bifurcation import Branches
 from episweep.plot.series import names_of
 from episweep.report import tables
-from episweep.report.digest import Digest
 from episweep.report.figures import (
-    MOST_CURVES,
-    MOST_STATES,
+    MAX_CURVES,
+    MAX_STATES,
     Figure,
     Gallery,
     comparison_of,
@@ -27,12 +26,14 @@ from episweep.report.figures import (
 )
 from episweep.report.findings import findings_of
 from episweep.report.markup import Content, tag
+from episweep.report.summary import Summary
 from episweep.result import OK, Result
 from episweep.wording import count, listing
 
-#: Stands near the start of every report, by which one may be told from other files.
+#: Every report has this near its start, so that it can be recognised before it is replaced.
 SIGNATURE = '<meta name="generator" content="episweep-report">'
 
+#: At this scale, two figures fit side by side in the page's width.
 _PIXELS_PER_INCH = 105
 _DESIGNS = {
     "lhs": "a Latin hypercube",
@@ -41,8 +42,8 @@ _DESIGNS = {
     "file": "a given design",
     "grid": "a grid",
     "sobol": "Saltelli's design for Sobol indices",
-    "morris": "Morris's paths",
-    "efast": "eFAST's curves",
+    "morris": "Morris's trajectories",
+    "efast": "eFAST's search curves",
 }
 
 Section = tuple[str, list[Content]]
@@ -51,30 +52,30 @@ Section = tuple[str, list[Content]]
 def page_of(
     results: Sequence[Result], branches: Sequence[Branches], title: str | None, folder: Path | None
 ) -> str:
-    digests = [Digest(result) for result in results]
+    summaries = [Summary(result) for result in results]
     names = names_of(results)
     title = title or listing(names or [one.path.stem for one in branches], 4)
     page = _Page()
-    several = len(digests) > 1
+    several = len(summaries) > 1
     head = [tag("h1", title)]
-    if len(digests) == 1:
-        head += _introduction(digests[0])
+    if len(summaries) == 1:
+        head += _introduction(summaries[0])
 
     found: list[Content] = []
-    for name, digest in zip(names, digests, strict=True):
-        found += [tag("h3", name), *_introduction(digest)] if several else []
-        found.append(_findings(digest))
+    for name, summary in zip(names, summaries, strict=True):
+        found += [tag("h3", name), *_introduction(summary)] if several else []
+        found.append(_findings(summary))
     page.add(("Findings", found))
     if several:
-        page.add(page.gallery(comparison_of(digests)))
-    for name, digest in zip(names, digests, strict=True):
+        page.add(page.gallery(comparison_of(summaries)))
+    for name, summary in zip(names, summaries, strict=True):
         if several:
-            parts = _sections(page, digest, f"{name}-")
+            parts = _sections(page, summary, f"{name}-")
             page.add(
                 (name, [item for head, body in parts if body for item in (tag("h3", head), *body)])
             )
         else:
-            for section in _sections(page, digest, ""):
+            for section in _sections(page, summary, ""):
                 page.add(section)
     for one in branches:
         page.add(page.gallery(_equilibria(one)))
@@ -82,8 +83,8 @@ def page_of(
     return page.html(title, head)
 
 
-def _introduction(digest: Digest) -> list[Element]:
-    result, study = digest.result, digest.study
+def _introduction(summary: Summary) -> list[Element]:
+    result, study = summary.result, summary.study
     size = "One run at the stated values"
     if inputs := result.names("inputs"):
         design = _DESIGNS.get(result.design, result.design)
@@ -97,10 +98,10 @@ def _introduction(digest: Digest) -> list[Element]:
     return [tag("p", study.description, class_="lede"), facts][not study.description :]
 
 
-def _findings(digest: Digest) -> Element:
+def _findings(summary: Summary) -> Element:
     items = [
         tag("li", tag("strong", f.headline), " " + f.detail, class_="caveat" * f.is_caveat)
-        for f in findings_of(digest)
+        for f in findings_of(summary)
     ]
     return tag("ul", *items, class_="findings")
 
@@ -112,34 +113,36 @@ def _equilibria(branches: Branches) -> Gallery:
             f"The equilibria of {state}",
             partial(plot.bifurcation, branches.path, state),
         )
-        for state in branches.states[:MOST_CURVES]
+        for state in branches.states[:MAX_CURVES]
     ]
-    guide = f"Where the model can rest, from {branches.path.name}. A dashed branch is unstable."
-    return Gallery(f"Equilibria as {branches.parameter} varies", guide, figures)
+    introduction = (
+        f"The steady states of the model, from {branches.path.name}. A dashed branch is unstable."
+    )
+    return Gallery(f"Equilibria as {branches.parameter} varies", introduction, figures)
 
 
-def _sections(page: "_Page", digest: Digest, prefix: str) -> Iterator[Section]:
-    result = digest.result
-    if digest.finished > digest.failed:
-        yield "Outputs", tables.outputs(digest)
-    for gallery in galleries_of(digest):
+def _sections(page: "_Page", summary: Summary, prefix: str) -> Iterator[Section]:
+    result = summary.result
+    if summary.finished > summary.failed:
+        yield "Outputs", tables.outputs(summary)
+    for gallery in galleries_of(summary):
         yield page.gallery(gallery, prefix)
-    if digest.failed:
-        scenario = result.scenarios[int(np.argmax(digest.tally[:, OK + 1 :].sum(axis=1)))]
+    if summary.failed:
+        scenario = result.scenarios[int(np.argmax(summary.status_counts[:, OK + 1 :].sum(axis=1)))]
         caption = "Where the failed runs lie" + f" in {scenario}" * (len(result.scenarios) > 1)
         figure = Figure("failures", caption, partial(plot.failures, result, scenario=scenario))
-        picture = page.figures([figure], prefix) if digest.inputs else None
-        yield "Failed runs", [*tables.failed_runs(digest), picture]
+        picture = page.figures([figure], prefix) if summary.inputs else None
+        yield "Failed runs", [*tables.failed_runs(summary), picture]
     diagram = None
-    if 0 < len(digest.study.states) <= MOST_STATES:
+    if 0 < len(summary.study.states) <= MAX_STATES:
         caption = "The flows between the states, with their rates"
-        if digest.study.table("equations") and not implied_flows(digest.study):
+        if summary.study.table("equations") and not implied_flows(summary.study):
             caption += ". Each entry of [equations] is shown whole, as a net flow into its state"
-        caption += ". Infected states are orange" * bool(digest.study.infected)
+        caption += ". Infected states are orange" * bool(summary.study.infected)
         figure = Figure("flow-diagram", caption, partial(plot.flow_diagram, result))
         diagram = page.figures([figure], prefix, "diagram")
-    yield "The model", [diagram, *tables.model(digest)]
-    yield "Reproducing this", tables.reproduction(digest)
+    yield "The model", [diagram, *tables.model(summary)]
+    yield "Reproducing this", tables.reproduction(summary)
 
 
 class _Page:
@@ -152,14 +155,16 @@ class _Page:
             self._sections.append(section)
 
     def gallery(self, gallery: Gallery, prefix: str = "") -> Section:
-        guide = tag("p", gallery.guide.strip()) if gallery.guide else None
-        return gallery.title, [guide, self.figures(gallery.figures, prefix)] * bool(gallery.figures)
+        introduction = tag("p", gallery.introduction.strip()) if gallery.introduction else None
+        return gallery.title, [introduction, self.figures(gallery.figures, prefix)] * bool(
+            gallery.figures
+        )
 
     def figures(self, figures: list[Figure], prefix: str, kind: str = "gallery") -> Element:
         return tag("div", *(self._figure(figure, prefix) for figure in figures), class_=kind)
 
     def _figure(self, figure: Figure, prefix: str) -> Element:
-        """Its picture is filled in by `draw`, which does them all at once."""
+        """Its picture is filled in by `draw`, which draws all figures together."""
         image = tag("img", alt=figure.caption)
         self._images.append((image, prefix + figure.name, figure.draw))
         number = tag("b", f"Figure {len(self._images)}.")
@@ -173,7 +178,7 @@ class _Page:
                 image.set("width", f"{_PIXELS_PER_INCH * picture.inches[0]:.0f}")
                 image.set("height", f"{_PIXELS_PER_INCH * picture.inches[1]:.0f}")
             else:
-                image.tag, image.attrib, image.text = "p", {}, f"({picture.remarks[0]})"
+                image.tag, image.attrib, image.text = "p", {}, f"({picture.problems[0]})"
 
     def html(self, title: str, head: Sequence[Element]) -> str:
         numbered = list(enumerate(self._sections, 1))

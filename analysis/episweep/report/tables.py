@@ -8,51 +8,55 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from episweep.flows import equations_of
-from episweep.report.digest import Digest
 from episweep.report.markup import Content, table, tag
+from episweep.report.summary import Summary
 from episweep.result import OK
 from episweep.study import Quantity
 from episweep.wording import count, distinct, number, percent
 
-_MOST_ROWS = 200
-_LONGEST = 200
-_MOST_CHARACTERS = 300_000
+# These limits keep the page of a very large model small enough to open. Lengths are in characters.
+_MAX_ROWS = 200
+_MAX_FORMULA_LENGTH = 2000
+_MAX_VALUE_LENGTH = 200
+_MAX_STUDY_LENGTH = 300_000
+#: A longer list of values would not fit in a table's cell.
+_MAX_VALUES_LISTED = 3
 _FAILURES = {
     2: ("diverged", "A state grew without bound, or a rate was not a number."),
-    3: ("step limit", "The solver ran out of steps before the end."),
+    3: ("step limit", "The solver reached its limit of steps before the end."),
     4: ("negative state", "A state fell below zero. episweep check may find the term."),
     5: ("no R0", "No disease-free equilibrium, or no R0 there, was found."),
 }
 
 
-def outputs(digest: Digest) -> list[Content]:
+def outputs(summary: Summary) -> list[Content]:
     rows = []
-    has_range = any(spread.varies for spread in digest.spreads.values())
-    for (output, scenario), spread in digest.spreads.items():
-        low, median, high = distinct(spread.low, spread.median, spread.high)
-        is_first = scenario == digest.scenarios[0]
+    has_range = any(stats.varies for stats in summary.statistics.values())
+    for (output, scenario), stats in summary.statistics.items():
+        low, median, high = distinct(stats.low, stats.median, stats.high)
+        is_first = scenario == summary.scenarios[0]
         rows.append(
             [
                 output,
-                scenario * (len(digest.result.scenarios) > 1),
-                median if has_range else number(spread.median, 6),
-                f"{low} to {high}" * spread.varies,
-                digest.unit(output),
-                count(spread.missing, "run") * bool(spread.missing),
-                digest.study.describe(output) * is_first,
+                scenario * (len(summary.result.scenarios) > 1),
+                median if has_range else number(stats.median, 6),
+                f"{low} to {high}" * stats.varies,
+                summary.unit(output),
+                count(stats.missing, "run") * bool(stats.missing),
+                summary.study.describe(output) * is_first,
             ]
         )
     heads = ["Output", "Scenario", "Median" if has_range else "Value", "95% of runs", "Unit"]
-    total = len(digest.result.names("outputs")) * len(digest.result.scenarios)
+    total = len(summary.result.names("outputs")) * len(summary.result.scenarios)
     return _first_rows([*heads, "No value in", "Formula"], rows, "ntfftfc", total)
 
 
-def failed_runs(digest: Digest) -> list[Content]:
-    result, rows = digest.result, []
+def failed_runs(summary: Summary) -> list[Content]:
+    result, rows = summary.result, []
     for place, scenario in enumerate(result.scenarios):
-        finished = int(digest.tally[place, OK:].sum())
-        for code in np.flatnonzero(digest.tally[place, OK + 1 :]) + OK + 1:
-            runs = int(digest.tally[place, code])
+        finished = int(summary.status_counts[place, OK:].sum())
+        for code in np.flatnonzero(summary.status_counts[place, OK + 1 :]) + OK + 1:
+            runs = int(summary.status_counts[place, code])
             cause, meaning = _FAILURES.get(int(code), (f"status {code}", ""))
             shown = scenario * (len(result.scenarios) > 1)
             rows.append([cause, shown, f"{runs:,}", percent(runs, finished), meaning])
@@ -67,16 +71,16 @@ def failed_runs(digest: Digest) -> list[Content]:
     ]
 
 
-def model(digest: Digest) -> list[Content]:
-    study, inputs = digest.study, dict(digest.study.table("inputs"))
+def model(summary: Summary) -> list[Content]:
+    study, inputs = summary.study, dict(summary.study.table("inputs"))
     for shares in study.table("design").get("shares", []):
         dist = f"a share of {' + '.join(shares['inputs'])} = 1"
         inputs |= {name: {"dist": dist} for name in shares["inputs"]}
 
-    def quantities(all_of_them: Iterable[Quantity]) -> list[list[str]]:
+    def quantities(entries: Iterable[Quantity]) -> list[list[str]]:
         return [
             [q.name, _value(q.value), _variation(inputs.get(q.name)), q.unit, q.description]
-            for q in all_of_them
+            for q in entries
         ]
 
     changes = [
@@ -98,9 +102,9 @@ def model(digest: Digest) -> list[Content]:
     return [item for title, part in parts.items() if part for item in (tag("h4", title), *part)]
 
 
-def reproduction(digest: Digest) -> list[Content]:
-    study, attrs = digest.study, digest.result.attrs
-    text = study.abridged[:_MOST_CHARACTERS]
+def reproduction(summary: Summary) -> list[Content]:
+    study, attrs = summary.study, summary.result.attrs
+    text = study.abridged[:_MAX_STUDY_LENGTH]
     made = (
         f"The file was made by episweep {attrs.get('version', '')} on "
         f"{str(attrs.get('created', ''))[:10]}, compiled for {attrs.get('cpu', '')}. "
@@ -111,7 +115,7 @@ def reproduction(digest: Digest) -> list[Content]:
     else:
         how = "Its study is too long to show whole. To take it from the file and run it again:"
         script = "import episweep, sys; print(episweep.open(sys.argv[1]).study.text)"
-        extract = shlex.join(["python", "-c", script, digest.result.path.name])
+        extract = shlex.join(["python", "-c", script, summary.result.path.name])
         commands = f"{extract} > study.toml\nepisweep run study.toml"
     return [tag("p", made + how), tag("pre", commands), tag("pre", text, class_="study")]
 
@@ -119,25 +123,33 @@ def reproduction(digest: Digest) -> list[Content]:
 def _first_rows(
     heads: list[str], rows: list[list[str]], kinds: str, total: int = 0
 ) -> list[Content]:
-    shown, total = rows[:_MOST_ROWS], total or len(rows)
+    shown, total = rows[:_MAX_ROWS], total or len(rows)
     note = f"This table has {len(shown):,} of {total:,} rows."
     return [table(heads, shown, kinds), tag("p", note) if len(shown) < total else None] * bool(rows)
 
 
 def _formulas(sides: dict[str, Any]) -> list[Content]:
     lines: list[Element] = []
-    for left, right in list(sides.items())[:_MOST_ROWS]:
-        text = str(right) if len(str(right)) < 2000 else str(right)[:2000] + " …"
+    for left, right in list(sides.items())[:_MAX_ROWS]:
+        text = (
+            str(right)
+            if len(str(right)) < _MAX_FORMULA_LENGTH
+            else str(right)[:_MAX_FORMULA_LENGTH] + " …"
+        )
         lines += [tag("dt", left), tag("dd", text)]
-    note = f"These are {_MOST_ROWS} of {len(sides):,}. All are in the study below."
-    extra = tag("p", note) if len(sides) > _MOST_ROWS else None
+    note = f"These are {_MAX_ROWS} of {len(sides):,}. All are in the study below."
+    extra = tag("p", note) if len(sides) > _MAX_ROWS else None
     return [tag("dl", *lines, class_="formulas"), extra] if sides else []
 
 
 def _value(value: object) -> str:
     if isinstance(value, int | float):
         return number(value, 10)
-    return str(value) if len(str(value)) <= _LONGEST else str(value)[:_LONGEST] + " …"
+    return (
+        str(value)
+        if len(str(value)) <= _MAX_VALUE_LENGTH
+        else str(value)[:_MAX_VALUE_LENGTH] + " …"
+    )
 
 
 def _variation(entry: dict[str, Any] | None) -> str:
@@ -154,6 +166,8 @@ def _variation(entry: dict[str, Any] | None) -> str:
             parts.append(f"{key} {_value(value)}")
         else:
             parts.append(
-                f"{key} {'; '.join(map(_value, value))}" if 0 < len(value) <= 3 else f"listed {key}"
+                f"{key} {'; '.join(map(_value, value))}"
+                if 0 < len(value) <= _MAX_VALUES_LISTED
+                else f"listed {key}"
             )
     return ", ".join(parts)
