@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from plain_functions import CUBE, UNIT, study_text, plain_sweep_fixture  # noqa: F401
+from plain_functions import CUBE, UNIT, plain_sweep_fixture, study_text  # noqa: F401
 from scipy import stats
 
 SUM = {"y": "a + b + c"}

@@ -8,7 +8,7 @@ import re
 import h5py
 import numpy as np
 import pytest
-from plain_functions import ANGLES, CUBE, DECAY, FRAGILE, ISHIGAMI, study_text, plain_sweep_fixture  # noqa: F401
+from plain_functions import ANGLES, CUBE, DECAY, FRAGILE, ISHIGAMI, plain_sweep_fixture, study_text  # noqa: F401
 from result_files import assert_same_bits
 from scipy import stats
 
