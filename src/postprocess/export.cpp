@@ -82,6 +82,7 @@ std::int64_t write_csv(const store::File& file, std::ostream& out, const std::st
   const store::Layout& layout = file.layout();
   const std::int64_t samples = layout.samples().count;
   const std::int64_t scenarios = std::ssize(layout.names("scenario"));
+  errno = 0;
   out << csv_heading(layout.members("inputs"), layout.members("outputs"));
   std::int64_t written = 0;
   for (int scenario = 0; scenario < scenarios; ++scenario) {
@@ -89,7 +90,10 @@ std::int64_t write_csv(const store::File& file, std::ostream& out, const std::st
       written += write_rows(file, scenario, {first, std::min(piece, samples - first)}, out);
     }
   }
-  if (!out.flush()) throw Error(fmt::format("cannot write {}: {}", where, std::strerror(errno)));
+  if (!out.flush()) {
+    throw Error(fmt::format("cannot write {}: {}", where,
+                            errno != 0 ? std::strerror(errno) : "the stream has failed"));
+  }
   return written;
 }
 
