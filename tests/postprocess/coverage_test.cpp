@@ -3,10 +3,10 @@
 #include <gtest/gtest.h>
 
 #include "postprocess/estimator.hpp"
-#include "sample/sampler.hpp"
 #include "postprocess/test_functions.hpp"
+#include "sample/sampler.hpp"
 
-namespace epipostprocess::test {
+namespace episweep::test {
 namespace {
 
 using sample::Method;
@@ -122,4 +122,4 @@ TEST(KnownIndices, Efast) {
 }
 
 }  // namespace
-}  // namespace epipostprocess::test
+}  // namespace episweep::test
