@@ -1,8 +1,19 @@
 # The peers are built as their users would for speed: for this very CPU, with all optimisations.
-find_library(CVODE_LIBRARY sundials_cvode REQUIRED)
-foreach(peer odeint_rk4 cvode_bdf fma_peak)
+foreach(peer odeint_rk4 odeint_ages cvode_curves cvode_groups fma_peak)
   add_executable(${peer} peers/${peer}.cpp)
   target_compile_options(${peer} PRIVATE -O3 -march=native -Wall -Wextra -ffp-contract=fast)
-  target_link_libraries(${peer} PRIVATE OpenMP::OpenMP_CXX Boost::headers)
+  target_compile_definitions(${peer} PRIVATE NDEBUG EIGEN_DONT_PARALLELIZE)
+  target_link_libraries(${peer} PRIVATE OpenMP::OpenMP_CXX Boost::headers Eigen3::Eigen)
 endforeach()
-target_link_libraries(cvode_bdf PRIVATE ${CVODE_LIBRARY})
+
+# Debian 12 builds SUNDIALS without optimisation, which flatters episweep.
+set(EPISWEEP_SUNDIALS "" CACHE PATH "The prefix of an optimised SUNDIALS 6, for the benchmarks")
+unset(CVODE_LIBRARY CACHE)  # The prefix may have changed.
+find_library(CVODE_LIBRARY sundials_cvode HINTS ${EPISWEEP_SUNDIALS} PATH_SUFFIXES lib lib64
+             REQUIRED)
+foreach(peer cvode_curves cvode_groups)
+  target_link_libraries(${peer} PRIVATE ${CVODE_LIBRARY})
+  if(EPISWEEP_SUNDIALS)
+    target_include_directories(${peer} SYSTEM PRIVATE ${EPISWEEP_SUNDIALS}/include)
+  endif()
+endforeach()

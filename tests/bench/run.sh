@@ -2,6 +2,9 @@
 # Runs a benchmark beside its peers and prints its table, building and installing what it needs.
 #
 #   tests/bench/run.sh [NAME [ARGUMENT...]]     for bench_NAME.py; the default is solver
+#
+# EPISWEEP_BUILD names a finished build to use as it is. EPISWEEP_SUNDIALS names the prefix of an
+# optimised SUNDIALS 6, such as conda-forge's, which the CVODE rows need to be fair on Debian 12.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 
@@ -11,6 +14,8 @@ if [[ ! -f $script ]]; then
   exit 2
 fi
 jobs/setup.sh build bench
-jobs/build.sh -DEPISWEEP_BENCH=ON >&2
+if [[ -z ${EPISWEEP_BUILD:-} ]]; then
+  jobs/build.sh -DEPISWEEP_BENCH=ON ${EPISWEEP_SUNDIALS:+"-DEPISWEEP_SUNDIALS=$EPISWEEP_SUNDIALS"} >&2
+fi
 echo "$(grep -m1 'model name' /proc/cpuinfo | cut -d: -f2- | xargs), $(nproc) cores"
 exec build/venv/bin/python -u "$script" "${@:2}"

@@ -1,10 +1,7 @@
-// NERAPH by hand, and the files through which the C++ peers get samples and give answers.
+// NERAPH by hand.
 #pragma once
 
 #include <array>
-#include <filesystem>
-#include <fstream>
-#include <vector>
 
 namespace peers {
 
@@ -36,17 +33,5 @@ struct Neraph {
              {s10 * (1 - alpha1), 0, 0, s10 * alpha1, 0, -(s10 + mu)}}};
   }
 };
-
-inline std::vector<Neraph> read_samples(const char* path) {
-  std::vector<Neraph> samples(std::filesystem::file_size(path) / sizeof(Neraph));
-  std::ifstream(path, std::ios::binary)
-      .read(reinterpret_cast<char*>(samples.data()), samples.size() * sizeof(Neraph));
-  return samples;
-}
-
-inline void write_answers(const char* path, const std::vector<double>& answers) {
-  std::ofstream(path, std::ios::binary)
-      .write(reinterpret_cast<const char*>(answers.data()), answers.size() * sizeof(double));
-}
 
 }  // namespace peers

@@ -2,11 +2,12 @@
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 #include <cstdlib>
 
+#include "files.hpp"
 #include "neraph.hpp"
 
 int main(int argc, char** argv) {
   if (argc != 5) return 2;
-  const auto samples = peers::read_samples(argv[1]);
+  const auto samples = peers::read_records<peers::Neraph>(argv[1]);
   const int steps = std::atoi(argv[3]);
   const double dt = std::atof(argv[4]);
   std::vector<double> answers(samples.size());
@@ -20,5 +21,5 @@ int main(int argc, char** argv) {
     for (int step = 0; step < steps; ++step) stepper.do_step(std::ref(model), y, step * dt, dt);
     answers[i] = y[3];
   }
-  peers::write_answers(argv[2], answers);
+  peers::write_records(argv[2], answers);
 }

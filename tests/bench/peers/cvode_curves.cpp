@@ -1,4 +1,4 @@
-// cvode_bdf SAMPLES ANSWERS RTOL ATOL: NERAPH's A on day 200 by CVODE, with the exact Jacobian.
+// cvode_curves SAMPLES ANSWERS RTOL ATOL: NERAPH's A on each day by CVODE, with the exact Jacobian.
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_dense.h>
@@ -8,9 +8,12 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "files.hpp"
 #include "neraph.hpp"
 
 namespace {
+
+constexpr int days = 200;
 
 int slope(double /*t*/, N_Vector y, N_Vector dy, void* model) {
   static_cast<peers::Neraph*>(model)->slope(NV_DATA_S(y), NV_DATA_S(dy));
@@ -28,8 +31,8 @@ int jacobian(double /*t*/, N_Vector y, N_Vector /*dy*/, SUNMatrix matrix, void* 
 
 int main(int argc, char** argv) {
   if (argc != 5) return 2;
-  const auto samples = peers::read_samples(argv[1]);
-  std::vector<double> answers(samples.size());
+  const auto samples = peers::read_records<peers::Neraph>(argv[1]);
+  std::vector<std::array<double, days + 1>> answers(samples.size());
 #pragma omp parallel
   {
     // Each thread keeps one solver until the process ends.
@@ -51,9 +54,12 @@ int main(int argc, char** argv) {
       model = samples[i];
       y = peers::start;
       CVodeReInit(cvode, 0, state);
-      double reached = 0;
-      answers[i] = CVode(cvode, 200, state, &reached, CV_NORMAL) == CV_SUCCESS ? y[3] : NAN;
+      answers[i][0] = y[3];
+      for (int day = 1; day <= days; ++day) {
+        double reached = 0;
+        answers[i][day] = CVode(cvode, day, state, &reached, CV_NORMAL) == CV_SUCCESS ? y[3] : NAN;
+      }
     }
   }
-  peers::write_answers(argv[2], answers);
+  peers::write_records(argv[2], answers);
 }
