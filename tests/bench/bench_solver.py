@@ -1,17 +1,25 @@
-"""The solver beside its peers. Prints the tables of docs/performance.md; arguments pick rows."""
+"""The solver beside its peers. Prints the tables of docs/performance.md."""
 
-import os
+import argparse
+import contextlib
+import json
 import shlex
 import sys
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+import solver_references as references
 import solver_studies as studies
+from solver_race import Peer, Race, program
 from solver_tools import (
     BUILD,
     Array,
+    Cost,
     by_turns,
     measure,
     peer,
@@ -22,211 +30,259 @@ from solver_tools import (
     worst_error,
 )
 
-FINAL_A = studies.neraph({"final_A": "final(A)"})
-FIXED_STEP = ("solver.dt=0.002", "time.end=40")
-TOLERANCES = [10 ** (-k / 4) for k in range(8, 48)]
+EPISWEEP = BUILD / "episweep"
+AVX512 = "avx512f" in Path("/proc/cpuinfo").read_text()
+TOTALS = [f"outputs/{name}" for name in studies.TOTALS]
+
+Lines = Iterator[list[str]]
 
 
-def versus(work: str, ours: float, name: str, theirs: float, target: str) -> None:
-    cells = [work, f"{ours:.2f} s", name, f"{theirs:.1f} s", f"**{theirs / ours:.3g}**", target]
-    print(f"| {' | '.join(cells)} |")
+@dataclass(frozen=True)
+class Effort:
+    divisor: int  # Of the numbers of samples and states.
+    rounds: int
+    checked: int  # The rows of a design whose error is measured.
+
+    def study(self, name: str) -> tuple[str, int]:
+        samples = studies.SAMPLES[name] // self.divisor
+        return studies.SWEEPS[name](samples), samples
+
+    def race(self, name: str, datasets: list[str], reference: Callable[[Array], Array]) -> Race:
+        return Race(*self.study(name), datasets, reference, self.checked)
 
 
-def alone(what: str, measured: str, target: str) -> None:
-    print(f"| {what} | {measured} | | | | {target} |")
+FULL = Effort(divisor=1, rounds=3, checked=64)
+QUICK = Effort(divisor=50, rounds=1, checked=8)
 
 
-def loosest(
-    answers_at: Callable[[float], Array], reference: Array, tightest_known: float = 1
-) -> float:
-    """The loosest tolerance that keeps the relative error of every answer below 1e-6."""
-    candidates = (tolerance for tolerance in TOLERANCES if tolerance <= tightest_known)
-    return next(tol for tol in candidates if worst_error(answers_at(tol), reference) < 1e-6)
+def speed_target(with_avx512: float) -> str:
+    """Vectors of half the width halve a target."""
+    return f"{with_avx512 if AVX512 else with_avx512 / 2:g}"
 
 
-def tuned_sweep(
-    study: str, samples: int, output: str, method: str, atol_per_rtol: float
-) -> tuple[float, float, Array]:
-    """Seconds at the loosest tolerance, that tolerance, and answers that are good to 1e-8."""
-
-    def answers_at(rtol: float, repeats: int = 1) -> tuple[float, Array]:
-        settings = [
-            f"solver.method={method}",
-            f"solver.rtol={rtol}",
-            f"solver.atol={atol_per_rtol * rtol}",
-        ]
-        return sweep(study, samples, *settings, repeats=repeats).seconds, stored(
-            f"outputs/{output}"
-        )
-
-    reference = answers_at(1e-9)[1]
-    rtol = loosest(lambda rtol: answers_at(rtol)[1], reference, 1e-3)
-    return answers_at(rtol, repeats=3)[0], rtol, reference
+def standings(work: str, race: Race, peers: list[Peer], effort: Effort, target: str) -> Lines:
+    """The target is for the fastest peer. Slower ones follow it."""
+    ours, others = race.against(peers, effort.rounds)
+    label = f"{work}, {race.samples:,} samples"
+    left = [label, f"{ours.rtol:.1e}", f"{ours.error:.1e}", f"{ours.seconds:.2f} s"]
+    for other in others:
+        right = [other.name, f"{other.rtol:.1e}", f"{other.error:.1e}", f"{other.seconds:.2f} s"]
+        ratio = f"{other.seconds / ours.seconds:.3g}"
+        if other is others[0]:
+            yield [*left, *right, f"**{ratio}**", target]
+        else:
+            yield ["The same", "", "", "", *right, ratio, ""]
 
 
-def fixed_step() -> None:
-    samples, steps, operations = 65_536, 20_000, 115
-    setup = sweep(FINAL_A, samples, "solver.dt=0.002", "time.end=2")
+def ages(count: int, target: float, effort: Effort) -> Lines:
+    race = effort.race(f"ages{count}", TOTALS, partial(references.seir_by_age, count))
+    odeint = program("Odeint's dopri5 with Eigen", "odeint_ages", "population.bin", count)
+    return standings(f"SEIR with {count} ages", race, [odeint], effort, speed_target(target))
+
+
+def groups(effort: Effort) -> Lines:
+    race = effort.race("groups", TOTALS, references.stiff_groups)
+    solvers = {"dense": "dense", "gmres": "GMRES", "blocks": "preconditioned GMRES"}
+    variants = [
+        program(f"CVODE, {name}", "cvode_groups", "population.bin", solver, thinning=2)
+        for solver, name in solvers.items()
+    ]
+    peers = race.contenders(variants, rows=2, rtol=1e-7, margin=5)
+    return standings("100 stiff groups", race, peers, effort, f"above {speed_target(1)}")
+
+
+def seir(effort: Effort) -> Lines:
+    race = effort.race("seir", ["outputs/final_R"], references.seir)
+
+    def heyoka(batch: int, samples: Array, rtol: float, _atol: float) -> tuple[Cost, Array]:
+        return peer("heyoka_batch.py", samples, rtol, batch)
+
+    variants = [Peer(f"heyoka, batches of {n}", partial(heyoka, n)) for n in (16, 32, 64)]
+    # heyoka keeps compiled code on the disk, so the first trial only fills that cache.
+    race.contenders(variants, rows=128, rtol=1e-5, margin=1)
+    peers = race.contenders(variants, rows=race.samples, rtol=1e-5, margin=1)
+    return standings("SEIR", race, peers, effort, speed_target(2.5))
+
+
+def lsoda(samples: Array, rtol: float, atol: float) -> tuple[Cost, Array]:
+    """In this process, so that the time that is scaled up has no imports or compiling in it."""
+    from peers import lsoda_curves
+
+    begin = time.perf_counter()
+    answers = lsoda_curves.curves(samples, rtol, atol)
+    return Cost(time.perf_counter() - begin, 0, ""), answers
+
+
+def curves(effort: Effort) -> Lines:
+    race = effort.race("curves", ["trajectories/A"], references.curves)
+    peers = [Peer("numbalsoda", lsoda, thinning=20), program("CVODE", "cvode_curves", thinning=20)]
+    return standings("NERAPH's daily A, stored", race, peers, effort, speed_target(50))
+
+
+def versus(work: str, ours: float, name: str, theirs: float, ratio: float, goal: str) -> list[str]:
+    return [work, f"{ours:.2f} s", name, f"{theirs:.2f} s", f"**{ratio:.3g}**", goal]
+
+
+def alone(what: str, measured: str, target: str) -> list[str]:
+    return [what, measured, "", "", "", target]
+
+
+def outputs(effort: Effort) -> Lines:
+    study, samples = effort.study("outputs")
+    one, four = by_turns(
+        partial(sweep, studies.fixed_steps(studies.FINAL_A, samples), samples, repeats=1),
+        partial(sweep, study, samples, repeats=1),
+        rounds=effort.rounds,
+    )
+    if not all(np.isfinite(stored(f"outputs/{name}")).all() for name in studies.WATCHED):
+        sys.exit("some peaks or crossings are missing")
+    work = f"Fixed steps with two `peak`, a `peak_time` and a `last_above`, {samples:,} samples"
+    cost = four.seconds / one.seconds
+    yield versus(work, four.seconds, "one `final`", one.seconds, cost, "a cost of at most 1.3")
+
+
+def fixed_step(effort: Effort) -> Lines:
+    study, samples = effort.study("fixed_step")
+    steps, few, part = studies.FIXED_STEPS, 1000, samples // 8
+    setup = sweep(study, samples, f"time.end={few * studies.DT}", repeats=effort.rounds)
     ours, theirs = by_turns(
-        lambda: sweep(FINAL_A, samples, *FIXED_STEP, repeats=1),
-        lambda: peer("odeint_rk4", stored_inputs(), steps, 0.002)[0],
-        rounds=3,
+        lambda: sweep(study, samples, repeats=1),
+        lambda: peer("odeint_rk4", stored_inputs()[:part], steps, studies.DT)[0],
+        rounds=effort.rounds,
     )
     answers = np.fromfile("answers.bin")
-    require_agreement("Odeint", worst_error(stored("outputs/final_A"), answers), 1e-10)
-    versus(
-        "NERAPH, 65,536 samples of 20,000 RK4 steps",
-        ours.seconds,
-        "Boost.Odeint",
-        theirs.seconds,
-        "12",
-    )
-    alone("Its memory", f"{ours.megabytes:.0f} MB", "300 MB")
-    rate = samples * (steps - 1000) * operations / (ours.seconds - setup.seconds)
+    require_agreement("Odeint", worst_error(stored("outputs/final_A", part), answers), 1e-10)
+    work = f"NERAPH, {samples:,} samples of {steps:,} RK4 steps"
+    name, seconds = f"Boost.Odeint, scaled from {part:,}", theirs.seconds * samples / part
+    yield versus(work, ours.seconds, name, seconds, seconds / ours.seconds, speed_target(12))
+    yield alone("Its memory", f"{ours.megabytes:.0f} MB", "300 MB")
+
+    plan = json.loads(measure(EPISWEEP, "run", "study.toml", "--dry-run", "--json").printed)
+    if "operations_per_step" not in plan:
+        sys.exit(f"{EPISWEEP} does not report its kernel's operations_per_step")
+    operations = plan["operations_per_step"]
+    rate = samples * (steps - few) * operations / (ours.seconds - setup.seconds)
     peak = float(measure(BUILD / "tests/bench/fma_peak").printed)
-    alone(
-        f"Its {operations} operations a step, of a peak of {peak / 1e9:.0f} per ns",
-        f"{rate / peak:.0%}",
-        "80%",
-    )
+    what = f"Its {operations:g} operations a step, of a peak of {peak / 1e9:.0f} per ns"
+    yield alone(what, f"{rate / peak:.0%}", "80%")
 
 
-def threads() -> None:
+def threads(effort: Effort) -> Lines:
     """Two whole runs at once share nothing but the machine, so they show what it allows."""
-    run = partial(sweep, FINAL_A, 65_536, *FIXED_STEP, repeats=1)
-    settings = [f"--set={setting}" for setting in ("design.samples=65536", *FIXED_STEP)]
-    words = [str(BUILD / "episweep"), "run", "study.toml", "--force", "--threads=1", *settings]
+    run = partial(sweep, *effort.study("fixed_step"), repeats=1)
+    words = [str(EPISWEEP), "run", "study.toml", "--force", "--threads=1"]
     both = "{0} -o a.h5 & {0} -o b.h5 && wait $!".format(shlex.join(words))
-    one, two, pair = by_turns(
+    costs = by_turns(
         partial(run, threads=1),
         partial(run, threads=2),
         partial(measure, "sh", "-c", both),
-        rounds=7,
+        rounds=effort.rounds,
     )
-    versus("The same on two threads", two.seconds, "one thread", one.seconds, "1.85")
-    versus("Two one-thread runs at once", pair.seconds, "one after the other", 2 * one.seconds, "")
-
-
-def stiff() -> None:
-    samples, part = 200_000, 2_000
-    seconds, rtol, reference = tuned_sweep(FINAL_A, samples, "final_A", "auto", 1e-3)
-    some = stored_inputs()[:part]
-
-    def cvode_seconds(atol_per_rtol: float) -> tuple[float, float]:
-        tol = loosest(
-            lambda tol: peer("cvode_bdf", some, tol, atol_per_rtol * tol)[1], reference[:part], 1e-6
-        )
-        return peer("cvode_bdf", some, tol, atol_per_rtol * tol, repeats=2)[0].seconds, tol
-
-    theirs, tol = min(cvode_seconds(ratio) for ratio in (1e-3, 1))
-    name = f"CVODE, rtol {tol:.1e}, scaled from {part:,}"
-    versus(
-        f"NERAPH to day 200, 200,000 samples, rtol {rtol:.1e}",
-        seconds,
-        name,
-        theirs * samples / part,
-        "40",
+    one, two, pair = (cost.seconds for cost in costs)
+    yield versus("Fixed steps on two threads", two, "one thread", one, one / two, "1.85")
+    yield versus(
+        "Two one-thread runs at once", pair, "one after the other", 2 * one, 2 * one / pair, ""
     )
 
 
-def non_stiff() -> None:
-    seconds, rtol, reference = tuned_sweep(studies.seir(), 1_000_000, "final_R", "dopri5", 1)
-    inputs = stored_inputs()
-    tol = loosest(
-        lambda tol: peer("heyoka_batch.py", inputs[:50_000], tol, 16)[1], reference[:50_000], 1e-3
+def thresholds(effort: Effort) -> Lines:
+    samples = 200_000 // effort.divisor
+    more = studies.PEAKS | {"steady_A": "steady(A)", "critical_s1": "critical(s1)"}
+    costs = by_turns(
+        partial(sweep, studies.neraph(studies.PEAKS, samples), samples, repeats=1),
+        partial(sweep, studies.neraph(more, samples), samples, repeats=1),
+        rounds=effort.rounds,
     )
-    runs = {batch: peer("heyoka_batch.py", inputs, tol, batch, repeats=2) for batch in (16, 32, 64)}
-    batch = min(runs, key=lambda batch: runs[batch][0].seconds)
-    require_agreement("heyoka", worst_error(runs[batch][1], reference), 2e-6)
-    name = f"heyoka, tolerance {tol:.1e}, batches of {batch}"
-    versus(
-        f"SEIR, 1,000,000 samples, `dopri5`, rtol {rtol:.1e}",
-        seconds,
-        name,
-        runs[batch][0].seconds,
-        "1",
-    )
+    plain, both = (cost.seconds for cost in costs)
+    work = f"NERAPH with R0, peaks, PRCC, `steady` and `critical`, {samples:,} samples"
+    yield versus(work, both, "without the last two", plain, both / plain, "a cost of at most 3")
 
 
-def whole_study() -> None:
-    samples, part = 200_000, 10_000
-    study, names = studies.neraph(studies.PEAKS), ["R0", *studies.PEAKS]
-    ours = sweep(study, samples)
-    sweep(study, part, repeats=1)
-    theirs, answers = peer("lsoda_study.py", stored_inputs())
-    outputs = np.column_stack([stored(f"outputs/{name}") for name in names]).ravel()
-    prcc = np.concatenate([stored(f"global/{name}/prcc") for name in names])
-    require_agreement("LSODA", worst_error(outputs, answers[: outputs.size]), 5e-4)
-    require_agreement("PRCC", np.abs(prcc - answers[outputs.size :]).max(), 5e-3)
-    name = f"SciPy's LSODA with Numba, scaled from {part:,}"
-    versus(
-        "NERAPH with R0, peaks and PRCC, 200,000 samples",
-        ours.seconds,
-        name,
-        float(theirs.printed) * samples / part,
-        "50",
-    )
+def one_sample(_effort: Effort) -> Lines:
+    cost = measure(EPISWEEP, "run", "neraph", "-o", "result.h5", "--force", repeats=5)
+    yield alone("`episweep run neraph`, one sample", f"{cost.seconds:.2f} s", "0.3 s")
 
 
-def thresholds() -> None:
-    plain = sweep(studies.neraph(studies.PEAKS), 200_000).seconds
-    more = {"steady_A": "steady(A)", "critical_s1": "critical(s1)"}
-    seconds = sweep(studies.neraph(studies.PEAKS | more), 200_000).seconds
-    alone(
-        "That study with `steady(A)` and `critical(s1)`",
-        f"{seconds / plain:.1f} times as long",
-        "3",
-    )
-
-
-def one_sample() -> None:
-    cost = measure(BUILD / "episweep", "run", "neraph", "-o", "result.h5", "--force", repeats=5)
-    alone("`episweep run neraph`, one sample", f"{cost.seconds:.2f} s", "0.3 s")
-
-
-def growth() -> None:
-    small, large = (sweep(FINAL_A, samples, repeats=1) for samples in (1_000_000, 10_000_000))
+def growth(effort: Effort) -> Lines:
+    few, many = (samples // effort.divisor for samples in (1_000_000, 10_000_000))
+    small, large = (sweep(studies.neraph(studies.FINAL_A, n), n, repeats=1) for n in (few, many))
     times = (
         f"{small.seconds:.1f} s to {large.seconds:.1f} s, {large.seconds / small.seconds:.1f}-fold"
     )
-    alone("NERAPH with PRCC, from 1 to 10 million samples", times, "11-fold")
-    alone("Its memory at 10 million", f"{large.megabytes:,.0f} MB", "1,500 MB")
+    yield alone(f"NERAPH with PRCC, from {few:,} to {many:,} samples", times, "11-fold")
+    yield alone(f"Its memory at {many:,}", f"{large.megabytes:,.0f} MB", "1,500 MB")
 
 
-def large_model() -> None:
-    study = studies.age_structured_seir(50)
-    for method in ("auto", "rosenbrock"):
-        cost = sweep(study, 8, f"solver.method={method}", repeats=2)
-        alone(
-            f"SEIR of 200 states, `{method}`: compiling, and 8 samples",
-            f"{cost.seconds:.2f} s",
-            "3 s",
-        )
-    alone(
-        "The same by `auto`: 10,000 samples, R0 and its indices",
-        f"{sweep(study, 10_000, repeats=1).seconds:.1f} s",
-        "",
-    )
+def scale(states: int, effort: Effort) -> Lines:
+    states //= effort.divisor
+    compiling = sweep(studies.towns_compile(states), 1, repeats=1)
+    r0 = sweep(studies.towns_r0(states), 1, repeats=1)
+    found = stored("outputs/R0")
+    require_agreement("R0", worst_error(found, np.array(references.towns_r0(states))), 1e-6)
+    # R0 is proportional to the first parameter.
+    require_agreement("R0's index", abs(stored("local/R0")[0, 0] - 1), 1e-6)
+    swept = sweep(studies.towns_sweep(states), 16, repeats=1)
+    yield [
+        f"{states:,}",
+        f"{len(studies.country(studies.towns_in(states)).rates):,}",
+        f"{compiling.seconds:.2f} s",
+        f"{swept.seconds:.2f} s",
+        f"{swept.megabytes:,.0f} MB",
+        f"{r0.seconds:.2f} s",
+        "2 s to compile, 1,000 MB" if states == 100_000 else "",
+    ]
 
 
-ROWS = [
-    fixed_step,
-    threads,
-    stiff,
-    non_stiff,
-    whole_study,
-    thresholds,
-    one_sample,
-    growth,
-    large_model,
-]
+TABLES: dict[str, dict[str, Callable[[Effort], Lines]]] = {
+    "Work | rtol | Error | episweep | Peer | Its rtol | Its error | Its time | Speed-up | Target": {
+        "ages16": partial(ages, 16, 2.5),
+        "ages85": partial(ages, 85, 3),
+        "groups": groups,
+        "seir": seir,
+        "curves": curves,
+    },
+    "Work | episweep | Beside | Its time | Ratio | Target": {
+        row.__name__: row for row in (outputs, fixed_step, threads, thresholds, one_sample, growth)
+    },
+    "States | Routes | Read and compile | 16 samples | Their memory | R0 and indices | Target": {
+        name: partial(scale, states) for name, states in studies.STATES.items()
+    },
+}
+ONLY_BY_NAME = {"growth"}  # It takes minutes.
+
+
+def run_row(name: str, row: Callable[[Effort], Lines], effort: Effort) -> bool:
+    """Prints a row's lines. One that fails does not stop the others."""
+    begin = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        try:
+            for cells in row(effort):
+                print(f"| {' | '.join(cells)} |")
+        except SystemExit as failure:
+            print(f"  {name}: {failure}", file=sys.stderr)
+            return False
+    print(f"  {name} took {time.perf_counter() - begin:.0f} s", file=sys.stderr)
+    return True
+
+
+def main() -> None:
+    names = [name for rows in TABLES.values() for name in rows]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", help=f"of {', '.join(names)}; by default all but growth")
+    parser.add_argument("--quick", action="store_true", help="a fiftieth of each size, as a check")
+    arguments = parser.parse_intermixed_args()
+    if unknown := set(arguments.rows) - set(names):
+        parser.error(f"no row is called {unknown.pop()}; choose from {', '.join(names)}")
+    chosen = set(arguments.rows) or set(names) - ONLY_BY_NAME
+    effort = QUICK if arguments.quick else FULL
+    print(f"Targets are for {'AVX-512' if AVX512 else 'AVX2'}.")
+    passed = []
+    for header, rows in TABLES.items():
+        if chosen & set(rows):
+            print(f"\n| {header} |\n|{'---|' * (header.count('|') + 1)}")
+            passed += [run_row(name, row, effort) for name, row in rows.items() if name in chosen]
+    sys.exit(0 if all(passed) else 1)
+
 
 if __name__ == "__main__":
-    by_name = {row.__name__: row for row in ROWS}
-    if unknown := set(sys.argv[1:]) - set(by_name):
-        sys.exit(f"no row is called {unknown.pop()}; choose from {', '.join(by_name)}")
-    print("| Work | episweep | Peer | Its time | Speed-up | Target |\n|---|---|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for name in sys.argv[1:] or by_name:
-            by_name[name]()
+    main()

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 HERE = Path(__file__).resolve().parent
-BUILD = Path(os.environ.get("EPISWEEP_BUILD", HERE.parent.parent / "build"))
+BUILD = Path(os.environ.get("EPISWEEP_BUILD", HERE.parent.parent / "build")).resolve()
 TWO_THREADS = {**os.environ, "OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -57,9 +57,17 @@ def sweep(study: str, samples: int, *settings: str, threads: int = 2, repeats: i
     return measure(BUILD / "episweep", "run", "study.toml", *options, *overrides, repeats=repeats)
 
 
-def stored(path: str) -> Array:
+def first_rows(study: str, samples: int, rows: int, *settings: str) -> None:
+    """Like `sweep`, for a first shard of at least so many rows. Runs that fail give NaN."""
+    Path("study.toml").write_text(study)
+    overrides = [f"--set={setting}" for setting in (f"design.samples={samples}", *settings)]
+    options = ["-o", "result.h5", "--force", "--threads=2", f"--shard=0/{max(1, samples // rows)}"]
+    measure(BUILD / "episweep", "run", "study.toml", *options, *overrides)
+
+
+def stored(path: str, rows: int | None = None) -> Array:
     with h5py.File("result.h5") as file:
-        return np.asarray(file[path][0])
+        return np.asarray(file[path][0, :rows])
 
 
 def stored_inputs() -> Array:
