@@ -1,4 +1,4 @@
-// What `episweep optimize` chooses, and to what end: the `[controls]` and `[objective]` tables.
+// What `episweep optimize` chooses, and its goal: the `[controls]` and `[objective]` tables.
 #pragma once
 
 #include "model/model.hpp"
@@ -13,7 +13,7 @@ struct Control {
   int pieces = 1;  ///< Equal parts of the run, on each of which the control is constant.
 };
 
-/// The mean of `value` over the samples, held against that of `limit`. Both are like outputs.
+/// Compares the mean of `value` over the samples with that of `limit`. Both are like outputs.
 struct Constraint {
   enum class Relation { at_most, at_least, exactly };
 
@@ -23,7 +23,7 @@ struct Constraint {
   expr::Expr limit;
   bool strict = false;
 
-  /// Then `value` is a condition, whose mean is the share of the samples that meet it.
+  /// If true, `value` is a condition, and its mean is the share of the samples that meet it.
   bool is_probability() const { return is_logical(value.op()) && limit.is_constant(); }
 };
 
@@ -34,7 +34,7 @@ struct Objective {
   std::vector<Constraint> constraints;
 };
 
-/// The time at which piece `i` of so many begins.
+/// The time at which piece `i` of `pieces` begins.
 inline double piece_start(const model::TimeSpan& time, int i, int pieces) {
   return time.start + (time.end - time.start) * i / pieces;
 }

@@ -7,7 +7,7 @@
 namespace episweep::study {
 namespace {
 
-/// The inputs, or where the study lists none, all that could be one.
+/// The names of the inputs. If the study lists none, every parameter and state.
 std::vector<std::string> possible_columns(Reading& reading) {
   std::vector<std::string> names;
   const Table& inputs = reading.entries("inputs");

@@ -10,7 +10,8 @@ namespace episweep::study {
 namespace {
 
 std::string shortened(const std::string& text) {
-  const std::size_t end = offset_of_character(text, 70);
+  constexpr int max_characters = 70;  // A value should fit on one line of a message.
+  const std::size_t end = offset_of_character(text, max_characters);
   return replace_all(text.substr(0, end), "\n ", "") + (end < text.size() ? "..." : "");
 }
 

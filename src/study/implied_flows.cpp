@@ -13,7 +13,7 @@ namespace {
 using expr::Monomial;
 using expr::Polynomial;
 
-constexpr std::size_t most_states_drawn = 60;
+constexpr std::size_t most_states_drawn = 60;          ///< A larger diagram cannot be read.
 constexpr std::size_t operations_for_flows = 500'000;  ///< A twentieth of a second.
 
 /// The states, and the names of the definitions that depend on any.

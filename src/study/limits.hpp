@@ -6,10 +6,12 @@
 
 namespace episweep::study {
 
+/// These bound the memory and the stack that a malformed file can use.
 inline constexpr std::size_t max_file_bytes = std::size_t{64} << 20;
 inline constexpr int max_toml_nesting = 32;
 inline constexpr std::size_t max_model_chain = 16;
 
+/// These are far above any usual study, so that a mistake gives an error and not an endless run.
 inline constexpr std::size_t max_states = 2'000;
 inline constexpr std::size_t max_scenarios = 1'000;
 inline constexpr std::size_t max_inputs = 1'000;

@@ -27,7 +27,7 @@ std::string either_of(const std::vector<Kind>& kinds) {
   return fmt::format("{}", fmt::join(words, " or "));
 }
 
-/// The entries that each entry names. Mistakes are left for the real reading to report.
+/// For each entry, the entries that it uses. Syntax errors are reported later, when it is parsed.
 std::vector<std::vector<int>> find_uses(const Table& entries) {
   std::unordered_map<std::string_view, int> index;
   for (const Entry& entry : entries) index.emplace(entry.key, static_cast<int>(index.size()));

@@ -40,8 +40,8 @@ class Names {
 
   /// An expression of states, `t`, parameters and definitions.
   expr::Expr rate(const Value& value);
-  /// An expression of parameters, which `what` must be. The name of the state `own`, if there is
-  /// one, is let through.
+  /// Parses an expression that may use only parameters, and the state `own` if that is given.
+  /// Messages call the expression `what`.
   expr::Expr fixed(const Value& value, std::string_view what, std::string_view own = {});
 
   /// Whether `e` changes with the states.

@@ -67,8 +67,8 @@ Expr goal_expression(Reading& reading, const Value& value) {
   return e;
 }
 
-/// Whether a strategy can change `e`, as far as its symbols tell.
-bool can_be_steered(const Study& study, Expr e) {
+/// Whether the controls can change `e`, judging by its symbols.
+bool may_depend_on_controls(const Study& study, Expr e) {
   expr::Vector given = parameter_symbols(study.model);
   for (const Control& control : study.controls) given[control.parameter] = 0;
   return std::ranges::any_of(expr::symbols_of({e}),
@@ -102,7 +102,7 @@ void add_constraints(Reading& reading, const Value& source, Expr comparison) {
   Constraint constraint{text_of(source), comparison.operand(0),
                         op == Op::equal ? Relation::exactly : Relation::at_most,
                         comparison.operand(1), op == Op::less};
-  if (!constraint.limit.is_constant() && !can_be_steered(reading.study, constraint.value)) {
+  if (!constraint.limit.is_constant() && !may_depend_on_controls(reading.study, constraint.value)) {
     std::swap(constraint.value, constraint.limit);
     if (op != Op::equal) constraint.relation = Relation::at_least;
   }

@@ -20,15 +20,15 @@ void add_initial_parameters(Reading& reading, const std::vector<std::string>& sh
   for (model::State& state : model.states) {
     const bool is_listed = inputs != nullptr && inputs->find(state.name) != nullptr;
     if (!is_listed && std::ranges::count(shares, state.name) == 0) continue;
-    // After a error there may be no value. Any will do then, but zero would upset `spread`.
+    // After an error there may be no value. Then 1 is used, since `spread` refuses zero.
     const double value = reading.diagnostics.clean() ? expr::evaluate(state.initial, stated) : 1;
     state.initial = expr::symbol(state.name + "(0)");
     model.parameters.push_back({state.name, state.initial, value, state.unit, state.description});
   }
 }
 
-/// An override of a value that every sample replaces would change nothing, unseen.
-void warn_if_overridden_in_vain(Reading& reading, const Entry& input) {
+/// Warns of an override that has no effect, because every sample replaces the value.
+void warn_of_unused_override(Reading& reading, const Entry& input) {
   for (const std::string_view section : {"parameters", "states"}) {
     const Value* table = reading.document.find(section);
     const Value* value = table != nullptr ? table->find(input.key) : nullptr;
@@ -57,7 +57,7 @@ void read_input(Reading& reading, const Entry& entry) {
       {entry.key,
        read_distribution(entry, study.model.parameters[parameter].value, study.design.method)});
   study.input_parameters.push_back(parameter);
-  warn_if_overridden_in_vain(reading, entry);
+  warn_of_unused_override(reading, entry);
 }
 
 int add_share(Reading& reading, const Value& name, const sample::Distribution& marginal) {
@@ -109,7 +109,8 @@ void read_design_options(Reading& reading, const Value* table,
                                                          name_of(design.method))});
     });
   };
-  const auto small = [](const Value& v) { return static_cast<int>(integer_of(v, 1, 1'000'000)); };
+  constexpr int max_count = 1'000'000;  // Far above any useful value, and it fits in an int.
+  const auto small = [](const Value& v) { return static_cast<int>(integer_of(v, 1, max_count)); };
   const Method method = design.method;
   option("samples", method != Method::grid && method != Method::file,
          [&](const Value& v) { design.samples = integer_of(v, 1, sample::max_rows); });
@@ -158,11 +159,11 @@ void read_design(Reading& reading) {
     };
     if (!reading.diagnostics.attempt(read)) return;
   }
-  const bool is_whole = reading.diagnostics.attempt([&] {
+  const bool is_valid = reading.diagnostics.attempt([&] {
     reading.each(inputs, [&](const Entry& entry) { read_input(reading, entry); });
     read_design_options(reading, table, names);
   });
-  if (!is_whole) return;
+  if (!is_valid) return;
   if (names.empty()) {
     if (table == nullptr) return;
     reading.diagnostics.warn(

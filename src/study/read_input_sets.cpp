@@ -15,6 +15,7 @@ namespace {
 
 /// Below this nearly every draw would be zero in floating point.
 constexpr double least_alpha = 0.02;
+/// Above this the shares hardly vary, and their quantiles are slow to compute.
 constexpr double largest_alpha = 1e9;
 constexpr const char* shares_example = R"(write [{ inputs = ["a", "b", "c"], alpha = [2, 3, 5] }])";
 
@@ -97,8 +98,8 @@ std::vector<sample::Group> read_groups(const Value& value, const std::vector<std
                        R"(list them, such as ["sigma", "gamma"])");
   }
   for (const Entry& entry : table_of(value)) {
-    const auto twin = std::ranges::find(inputs, entry.key);
-    if (twin == inputs.end() || is_grouped[twin - inputs.begin()]) continue;
+    const auto same_name = std::ranges::find(inputs, entry.key);
+    if (same_name == inputs.end() || is_grouped[same_name - inputs.begin()]) continue;
     throw Diagnostic(entry.place, fmt::format("'{}' is the name of an input too", entry.key),
                      "choose another name for the group");
   }

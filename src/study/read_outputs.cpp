@@ -49,8 +49,8 @@ class OutputParser {
   Expr parse() {
     const Expr e = expression_of(value_, {.name = std::bind_front(&OutputParser::name, this),
                                           .call = std::bind_front(&OutputParser::call, this)});
-    if (loose_.empty()) return e;
-    const auto& [word, span] = loose_.front();
+    if (unreduced_.empty()) return e;
+    const auto& [word, span] = unreduced_.front();
     throw Diagnostic(
         place_within(value_, span.offset, span.length),
         fmt::format("'{}' changes during a run, but one number is needed here", word),
@@ -66,7 +66,7 @@ class OutputParser {
             .resolve(word, span,
                      {Kind::state, Kind::parameter, Kind::definition, Kind::output, Kind::rt})
             .value;
-    if (names.has_state(e)) loose_.emplace_back(word, span);
+    if (names.has_state(e)) unreduced_.emplace_back(word, span);
     return e;
   }
 
@@ -80,7 +80,7 @@ class OutputParser {
           fmt::format("write {}(x{}{})", word, takes_two ? ", " : "", function.second_argument));
     }
     const expr::Argument& x = arguments.front();
-    std::erase_if(loose_, [&](const auto& use) {
+    std::erase_if(unreduced_, [&](const auto& use) {
       return use.second.offset >= x.span.offset &&
              use.second.offset < x.span.offset + x.span.length;
     });
@@ -128,7 +128,7 @@ class OutputParser {
     }
   }
 
-  /// Somebody who asks for R0 at a time wants Rt.
+  /// Warns of R0 in a function of a run, where the user most likely means Rt.
   void check_changes(const RunFunction& function, const expr::Argument& x) {
     if (!depends_on(x.value, {model::r0_symbol()}) || reading_.names.has_state(x.value) ||
         depends_on(x.value, {expr::time()})) {
@@ -160,14 +160,14 @@ class OutputParser {
   Reading& reading_;
   const Value& value_;
   bool is_mean_;
-  /// The names that change with the states, and that no function of a run has taken in yet.
-  std::vector<std::pair<std::string, expr::Span>> loose_;
+  /// The names that change with the states, and are not yet inside a function of a run.
+  std::vector<std::pair<std::string, expr::Span>> unreduced_;
 };
 
 void declare_r0(Reading& reading) {
   const Table& table = reading.entries("outputs");
-  if (const auto rival = std::ranges::find(table, "R0", &Entry::key); rival != table.end()) {
-    throw Diagnostic(rival->place, "'R0' is the output that [r0] computes",
+  if (const auto clash = std::ranges::find(table, "R0", &Entry::key); clash != table.end()) {
+    throw Diagnostic(clash->place, "'R0' is the output that [r0] computes",
                      "choose another name, such as R0_given");
   }
   reading.names.declare_r0(model::r0_symbol(), reading.document.find("r0")->place);

@@ -105,11 +105,11 @@ void read_scenarios(Reading& reading) {
 
   if (table.empty()) reading.study.scenarios.push_back(make_scenario(reading, "baseline", {}));
   for (std::size_t i = 0; i < all.size(); ++i) {
-    const auto twin = std::ranges::find_if(all, [&](const Changes& other) {
+    const auto first_alike = std::ranges::find_if(all, [&](const Changes& other) {
       return other.parameters == all[i].parameters && other.initial_values == all[i].initial_values;
     });
     reading.study.scenarios.push_back(make_scenario(reading, table[i].key, all[i]));
-    reading.study.scenarios.back().same_equations_as = static_cast<int>(twin - all.begin());
+    reading.study.scenarios.back().same_equations_as = static_cast<int>(first_alike - all.begin());
   }
 }
 

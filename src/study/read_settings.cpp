@@ -17,7 +17,7 @@ double positive_of(const Value& value, std::string_view key) {
                    "write a positive number, or leave it out for the default");
 }
 
-/// So that the third step of 0.1 is the 0.3 that a reader will look up.
+/// Rounds to 15 digits, so that the third step of 0.1 is exactly the 0.3 that a user looks up.
 double without_round_off(double time) {
   const std::string digits = fmt::format("{:.15g}", time);
   std::from_chars(digits.data(), digits.data() + digits.size(), time);
@@ -25,7 +25,8 @@ double without_round_off(double time) {
 }
 
 std::vector<double> times_to_save(model::TimeSpan span, double every, const Place& place) {
-  const double intervals = std::ceil((span.end - span.start) / every * (1 - 1e-12));
+  constexpr double round_off = 1e-12;  // Rounding must not add a tiny last interval.
+  const double intervals = std::ceil((span.end - span.start) / every * (1 - round_off));
   if (!(intervals <= max_saved_times)) {
     throw Diagnostic(
         place,
@@ -53,7 +54,10 @@ void read_time(Reading& reading, const Value& table) {
                      "give an end after the start");
   }
   const Value* every = table.find("save_every");
-  const double usual = length >= 10 && length <= 1000 ? 1 : length / 100;
+  // By default every time unit is saved, unless that gives too few points for a plot or too many.
+  constexpr double min_intervals = 10, max_intervals = 1000, default_intervals = 100;
+  const double usual =
+      length >= min_intervals && length <= max_intervals ? 1 : length / default_intervals;
   const auto times = every != nullptr
                          ? times_to_save(span, positive_of(*every, "save_every"), every->place)
                          : times_to_save(span, usual, end.place);
@@ -90,7 +94,8 @@ void read_solver(Reading& reading) {
   });
   reading.optional(table, "rtol", [&](const Value& v) {
     solver.rtol = number_of(v);
-    if (solver.rtol >= 1e-15 && solver.rtol < 1) return;
+    constexpr double min_rtol = 1e-15;  // A few units in the last place of a double.
+    if (solver.rtol >= min_rtol && solver.rtol < 1) return;
     throw Diagnostic(v.place, "rtol must be at least 1e-15 and below 1", "the default is 1e-6");
   });
   reading.optional(table, "atol", [&](const Value& v) { solver.atol = positive_of(v, "atol"); });

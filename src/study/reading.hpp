@@ -15,7 +15,7 @@ struct Reading {
   Names names;
   Study study;
 
-  /// A top-level table, or null if the document has none or a error in its place.
+  /// A top-level table. It is null if the key is missing, or its value is not a table.
   const Value* section(std::string_view key, const std::vector<std::string>& known_keys);
   /// The entries of a top-level table whose keys the user chooses.
   const Table& entries(std::string_view key, std::size_t limit = max_entries);
@@ -44,10 +44,10 @@ void read_results(Reading& reading);
 void read_control(Reading& reading);
 /// [scenarios].
 void read_scenarios(Reading& reading);
-/// Completes the infected states of every scenario, and warns of what makes its R0 mislead.
+/// Completes the infected states of every scenario, and warns where its R0 may mislead.
 void review_infection(Reading& reading);
 
-/// Each message is given once, however many scenarios or outputs it is true of.
+/// Gives each message once, even if it applies to several scenarios or outputs.
 void warn_of_r0(Reading& reading, const Diagnostic& warning);
 
 /// Parses what may be an output, and adds its probes to the model. In a mean over the samples,

@@ -1,4 +1,4 @@
-// What is wanted of a study's runs. The study itself never changes.
+// What to compute from a study's runs. The study itself never changes.
 #pragma once
 
 #include <functional>

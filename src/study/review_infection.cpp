@@ -46,8 +46,8 @@ class InfectionReview {
                                  model.states[infected.front()].name));
   }
 
-  /// `where` names the scenario, if the model without scenarios is not what is meant.
-  void look_at_time(const model::Model& model, const std::string& where) {
+  /// `where` names the scenario. It is empty if the warning applies to the model itself.
+  void check_time_dependence(const model::Model& model, const std::string& where) {
     const expr::Vector rates = right_hand_side(model);
     if (!depends_on(rates, {expr::time()})) return;
     const model::NextGeneration parts = next_generation(model, start_);
@@ -69,8 +69,8 @@ class InfectionReview {
 
  private:
   bool repeats(const model::Model& model, const model::NextGeneration& parts) const {
-    constexpr int trials = 100;
-    constexpr double tolerance = 1e-4;  // Lets 2 * 3.1416 pass for 2 * pi.
+    constexpr int trials = 100;  // Enough to hit a change that lasts a few per cent of the run.
+    constexpr double tolerance = 1e-4;  // Accepts 2 * 3.1416 as 2 * pi.
     const expr::Vector rates = join(join(values_of(parts.invasion.f), values_of(parts.invasion.v)),
                                     parts.disease_free_rates);
     expr::Values point = stated_values(model);
@@ -84,7 +84,7 @@ class InfectionReview {
     };
     std::vector<double> sizes(rates.size()), changes(rates.size());
     for (int trial = 0; trial < trials; ++trial) {
-      // Irregular times, so as to fall on no switch.
+      // The times are irregular, so that none falls exactly on a switch.
       const double time =
           start_ + std::fmod((trial + 1) * std::numbers::phi, 1) * std::max(period, run - period);
       const std::vector<double> now = rates_at(time), later = rates_at(time + period);
@@ -131,7 +131,8 @@ void review_infection(Reading& reading) {
     review.complete(scenario.model);
     const bool is_general =
         scenario.changes.empty() || (is_forced && !study.model.infection->period);
-    review.look_at_time(scenario.model, is_general ? "" : " in the scenario " + scenario.name);
+    review.check_time_dependence(scenario.model,
+                                 is_general ? "" : " in the scenario " + scenario.name);
   }
 }
 

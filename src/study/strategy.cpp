@@ -23,8 +23,8 @@ Value& table_in(Value& document, const std::string& key) {
   return *document.find(key);
 }
 
-/// A scenario's changes are all made at once, so a control's formula must be written into the
-/// others. A number is a parameter's new value, and reaches them by itself.
+/// A scenario makes all its changes at once, so a control's formula must be substituted into the
+/// other changes. A number needs no substitution, since it becomes the parameter's value.
 Value controlled_scenario(const Study& study, const Scenario& scenario, Value entries,
                           const expr::Substitution& formulas) {
   expr::Substitution written_in = formulas;

@@ -30,11 +30,11 @@ struct Scenario {
 struct Analysis {
   std::vector<int> local;              ///< Indices of the outputs that get local indices.
   std::vector<std::string> over_time;  ///< Some of `Study::trajectories`.
-  /// If given, global indices use only so many of `design.samples`, from the first on.
+  /// If given, global indices use only the first `samples` of `design.samples`.
   std::optional<std::int64_t> samples;
 };
 
-/// It is built once, and only read from then on. What is wanted of it goes in a `Request`.
+/// A study is built once and never changes. A `Request` says what to compute from it.
 struct Study {
   Study() = default;
   Study(Study&&) = default;
@@ -61,11 +61,11 @@ struct Study {
   std::vector<Control> controls;
   std::optional<Objective> objective;
 
-  /// One TOML text that needs no other file, and loads to this very study.
+  /// One TOML text that needs no other file, and loads to the same study.
   std::string text;
   /// What is allowed but probably unintended, each a whole message for standard error.
   std::vector<std::string> warnings;
-  /// The causes of those warnings that bear on how R0 is to be read, without their places.
+  /// The warnings that affect the meaning of R0, without their places.
   std::vector<std::string> r0_warnings;
 };
 

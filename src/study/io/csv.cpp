@@ -67,7 +67,7 @@ std::vector<std::string_view> filled_lines(std::string_view text) {
 }
 
 /// ASCII, Latin-1 and Greek letters in lower case, as code points.
-std::u32string folded(std::string_view text) {
+std::u32string case_folded(std::string_view text) {
   std::u32string codes;
   for (const unsigned char byte : text) {
     if (continues_character(static_cast<char>(byte)) && !codes.empty()) {
@@ -86,14 +86,14 @@ std::u32string folded(std::string_view text) {
 std::vector<std::string> meanings_of(std::string_view cell, const std::vector<std::string>& names) {
   if (std::ranges::count(names, cell) > 0) return {std::string(cell)};
   std::vector<std::string> found;
-  const std::u32string wanted = folded(cell);
+  const std::u32string wanted = case_folded(cell);
   std::ranges::copy_if(names, std::back_inserter(found), [&](const std::string& name) {
-    return name.size() == cell.size() && folded(name) == wanted;
+    return name.size() == cell.size() && case_folded(name) == wanted;
   });
   return found;
 }
 
-/// It takes a space, or a row that begins with a spreadsheet's #N/A would vanish.
+/// A comment needs the space. Otherwise a row that begins with a spreadsheet's #N/A would be lost.
 bool is_comment(std::string_view line) { return trim(line).starts_with("# "); }
 
 bool is_number(std::string_view cell) {
@@ -130,6 +130,7 @@ bool heads_aligned_columns(const std::vector<std::string_view>& lines, std::size
 /// the one that shows most names there. A title may well mention some inputs too.
 std::optional<Header> find_header(const std::vector<std::string_view>& lines,
                                   const std::vector<std::string>& names) {
+  // In lines. It limits the search in a file with no header.
   constexpr std::size_t longest_title = 100;
   std::optional<Header> header;
   for (std::size_t i = 0; i < std::min(lines.size(), longest_title); ++i) {
@@ -175,7 +176,7 @@ class CsvReader {
     }
     if (rows_ == 0)
       throw Diagnostic(place_of(lines[header->line]), "there are no rows below the header");
-    settle_ambiguous_cells();
+    resolve_ambiguous_cells();
     std::erase_if(columns_, [](const Column& column) { return column.name.empty(); });
     std::ranges::sort(columns_, {},
                       [&](const Column& c) { return std::ranges::find(names_, c.name); });
@@ -307,9 +308,9 @@ class CsvReader {
     return readings.with_point ? *readings.with_point : *readings.with_comma;
   }
 
-  void settle_ambiguous_cells() {
+  void resolve_ambiguous_cells() {
     for (const auto& [cell, row, column] : ambiguous_) {
-      const auto value = marks_.settle(cell);
+      const auto value = marks_.resolve(cell);
       if (!value) {
         const Readings readings = readings_of(cell);
         const auto [small, large] = std::minmax(*readings.with_point, *readings.with_comma);

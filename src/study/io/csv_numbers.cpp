@@ -58,7 +58,7 @@ void DecimalMarks::note(const Readings& readings) {
   has_comma |= readings.with_comma && !readings.with_point;
 }
 
-std::optional<double> DecimalMarks::settle(std::string_view cell) const {
+std::optional<double> DecimalMarks::resolve(std::string_view cell) const {
   if (cell.find('.') != cell.npos) {
     if (!has_comma && (has_point || !has_semicolons)) return readings_of(cell).with_point;
   } else if (!has_point && (has_comma || has_semicolons)) {

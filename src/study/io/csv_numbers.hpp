@@ -24,8 +24,8 @@ struct DecimalMarks {
 
   void note(const Readings& readings);
   /// The value of an ambiguous cell such as 1,234, if its mark is the file's decimal mark. It is
-  /// never taken to part thousands, since that guess would be wrong by a factor of 1000.
-  std::optional<double> settle(std::string_view cell) const;
+  /// never read as a thousands separator, since a wrong guess would be off by a factor of 1000.
+  std::optional<double> resolve(std::string_view cell) const;
 };
 
 }  // namespace episweep::study

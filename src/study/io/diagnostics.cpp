@@ -12,7 +12,7 @@
 namespace episweep::study {
 namespace {
 
-constexpr std::size_t max_messages = 20;
+constexpr std::size_t max_messages = 20;  ///< More would push the first ones off the screen.
 
 std::size_t start_of_line(const Place& place) {
   const std::string& text = place.source->text;
@@ -23,9 +23,9 @@ std::size_t start_of_line(const Place& place) {
   return start;
 }
 
-/// One line of modest length, which cannot steer a terminal.
+/// Shortens the text to one line, and removes control characters, which a terminal would obey.
 std::string printable(std::string_view text) {
-  constexpr int longest = 400;
+  constexpr int longest = 400;  // Longer than any message, unless it quotes a huge value.
   const std::size_t end = offset_of_character(text, longest);
   std::string shown(text.substr(0, end));
   std::ranges::replace_if(shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
@@ -34,8 +34,9 @@ std::string printable(std::string_view text) {
 
 /// The line, or a window on it, with the place underlined.
 std::string excerpt(const Place& place, const std::string& hint) {
-  constexpr int window = 110;
-  const int skipped = place.column > window - 20 ? place.column - window / 2 : 0;
+  constexpr int window = 110;       // A line of usual length is shown whole.
+  constexpr int right_margin = 20;  // Leaves some text in view after the place.
+  const int skipped = place.column > window - right_margin ? place.column - window / 2 : 0;
   std::string_view line = line_of(place);
   line.remove_prefix(offset_of_character(line, skipped));
   line = line.substr(0, offset_of_character(line, window));
@@ -84,7 +85,8 @@ std::string suggest(std::string_view word, const std::vector<std::string>& choic
                     std::string_view plural) {
   if (auto nearest = did_you_mean(word, choices); !nearest.empty()) return nearest;
   if (choices.empty()) return fmt::format("there are no {}", plural);
-  const auto shown = std::span(choices).first(std::min<std::size_t>(choices.size(), 24));
+  constexpr std::size_t max_choices = 24;  // About two lines of names.
+  const auto shown = std::span(choices).first(std::min<std::size_t>(choices.size(), max_choices));
   return fmt::format("the {} are {}{}", plural, fmt::join(shown, ", "),
                      shown.size() < choices.size() ? ", ..." : "");
 }

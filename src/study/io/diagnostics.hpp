@@ -1,4 +1,4 @@
-// Messages that say where, what, and how to mend it.
+// Messages that give the place of an error, its cause, and how to fix it.
 #pragma once
 
 #include <filesystem>
@@ -17,7 +17,7 @@ struct Source {
   bool is_override = false;
 };
 
-/// Lines and columns count characters from 1. A place with no source is nowhere.
+/// Lines and columns count characters from 1. A message shows no place if `source` is null.
 struct Place {
   std::shared_ptr<const Source> source;
   int line = 1;
@@ -28,7 +28,7 @@ struct Place {
 /// The byte of the source's text at which `place` begins.
 std::size_t offset_of(const Place& place);
 Place place_at(std::shared_ptr<const Source> source, std::size_t offset, std::size_t length);
-/// Of a view into the source's own text.
+/// The place of `part`, which must be a view into the source's own text.
 Place place_of_part(const std::shared_ptr<const Source>& source, std::string_view part);
 /// The line of `place`, without its end.
 std::string_view line_of(const Place& place);
@@ -47,7 +47,7 @@ std::string suggest(std::string_view word, const std::vector<std::string>& choic
 /// Gathers errors, so that one reading reports them all.
 class Diagnostics {
  public:
-  /// Throws `InputError` once there are more than anyone would read.
+  /// Throws `InputError` once the limit on the number of errors is reached.
   void error(const Diagnostic& diagnostic);
   void warn(const Diagnostic& warning);
 

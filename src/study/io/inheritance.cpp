@@ -23,10 +23,10 @@ std::shared_ptr<const Source> open_file(const fs::path& path, const std::string&
   if (!fs::exists(path, error) && !error) {
     std::vector<std::string> names;
     for (const BuiltinModel& model : builtin_models()) names.emplace_back(model.name);
-    const bool has_twin = fs::exists(path.string() + ".toml", error);
+    const bool exists_with_extension = fs::exists(path.string() + ".toml", error);
     throw Diagnostic({}, fmt::format("there is no file or built-in model '{}'", path.string()),
-                     has_twin ? fmt::format("did you mean '{}.toml'?", as_written)
-                              : suggest(as_written, names, "built-in models"));
+                     exists_with_extension ? fmt::format("did you mean '{}.toml'?", as_written)
+                                           : suggest(as_written, names, "built-in models"));
   }
   return std::make_shared<Source>(Source{path.string(), read_text(path), path.parent_path()});
 }
@@ -53,7 +53,7 @@ Value* counterpart(Value& table, const Entry& entry, bool is_flow) {
   return nullptr;
 }
 
-/// Lays `upper` over `lower`, which is `depth` tables down in `section`.
+/// Merges `upper` into `lower`, which is `depth` tables down in `section`. `upper` takes priority.
 void overlay(Value& lower, Value upper, std::string_view section, int depth) {
   // A parameter keeps its unit when it gets a new value, and the other way round.
   if (depth == 2 && (section == "parameters" || section == "states")) {
@@ -62,7 +62,7 @@ void overlay(Value& lower, Value upper, std::string_view section, int depth) {
       *side = Value{Table{{"value", side->place, *side}}, side->place};
     }
   }
-  // An input of a new kind starts afresh, or the old range would truncate it unseen.
+  // An input of a new kind replaces the old one, whose range would otherwise silently truncate it.
   const bool is_new_input =
       depth == 2 && section == "inputs" && (upper.find("dist") || upper.find("values"));
   const bool names_dist_alone =
@@ -80,7 +80,7 @@ void overlay(Value& lower, Value upper, std::string_view section, int depth) {
   }
 }
 
-Value over_its_model(Value document, std::vector<std::string> chain) {
+Value merged_with_model(Value document, std::vector<std::string> chain) {
   const std::optional<Value> reference = document.take("model");
   if (!reference) return document;
   const auto source = open_model(*reference);
@@ -98,7 +98,7 @@ Value over_its_model(Value document, std::vector<std::string> chain) {
         fmt::format("the chain of models is longer than the limit of {}", max_model_chain));
   }
   chain.push_back(source->name);
-  Value model = over_its_model(parse_toml(source), std::move(chain));
+  Value model = merged_with_model(parse_toml(source), std::move(chain));
   overlay(model, std::move(document), "", 0);
   return model;
 }
@@ -120,7 +120,7 @@ Value flatten(const std::shared_ptr<const Source>& source,
     changes.push_back(parse_override(assignment));
     if (auto model = changes.back().take("model")) document.set("model", std::move(*model));
   }
-  document = over_its_model(std::move(document), {source->name});
+  document = merged_with_model(std::move(document), {source->name});
   for (Value& change : changes) overlay(document, std::move(change), "", 0);
   return document;
 }

@@ -1,4 +1,4 @@
-// The syntax of `--set KEY=VALUE`, which is TOML's but for the quotes that a shell takes away.
+// The syntax of `--set KEY=VALUE`. It is TOML, but quotes are optional, since a shell removes them.
 #include <fmt/core.h>
 
 #include "study/io/inheritance.hpp"

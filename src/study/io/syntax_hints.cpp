@@ -47,7 +47,7 @@ std::string_view bare_value_at(std::string_view line, std::size_t at) {
 }
 
 /// What is wrong with a bare value, and what to type.
-std::pair<std::string, std::string> mend_bare_value(std::string_view value) {
+std::pair<std::string, std::string> diagnose_bare_value(std::string_view value) {
   const auto type = [](std::string_view text) { return fmt::format("write {}", text); };
   std::string text(value);
   if (value.find_first_not_of("0123456789+-.,eE") == value.npos) {
@@ -79,7 +79,7 @@ std::pair<std::string, std::string> mend_bare_value(std::string_view value) {
           type(fmt::format("\"{}\"", text))};
 }
 
-std::optional<Diagnostic> find_slip(const Place& place) {
+std::optional<Diagnostic> find_syntax_hint(const Place& place) {
   const std::string_view line = line_of(place);
   const std::size_t at = offset_of_character(line, place.column - 1);
   const std::size_t equals = line.find('=');
@@ -89,7 +89,7 @@ std::optional<Diagnostic> find_slip(const Place& place) {
     const std::string_view key = trim(line.substr(0, equals));
     if (key.find('"') != key.npos) return std::nullopt;
     if (key.find("->") == key.npos && key.find("→") == key.npos) return std::nullopt;
-    const auto [cause, hint] = mend_bare_value(key);
+    const auto [cause, hint] = diagnose_bare_value(key);
     return Diagnostic(place_of(key), "a flow's name goes in straight quotes", hint);
   }
   const std::string_view value = bare_value_at(line, at);
@@ -100,7 +100,7 @@ std::optional<Diagnostic> find_slip(const Place& place) {
   // An expression such as min(a, b) runs on past its commas.
   const bool is_whole = trim(line.substr(equals + 1)).data() == value.data();
   const std::string_view rest = trim(line.substr(equals + 1, line.find('#', equals) - equals - 1));
-  const auto [cause, hint] = mend_bare_value(is_whole ? rest : value);
+  const auto [cause, hint] = diagnose_bare_value(is_whole ? rest : value);
   return Diagnostic(place_of(is_whole ? rest : value), cause, hint);
 }
 
@@ -174,7 +174,7 @@ Diagnostic explain_syntax_error(const Place& place, std::string_view description
               "keep one, or join the two"};
     }
   }
-  if (auto slip = find_slip(place)) return *slip;
+  if (auto diagnostic = find_syntax_hint(place)) return *diagnostic;
   const bool is_at_end = place.column > count_characters(line_of(place));
   if (is_at_end && description.starts_with("Error while parsing string")) {
     return {place, "this text has no closing quote",

@@ -5,11 +5,11 @@
 
 namespace episweep::study {
 
-/// `text` with the minus signs and spaces of typeset papers made plain outside its strings, column
-/// for column. Throws a `Diagnostic` for nesting that would overflow the parser's stack.
+/// Replaces typeset minus signs and spaces outside strings with ASCII, and keeps every column in
+/// place. Throws a `Diagnostic` for nesting that would overflow the parser's stack.
 std::string prepare_toml(const std::shared_ptr<const Source>& source, std::string_view text);
 
-/// A syntax error, in the parser's words unless its line shows a common error.
+/// Describes a syntax error. The parser's own message is used unless the line has a common mistake.
 Diagnostic explain_syntax_error(const Place& place, std::string_view description);
 
 }  // namespace episweep::study

@@ -58,13 +58,13 @@ std::string narrowed(std::string_view bytes) {
 }
 
 bool is_utf8(std::string_view line) {
-  int owed = 0;
+  int remaining = 0;
   for (const unsigned char byte : line) {
-    if (continues_character(static_cast<char>(byte)) != (owed > 0)) return false;
+    if (continues_character(static_cast<char>(byte)) != (remaining > 0)) return false;
     if (byte == 0xC0 || byte == 0xC1 || byte > 0xF4) return false;
-    owed = owed > 0 ? owed - 1 : (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0);
+    remaining = remaining > 0 ? remaining - 1 : (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0);
   }
-  return owed == 0;
+  return remaining == 0;
 }
 
 void append_windows_1252(std::string& text, std::string_view line) {

@@ -10,8 +10,8 @@ namespace episweep::study {
 /// UTF-8 with plain line feeds, from UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends.
 std::string decode(std::string_view bytes);
 
-/// The decoded file. Throws a `Diagnostic` with no place if it is unreadable, too large or not
-/// text.
+/// Reads and decodes a file. If the file is unreadable, too large or not text, this throws a
+/// `Diagnostic` with no place.
 std::string read_text(const std::filesystem::path& path);
 
 inline bool continues_character(char byte) { return (byte & 0xC0) == 0x80; }

@@ -32,7 +32,7 @@ std::string write_entry(const Entry& entry) {
 }
 
 std::string write_array(const Array& array) {
-  constexpr std::size_t per_line = 8;
+  constexpr std::size_t per_line = 8;  // Keeps the lines of a long list readable.
   std::string written = "[";
   for (std::size_t i = 0; i < array.size(); ++i) {
     if (i > 0) written += i % per_line == 0 ? ",\n  " : ", ";
