@@ -7,7 +7,7 @@ namespace {
 
 using Role = RateTerm::Role;
 
-/// In the example, the transmitter is I, the rate beta / N and the size N.
+/// For beta I (N - I - R) / N, the transmitter is I, the rate is beta / N and the size is N.
 struct SusceptiblePool {
   int transmitter;
   Monomial rate;
@@ -86,7 +86,7 @@ std::vector<RateTerm*> mark_eliminated_susceptibles(const std::vector<RateTerm*>
 }
 
 void ascribe_to_transmitters(TermRow& row, RateTerms& terms) {
-  // A transmitter counts against the susceptibles that it infects if it has a square.
+  // A transmitter has a squared term if it is itself subtracted from the susceptibles it infects.
   std::map<int, Expr> squares;
   std::map<int, int> linear_terms;
   for (const RateTerm& term : row) {

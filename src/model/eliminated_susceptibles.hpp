@@ -1,15 +1,15 @@
 // Infections of susceptibles that have no state, as in beta I (N - I - R) / N.
 //
-// Multiplied out, that is beta I, which alone looks like growth by birth, and terms such as
-// -beta I² / N by which the susceptibles run out. Those give it away in every spelling.
+// Expanded, this gives beta I, which alone looks like births, and terms such as -beta I² / N, which
+// deplete the susceptibles. Those terms identify the infection, however it is written.
 #pragma once
 
 #include "model/rate_terms.hpp"
 
 namespace episweep::model {
 
-/// Makes infections of the `candidates`, which are terms of one state, that belong to such a
-/// product. Returns those that show the susceptibles running out.
+/// Marks as infections those `candidates` (terms of one state) that belong to such a product.
+/// Returns the terms that deplete the susceptibles.
 std::vector<RateTerm*> mark_eliminated_susceptibles(const std::vector<RateTerm*>& candidates,
                                                     RateTerms& terms);
 

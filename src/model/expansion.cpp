@@ -11,7 +11,7 @@ namespace {
 
 using expr::Op;
 
-/// Beyond these a part stays whole, which bounds the time and the stack.
+/// A subexpression beyond these limits is not expanded, which bounds the time and the stack depth.
 constexpr std::size_t longest_factor = 256;
 constexpr std::size_t longest_product = 4096;
 constexpr int deepest_expansion = 200;
@@ -84,7 +84,7 @@ Terms Expansion::whole(Expr e, int exponent) {
   const auto [known, is_new] = atom_of_[is_denominator].emplace(e, std::ssize(atoms_));
   if (is_new && is_sum(e) && is_rational(e)) {
     // S + I + R is the same atom as I + R + S.
-    constexpr double rounding = 1e-13;
+    constexpr double rounding = 1e-13;  // The error of adding the same terms in another order.
     const double fingerprint = evaluate(e, fingerprint_point_);
     const double slack = rounding * std::abs(fingerprint);
     std::map<double, int>& sums = sum_of_[is_denominator];
@@ -132,7 +132,7 @@ Terms Expansion::reciprocal(Expr e, bool fully) {
   return inverse;
 }
 
-/// Such as 1 - exp(-a S), which needs the uninfected although its first term does not.
+/// Whether the sum is zero without the uninfected though its terms are not, as 1 - exp(-a S) is.
 bool Expansion::is_saturating(Expr sum, const Terms& terms) {
   const auto has_state_factor = [&](const GuardedTerm& term) {
     return !states_in(term.product).empty();

@@ -1,4 +1,4 @@
-// Rates multiplied out into sums of products, which is the one form that all spellings share.
+// Rates expanded into sums of products, so that it does not matter how a rate was written.
 #pragma once
 
 #include <map>

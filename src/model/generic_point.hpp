@@ -4,8 +4,8 @@
 
 namespace episweep::model {
 
-/// Values near the stated ones at which nothing is zero or equal by accident, so that a sign there
-/// tells of the model's structure. A few are infected, and every other state has somebody in it.
+/// Values near the stated ones at which nothing is zero or equal by accident, so that signs there
+/// show the model's structure. The infected states are small, and all states are positive.
 expr::Values generic_point(const Model& model, double start);
 
 /// `roots` in the limit as `states` fall to zero from above, so that `max(I, 0)` and

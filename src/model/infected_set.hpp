@@ -11,8 +11,8 @@ struct Omission {
 };
 
 /// Adds the latent stages, reservoirs and relapsing classes that the list lacks, and returns them.
-/// A state that has people in it without any infection is never one of these: what it feeds in is
-/// an import. The model must have `infection`.
+/// A state that is occupied without any infection is never added: the cases that it causes are
+/// imports. The model must have `infection`.
 std::vector<Omission> complete_infected(Model& model, double start);
 
 }  // namespace episweep::model

@@ -69,8 +69,8 @@ class Splitter {
     return key;
   }
 
-  /// A flow between states says what it is. Equations and inflows do not, and only for their sake
-  /// is everything multiplied out and compared.
+  /// The role of a flow between states is known. That of an equation or an inflow is not, so the
+  /// terms are fully expanded and compared only if the model has those.
   void gather_terms() {
     Vector undeclared;
     for (const State& state : model_.states) undeclared.push_back(state.equation);
@@ -151,9 +151,9 @@ class Splitter {
     });
   }
 
-  /// The opposite term of the infected state that those come from whom `term` brings.
+  /// The opposite term in the infected state from which `term` moves people, if there is one.
   const RateTerm* taken_from_infected(const RateTerm& term) const {
-    // More than was lost is production, as of the virions that a dying cell releases.
+    // A gain clearly above the loss is production, as when a dying cell releases virions.
     constexpr double slack = 1.1;
     return counterpart(term, [&](const RateTerm& other) {
       return other.is_gain() != term.is_gain() &&
@@ -162,7 +162,7 @@ class Splitter {
     });
   }
 
-  /// Whether a host suffers the same, as all do from deaths by crowding.
+  /// Whether a host has the same term, as every state does with deaths from crowding.
   bool is_crowding(const RateTerm& term) const {
     return !taken_from_host(term) && counterpart(term, [&](const RateTerm& other) {
       return other.is_gain() == term.is_gain() && is_host(other.row, term) &&
@@ -183,7 +183,7 @@ class Splitter {
     }
   }
 
-  /// Whether a state with logistic growth is among those that take up room in `depleting`.
+  /// Whether one of the `depleting` terms has an uninfected state with logistic growth in it.
   bool is_logistic(const Selection& depleting) {
     return std::ranges::any_of(depleting, [&](const RateTerm* term) {
       return !term->is_gain() &&
@@ -199,7 +199,7 @@ class Splitter {
 
   void mark_eliminated(TermRow& row, const Selection& contacts) {
     const Selection candidates = those_of(row, [&](const RateTerm& term) {
-      // A bare number has no parameter to tell a transfer by, only its twin.
+      // A term with no parameter is a transfer only if another state has its exact opposite.
       const bool is_bare = term.product.powers.size() == 1;
       const RateTerm* source = is_bare && is_undecided(term) ? taken_from_infected(term) : nullptr;
       return is_undecided(term) && !(source && source->value == -term.value);
@@ -214,21 +214,21 @@ class Splitter {
           return is_linear_infection(term) && std::ranges::count(candidates, &term) == 0;
         });
     if (has_contact && is_logistic(depleting) && std::ranges::none_of(depleting, is_like_contact)) {
-      // The room that runs out is that for births.
+      // These terms limit births by a carrying capacity, so they are not infections.
       for (RateTerm* term : candidates) term->role = Role::undecided;
     } else if (!depleting.empty()) {
       split_.entered_from_nowhere.insert(row.front().row);
     }
     for (RateTerm& term : row) {
-      if (is_undecided(term) && runs_out_within_a_function(term)) {
+      if (is_undecided(term) && depletes_within_function(term)) {
         term.role = Role::infection;
         split_.entered_from_nowhere.insert(term.row);
       }
     }
   }
 
-  /// As with beta I max(N - I - R, 0).
-  bool runs_out_within_a_function(const RateTerm& term) const {
+  /// Whether the susceptibles are depleted inside a function, as in beta I max(N - I - R, 0).
+  bool depletes_within_function(const RateTerm& term) const {
     return std::ranges::any_of(term.product.powers, [&](expr::Power power) {
       const Expansion::Atom& atom = expansion_.atom(power.atom);
       if (power.exponent < 0 || atom.state >= 0 || !atom.has_infected) return false;
@@ -257,8 +257,8 @@ class Splitter {
     });
   }
 
-  /// For a term that needs the uninfected, and takes nobody from them.
-  bool is_contact_all_the_same(const RateTerm& term, const TermRow& row) const {
+  /// Whether a term that needs the uninfected is a contact, although it removes none of them.
+  bool is_contact_without_depletion(const RateTerm& term, const TermRow& row) const {
     if (term.column != term.row) return !taken_from_infected(term);
     const auto is_beside = [&](const RateTerm& other) {
       return other.row == term.row && is_undecided(other);
@@ -280,7 +280,8 @@ class Splitter {
     mark_eliminated(row, contacts);
 
     const Selection others = those_of(row, [&](const RateTerm& term) {
-      return is_undecided(term) && needs_uninfected(term) && is_contact_all_the_same(term, row);
+      return is_undecided(term) && needs_uninfected(term) &&
+             is_contact_without_depletion(term, row);
     });
     for (RateTerm* term : others) term->role = Role::infection;
     mark_modifiers(row, others);

@@ -1,5 +1,5 @@
-// Which terms of a model are new infections, told from what they do and not from how they are
-// typed. docs/r0.md gives the rules.
+// Decides which terms of a model are new infections, from what they do and not from how they are
+// written. docs/r0.md gives the rules.
 #pragma once
 
 #include <set>

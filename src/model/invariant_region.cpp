@@ -13,8 +13,8 @@ namespace {
 
 using Kind = InvariantRegion::Kind;
 
-/// The most that the total of some states ever is.
-struct Ceiling {
+/// An upper bound on the total of some states.
+struct UpperBound {
   Vector states;
   Expr total;
 };
@@ -22,17 +22,19 @@ struct Ceiling {
 Expr total_of(const Vector& parts) { return std::accumulate(parts.begin(), parts.end(), Expr()); }
 
 InvariantRegion invariant_region(const Model& model, const Population& population,
-                                 const expr::Region& ranges, const std::vector<Ceiling>& ceilings) {
+                                 const expr::Region& ranges,
+                                 const std::vector<UpperBound>& upper_bounds) {
   const Vector states = state_symbols(model);
   const Vector members = pick(states, population.states);
   const Expr change = population.change;
   if (expr::vanishes(change)) return {Kind::constant};
   if (is_shown_nonnegative(-change, states, ranges)) return {Kind::never_rises};
 
-  // The guess is births less the lowest death rate times the total, both as in an empty world.
-  const auto nobody = expr::pair_up(states, Vector(states.size(), 0));
-  Expr births = simplify(substitute(change, nobody));
-  const Vector losses = substitute(gradient(-change, members), nobody);
+  // The trial bound on the derivative is births minus the lowest death rate times the total. Both
+  // rates are taken where all states are zero.
+  const auto all_zero = expr::pair_up(states, Vector(states.size(), 0));
+  Expr births = simplify(substitute(change, all_zero));
+  const Vector losses = substitute(gradient(-change, members), all_zero);
   const auto lowest = [&](Expr loss) {
     return std::pair(enclose(loss, ranges).low, length_of(loss));
   };
@@ -43,17 +45,16 @@ InvariantRegion invariant_region(const Model& model, const Population& populatio
   if (depends_on(births, {expr::time()})) births = most_births;
   if (depends_on(deaths, {expr::time()})) deaths = fewest_deaths;
 
-  // What other populations bring in is at most as if all their members were of the kind that
-  // brings most.
+  // The inflow from another population is largest if all of it is in its most productive state.
   Expr slack = births - deaths * total_of(members) - change;
-  for (const Ceiling& ceiling : ceilings) {
-    if (!depends_on(change, ceiling.states)) continue;
-    const Vector yields = substitute(gradient(change, ceiling.states), nobody);
+  for (const UpperBound& upper_bound : upper_bounds) {
+    if (!depends_on(change, upper_bound.states)) continue;
+    const Vector yields = substitute(gradient(change, upper_bound.states), all_zero);
     const Expr most = simplify(
         std::ranges::max(yields, {}, [&](Expr yield) { return enclose(yield, ranges).high; }));
     if (!(enclose(most, ranges).low > 0) || depends_on(most, {expr::time()})) continue;
-    slack += most * total_of(ceiling.states);
-    births += most * ceiling.total;
+    slack += most * total_of(upper_bound.states);
+    births += most * upper_bound.total;
   }
   if (!is_shown_nonnegative(slack, states, ranges)) return {};
   const bool is_exact = expr::vanishes(births - deaths * total_of(members) - change);
@@ -66,16 +67,16 @@ std::vector<InvariantRegion> invariant_regions(const Model& model,
                                                const std::vector<Population>& populations,
                                                const expr::Region& ranges) {
   std::vector<InvariantRegion> regions(populations.size());
-  std::vector<Ceiling> ceilings;
+  std::vector<UpperBound> upper_bounds;
   for (bool grew = true; std::exchange(grew, false);) {
     for (std::size_t i = 0; i < populations.size(); ++i) {
       if (regions[i].kind != Kind::unknown) continue;
-      regions[i] = invariant_region(model, populations[i], ranges, ceilings);
+      regions[i] = invariant_region(model, populations[i], ranges, upper_bounds);
       if (regions[i].kind == Kind::unknown) continue;
       const Expr start = simplify(total_of(pick(initial_values(model), populations[i].states)));
       const bool starts_higher = evaluate(start - regions[i].bound, stated_values(model)) > 0;
-      ceilings.push_back({pick(state_symbols(model), populations[i].states),
-                          starts_higher ? start : regions[i].bound});
+      upper_bounds.push_back({pick(state_symbols(model), populations[i].states),
+                              starts_higher ? start : regions[i].bound});
       grew = true;
     }
   }

@@ -50,7 +50,7 @@ class LineageFinder {
   }
 
  private:
-  /// At any time, so a net growth rate that starts below zero counts.
+  /// Whether the term is a gain at any time. So a net growth rate that starts below zero counts.
   bool is_gain(const GuardedTerm& term) {
     return expansion_.value(term.product) > 0 ||
            std::ranges::any_of(term.product.powers, [&](auto power) {
@@ -59,7 +59,7 @@ class LineageFinder {
            });
   }
 
-  /// Whether an atom of time alone does, as far as times from 0.01 to a million on show.
+  /// Whether an atom of time alone changes sign, tested from 0.01 to 1e6 after the start.
   bool changes_sign(int index) {
     constexpr int first_decade = -2, last_decade = 6, per_decade = 32;
     const Expansion::Atom& atom = expansion_.atom(index);
@@ -128,7 +128,7 @@ class LineageFinder {
 
   /// Whether, without the lineage, its hosts can grow or anything else that it depends on change.
   bool conditions_can_improve(const std::vector<int>& members, const expr::Substitution& none) {
-    constexpr double rounding = 1e-12;
+    constexpr double rounding = 1e-12;  // What is left of terms that cancel.
     const Vector rates = substitute(rates_, none);
     const expr::Substitution motion = expr::pair_up(states_, rates);
     std::set<std::pair<int, bool>> seen;
@@ -148,7 +148,7 @@ class LineageFinder {
               return true;
             continue;
           }
-          // A total whose members only trade places does not change.
+          // A total does not change if people only move between its states.
           const Expr formula = substitute(atom.formula, none);
           const Vector parts = expr::symbols_of({formula});
           const bool is_sum = !depends_on(gradient(formula, parts), states_);

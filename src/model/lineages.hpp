@@ -1,4 +1,4 @@
-// The states that multiply themselves, and so can grow from next to nothing.
+// The states that reproduce themselves, and so can grow from almost zero.
 #pragma once
 
 #include "model/model.hpp"
@@ -6,7 +6,7 @@
 namespace episweep::model {
 
 /// States that give rise to each other, such as the latent and the infectious, or a predator. While
-/// they are few their rates are linear in them, so an error stays the same share of them for ever.
+/// they are small their rates are linear in them, so a relative error in them never decays.
 struct Lineage {
   std::vector<int> states;
   /// False if it is sure that once they fall they never rise, as in a closed SIR model.

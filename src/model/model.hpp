@@ -104,7 +104,7 @@ std::vector<int> infected_states(const Model& model);
 /// The indices of the states that `infection`, which the model must have, does not list.
 std::vector<int> uninfected_states(const Model& model);
 
-/// Whether `output` can only be had by integrating the model over `[time]`.
+/// Whether `output` can only be computed by integrating the model over `[time]`.
 bool needs_trajectory(const Model& model, Expr output);
 
 /// The model with expressions in the place of parameters, as a scenario gives them. They may

@@ -40,7 +40,7 @@ expr::SparseMatrix changed(expr::SparseMatrix matrix, const Change& change) {
   return matrix;
 }
 
-/// As they were typed, where they were stated or are flows.
+/// The new infections into `state`. Those that are stated, or are flows, keep their written form.
 Expr new_infections_into(int state, const Model& model, InfectionSplit& split) {
   const Infection& infection = *model.infection;
   if (infection.new_infections[state]) return *infection.new_infections[state];
@@ -61,7 +61,8 @@ Expr new_infections_into(int state, const Model& model, InfectionSplit& split) {
   }
   // The infected are so few at the generic point that even a linearised term is close.
   const std::vector<double> values = evaluate({sum, flows}, split.terms.expansion.point());
-  return std::abs(values[0] - values[1]) <= 1e-4 * std::abs(values[0]) ? flows : sum;
+  constexpr double tolerance = 1e-4;  // Well above the prevalence at that point.
+  return std::abs(values[0] - values[1]) <= tolerance * std::abs(values[0]) ? flows : sum;
 }
 
 }  // namespace

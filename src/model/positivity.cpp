@@ -9,7 +9,7 @@
 namespace episweep::model {
 namespace {
 
-/// Points of the region at random, with a liking for its corners.
+/// Draws random points of the region, and prefers its corners.
 class PointSource {
  public:
   PointSource(const Model& model, const expr::Region& ranges,
@@ -20,12 +20,16 @@ class PointSource {
       double total = 0;
       for (const int state : members) total += start[state];
       for (const int state : members) population_of_[model.states[state].symbol] = totals_.size();
-      totals_.push_back(total > 0 ? total : 1e-6);
+      // A population that starts empty is tested as a tiny one.
+      constexpr double empty_total = 1e-6;
+      totals_.push_back(total > 0 ? total : empty_total);
     }
   }
 
   /// Each population is at most `growth` times as large as at the start.
   expr::Values draw(const Vector& symbols, double growth) {
+    // These reach points close to a boundary, where terms of different order dominate.
+    constexpr double tiny_weight = 1e-4, tiny_fullness = 1e-3;
     expr::Values point;
     std::vector<double> weights(totals_.size(), 0);
     for (const Expr& symbol : symbols) {
@@ -33,10 +37,10 @@ class PointSource {
       if (population == population_of_.end()) {
         point[symbol] = within(ranges_.at(symbol));
       } else {
-        weights[population->second] += point[symbol] = pick_one({0, 1, 1, uniform(), 1e-4});
+        weights[population->second] += point[symbol] = pick_one({0, 1, 1, uniform(), tiny_weight});
       }
     }
-    const double fullness = growth * pick_one({1, 1, uniform(), 1e-3});
+    const double fullness = growth * pick_one({1, 1, uniform(), tiny_fullness});
     for (auto& [symbol, value] : point) {
       const auto population = population_of_.find(symbol);
       if (population == population_of_.end() || value == 0) continue;
@@ -52,7 +56,8 @@ class PointSource {
   }
 
   double within(expr::Interval range) {
-    const double high = std::isfinite(range.high) ? range.high : range.low + 1000;
+    constexpr double unbounded_width = 1000;  // Covers the usual time spans.
+    const double high = std::isfinite(range.high) ? range.high : range.low + unbounded_width;
     return std::lerp(range.low, high, pick_one({0, 1, uniform(), uniform()}));
   }
 
@@ -68,8 +73,11 @@ std::optional<Counterexample> seek_counterexample(Expr slope, const Vector& stat
   for (const expr::Term& term : terms_of(slope, states))
     terms.push_back(term.negative ? -term.value : term.value);
   const Vector symbols = expr::symbols_of({slope});
-  constexpr int tries = 300;
-  for (const double growth : {1.0, 10.0, 1e6}) {
+  constexpr int tries = 300;          // Enough to visit most corners of a term with a few symbols.
+  constexpr double round_off = 1e-9;  // A smaller share of the terms may be cancellation error.
+  // Points that a run can reach are tried first, and then ever larger populations.
+  constexpr double some_growth = 10, extreme_growth = 1e6;
+  for (const double growth : {1.0, some_growth, extreme_growth}) {
     for (int i = 0; i < tries; ++i) {
       Counterexample found{
           .point = points.draw(symbols, growth), .slope = 0, .within_start = growth == 1};
@@ -80,7 +88,7 @@ std::optional<Counterexample> seek_counterexample(Expr slope, const Vector& stat
         size += std::abs(values[k]);
         if (values[k] < 0) found.terms.push_back(terms[k]);
       }
-      if (found.slope < -1e-9 * size) return found;
+      if (found.slope < -round_off * size) return found;
     }
   }
   return std::nullopt;

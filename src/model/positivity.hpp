@@ -22,7 +22,7 @@ struct Unproved {
   std::optional<Counterexample> counterexample;
 };
 
-/// `populations` parts the states into those that can turn into each other.
+/// Each of `populations` is a set of states that can turn into each other.
 std::vector<Unproved> check_positivity(const Model& model, const expr::Region& ranges,
                                        const std::vector<std::vector<int>>& populations);
 

@@ -35,8 +35,9 @@ expr::Region stated_ranges(const Model& model, expr::Interval time) {
 bool is_shown_nonnegative(Expr e, const Vector& states, const expr::Region& ranges) {
   const auto holds = [&](Expr form) { return enclose(form, ranges).low >= 0; };
   if (holds(e)) return true;
-  // A proof that takes longer than a third of a second is left undecided.
-  const expr::Budget budget(3'000'000);
+  // The budget is about a third of a second. A longer proof is left undecided.
+  constexpr std::size_t max_operations = 3'000'000;
+  const expr::Budget budget(max_operations);
   try {
     expr::Algebra algebra(states);
     return holds(by_products_of_states(algebra, e)) || holds(algebra.formula(algebra.factored(e)));

@@ -12,7 +12,7 @@ Vector start_without_infection(const Model& model, const InfectionSplit& split,
   constexpr int nowhere = -1;
   const std::vector<int>& infected = model.infection->infected;
   const std::vector<int> uninfected = uninfected_states(model);
-  // Risks are compared with as many people in every uninfected state.
+  // To compare risks, every uninfected state is given the same size.
   expr::Values point = split.terms.expansion.point();
   double fewest = HUGE_VAL;
   for (const int state : uninfected) fewest = std::min(fewest, point[model.states[state].symbol]);
@@ -24,7 +24,7 @@ Vector start_without_infection(const Model& model, const InfectionSplit& split,
   std::vector<int> known;
   for (std::size_t k = 0; k < infected.size(); ++k) {
     const int state = infected[k];
-    // Beside eliminated susceptibles, a state's risk is what it has over theirs.
+    // If some susceptibles are eliminated, a state's risk is measured relative to theirs.
     double highest = -HUGE_VAL;
     if (split.entered_from_nowhere.contains(state)) {
       origins[state] = nowhere;

@@ -26,8 +26,10 @@ TermBalance::TermBalance(const Model& model, double start)
       algebra_(states_),
       point_(stated_values(model)) {
   point_[expr::time()] = start;
-  // Any point will do that favours no state and has none at zero.
-  for (std::size_t i = 0; i < states_.size(); ++i) point_[states_[i]] = 0.3 + 0.1 * std::sin(i);
+  // Any point serves if its states are all different and positive.
+  constexpr double centre = 0.3, amplitude = 0.1;
+  for (std::size_t i = 0; i < states_.size(); ++i)
+    point_[states_[i]] = centre + amplitude * std::sin(i);
   for (const Expr& rate : unpaired_rates(model)) terms_.push_back(multiplied_out(rate));
   add_up();
 }

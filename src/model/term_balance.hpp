@@ -37,7 +37,7 @@ class TermBalance {
   /// The states among its factors, without its denominators.
   Vector factors_of(const expr::Monomial& term) const;
 
-  /// A term that is zero for the moment goes by its written sign.
+  /// If the term is zero at the stated values, its written sign decides.
   bool is_gain(const expr::Monomial& term) const;
   /// Whether `gain` is all of `loss`, or a part.
   bool is_share(const expr::Monomial& gain, const expr::Monomial& loss) const;

@@ -21,7 +21,7 @@ std::optional<Model> with_remainder(const Model& model, int total, const std::ve
     remainder.equation -= rates[member];
     sum += states[member];
   }
-  constexpr double rounding = 1e-12;
+  constexpr double rounding = 1e-12;  // The parts may add up to slightly more than the total.
   const std::vector<double> start =
       evaluate({remainder.initial, model.states[total].initial}, stated_values(model));
   if (!(start[0] >= -rounding * start[1] && start[1] > 0) ||

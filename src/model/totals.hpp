@@ -6,9 +6,9 @@
 
 namespace episweep::model {
 
-/// The same model with a state such as `N - S - I` in the place of each total, so that all its
-/// states are compartments. A state counts as a total if it provably never falls below the sum of
-/// a population that it has to do with. There is no answer if the model has none.
+/// The same model with each total replaced by a state such as `N - S - I`, so that all its states
+/// are compartments. A state is a total if it provably never falls below the sum of a population
+/// that it interacts with. Returns nothing if the model has no total.
 std::optional<Model> with_totals_resolved(const Model& model, const Balance& balance,
                                           const expr::Region& ranges);
 

@@ -9,9 +9,9 @@ using expr::Polynomial;
 
 class InflowFinder {
  public:
-  InflowFinder(TermBalance& balance_terms, const std::vector<Population>& populations,
+  InflowFinder(TermBalance& ode_terms, const std::vector<Population>& populations,
                const NextGeneration* parts)
-      : balance_(balance_terms), populations_(populations), parts_(parts) {}
+      : balance_(ode_terms), populations_(populations), parts_(parts) {}
 
   std::vector<UnmatchedInflow> find() {
     std::unordered_map<Expr, Polynomial> by_shape;
@@ -59,7 +59,7 @@ class InflowFinder {
     return std::ranges::find_if(populations_, has_it)->states;
   }
 
-  /// Such as p * gamma * I, of the gamma * I that leave.
+  /// For example, p * gamma * I is a share of the loss gamma * I.
   bool is_share_of_a_loss(const Monomial& gain, const Polynomial& alike) const {
     return std::ranges::any_of(alike, [&](const Monomial& loss) {
       if (balance_.is_gain(loss) || !contains(gain, loss)) return false;
@@ -70,8 +70,8 @@ class InflowFinder {
     });
   }
 
-  /// A state that loses more by the same meeting is not entered: the gain is then a piece of a rate
-  /// of crowding such as (b - a) / K.
+  /// The states that `gain` enters. A state that loses more by the same contact is left out, since
+  /// the gain is then part of a crowding rate such as (b - a) / K.
   std::vector<int> states_entered(const Monomial& gain) const {
     std::vector<int> entered;
     for (const auto& [state, term] : balance_.like(gain)) {
@@ -113,7 +113,7 @@ class InflowFinder {
     });
   }
 
-  /// As the eggs that mosquitoes of every state lay.
+  /// Whether several states give birth at the same rate, as when all mosquitoes lay eggs.
   bool has_several_parents(const Monomial& gain, int state) const {
     return std::ranges::any_of(balance_.terms(state), [&](const Monomial& term) {
       return balance_.shape_of(gain).is_symbol() &&
@@ -150,10 +150,10 @@ class InflowFinder {
 
 }  // namespace
 
-std::vector<UnmatchedInflow> find_unmatched_inflows(TermBalance& balance_terms,
+std::vector<UnmatchedInflow> find_unmatched_inflows(TermBalance& ode_terms,
                                                     const std::vector<Population>& populations,
                                                     const NextGeneration* parts) {
-  return InflowFinder(balance_terms, populations, parts).find();
+  return InflowFinder(ode_terms, populations, parts).find();
 }
 
 }  // namespace episweep::model
