@@ -23,9 +23,11 @@ constexpr Type type_for = sizeof(T) == 1   ? Type::uint8
                           : sizeof(T) == 4 ? Type::uint32
                                            : Type::float64;
 
-/// Hyperslabs that lie close together, as in a few columns of a table, are read in one go.
+/// Hyperslabs that are close together, such as a few columns of a table, are read in one call.
 void gather(const Descriptor& file, const Place& place, const Hyperslabs& hyperslabs,
             std::span<std::byte> bytes) {
+  // Reading through a gap of two pages costs less than another system call. The window fits in a
+  // core's cache.
   constexpr std::int64_t widest_gap = 1 << 13, window_size = 1 << 18;
   const int size = size_of(place.type);
   const std::int64_t length = hyperslabs.length() * size;
@@ -214,7 +216,9 @@ void File::copy(const std::string& dataset, const Box& to, const File& source, c
 void File::blank(const std::string& dataset, const Box& box) {
   const Place& place = parts_->place(dataset, Type::float64);
   const Hyperslabs hyperslabs(place.shape, box);
-  const std::vector<double> blanks(std::min<std::int64_t>(hyperslabs.length(), 1 << 15), NAN);
+  constexpr std::int64_t values_per_write = 1 << 15;  // Hides the cost of a system call.
+  const std::vector<double> blanks(std::min<std::int64_t>(hyperslabs.length(), values_per_write),
+                                   NAN);
   for (std::int64_t i = 0; i < hyperslabs.count(); ++i) {
     for (std::int64_t done = 0; done < hyperslabs.length(); done += std::ssize(blanks)) {
       const std::span part(blanks.data(), std::min(std::ssize(blanks), hyperslabs.length() - done));

@@ -1,8 +1,9 @@
 // The result file: plain HDF5 that is also netCDF-4.
 //
-// All metadata is written when the file is made, and every dataset is one hyperslab of bytes at a
-// fixed place. From then on only those bytes change, by plain positioned reads and writes. So a
-// kill cannot damage the structure, and threads do not queue for the HDF5 library.
+// All metadata is written when the file is created, and every dataset is one contiguous block of
+// bytes at a fixed offset. After that only those bytes change, by plain positioned reads and
+// writes. So killing the process cannot damage the structure, and threads do not wait for the HDF5
+// library.
 #pragma once
 
 #include <filesystem>

@@ -1,5 +1,5 @@
-// The little of HDF5's C API that the result file needs, with handles that close themselves and
-// failures that throw. Only the store's own sources include this.
+// The part of HDF5's C API that the result file needs. Handles close themselves, and failures
+// throw. Only the store's own sources include this.
 #pragma once
 
 #include <hdf5.h>
@@ -76,7 +76,7 @@ std::string read_text(hid_t object, const char* name);
 std::int64_t read_integer(hid_t object, const char* name);
 Names read_names(hid_t dataset);
 
-/// The names in a group, in the order of their making where that is known.
+/// The names in a group, in the order of their creation if that is known.
 Names members(hid_t group);
 
 }  // namespace episweep::store::hdf5

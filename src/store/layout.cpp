@@ -61,8 +61,9 @@ std::vector<std::int64_t> Layout::shape(const Dataset& dataset) const {
 }
 
 double Layout::bytes() const {
-  constexpr double per_object = 1024;
-  double total = 8 * per_object + header.study.size();
+  constexpr double per_object = 1024;  // About the size of an HDF5 object's metadata.
+  constexpr int fixed_objects = 8;     // An allowance for the superblock and the groups.
+  double total = fixed_objects * per_object + header.study.size();
   for (const Axis& axis : axes) total += per_object + 8.0 * axis.size();
   for (const Dataset& dataset : datasets) {
     double size = size_of(dataset.type);

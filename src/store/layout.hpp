@@ -25,7 +25,7 @@ struct Axis {
 enum class Type : std::uint8_t { float64, uint8, uint32 };
 
 struct Dataset {
-  std::string path;  ///< Such as `outputs/R0`. Groups come into being as they are needed.
+  std::string path;  ///< Such as `outputs/R0`. Groups are created as they are needed.
   Names axes;
   std::string unit;
   std::string description;

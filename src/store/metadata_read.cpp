@@ -90,7 +90,7 @@ Place read_place(hid_t dataset) {
   return place;
 }
 
-/// Datasets with no `axes` are the user's own, and are passed over.
+/// Datasets with no `axes` were added by the user, and are skipped.
 void read_dataset(hid_t object, const std::string& path, Metadata& metadata) {
   Names axes = parts_of(hdf5::read_text(object, "axes"));
   if (axes.empty()) return;

@@ -91,7 +91,7 @@ Handle write_labels(hid_t file, const std::string& name, hid_t type, const auto&
 }
 
 Handle write_counting(hid_t file, const std::string& name, Range range) {
-  constexpr std::int64_t at_a_time = 1 << 17;
+  constexpr std::int64_t at_a_time = 1 << 17;  // A buffer of 1 MiB, however many samples there are.
   Handle scale = create_dataset(file, name, H5T_NATIVE_INT64, {range.count});
   const Handle space(H5Dget_space(scale));
   std::vector<std::int64_t> numbers;
@@ -132,7 +132,7 @@ void create_groups(hid_t file, const Layout& layout, const std::string& path) {
   }
 }
 
-/// Codes are explained as the CF conventions have it.
+/// Describes the codes as the CF conventions specify.
 void write_flags(hid_t object, const Names& flags) {
   if (flags.empty()) return;
   std::vector<std::uint8_t> codes(flags.size());
@@ -172,9 +172,13 @@ void write_metadata(const std::filesystem::path& path, const Layout& layout,
                     const std::string& name) try {
   const hdf5::Session session;
   const Handle creation = creation_list(H5P_FILE_CREATE);
-  check(H5Pset_attr_phase_change(creation, 64, 32));
+  // Keeps all of the root's attributes in its header, where `complete` can be rewritten in place.
+  constexpr unsigned max_compact_attributes = 64, min_dense_attributes = 32;
+  check(H5Pset_attr_phase_change(creation, max_compact_attributes, min_dense_attributes));
   const Handle access = hdf5::access_list();
-  check(H5Pset_alignment(access, 1 << 16, 1 << 12));
+  // Large datasets start on a page boundary. Small ones are packed, to keep the file small.
+  constexpr hsize_t min_aligned_bytes = 1 << 16, page_bytes = 1 << 12;
+  check(H5Pset_alignment(access, min_aligned_bytes, page_bytes));
   Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
   write_header(file, layout.header);
   write_contents(file, layout);

@@ -51,7 +51,7 @@ Report report_on(const File& file, bool strict) {
     good += std::ranges::count(statuses, static_cast<std::uint8_t>(Status::ok));
   }
   report.failed = report.finished - good;
-  // One shard may well hold nothing but a study's bad corner.
+  // A shard may hold only samples that fail, even if the study as a whole is fine.
   const bool all_failed = good == 0 && file.layout().header.shard.count == 1;
   report.succeeded = report.complete && !all_failed && !(strict && report.failed > 0);
   return report;

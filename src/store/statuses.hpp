@@ -1,4 +1,4 @@
-// How far a result file has got.
+// Which runs of a result file are finished.
 #pragma once
 
 #include "episweep/types/run.hpp"
@@ -13,9 +13,8 @@ Report report_on(const File& file, bool strict);
 std::vector<Range> unfinished_rows(const File& file, Range scenarios);
 std::vector<Range> unfinished_rows(const File& file);
 
-/// Puts NaN in the space of runs that were not done, for the sake of readers that do not look at
-/// the status. It serves a run that was told to stop, so it leaves a file of over a gigabyte
-/// alone, and gives up after half a second.
+/// Writes NaN for the runs that were not done, for readers that ignore the status. It is called
+/// when a run must stop soon, so it skips a file of over a gigabyte, and ends after half a second.
 void blank_unfinished(File& file);
 
 }  // namespace episweep::store
