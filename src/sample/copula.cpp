@@ -25,7 +25,9 @@ MatrixXd with_eigenvalues_above(const MatrixXd& matrix, double least) {
 
 /// By alternating projections (Higham 2002, doi:10.1093/imanum/22.3.329).
 MatrixXd nearest_correlation_matrix(MatrixXd matrix) {
-  constexpr double least_eigenvalue = 1e-4;  // Leaves every input a little freedom of its own.
+  constexpr double least_eigenvalue = 1e-4;  // Keeps the matrix safely positive definite.
+  // The tolerance is far below the sampling error of a correlation, so the limit only guards
+  // against slow convergence.
   constexpr double tolerance = 1e-7;
   constexpr int most_iterations = 200;
   MatrixXd correction = MatrixXd::Zero(matrix.rows(), matrix.cols());
@@ -62,7 +64,7 @@ std::optional<Copula> copula_of(const Design& design) {
   if (cholesky.info() == Eigen::Success)
     return Copula{{involved.begin(), involved.end()}, cholesky.matrixU()};
 
-  constexpr double rounding = 1e-12;
+  constexpr double rounding = 1e-12;  // Accepts a matrix that is only semidefinite.
   if (cholesky.compute(spearman + rounding * MatrixXd::Identity(size, size)).info() !=
       Eigen::Success)
     return std::nullopt;

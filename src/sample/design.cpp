@@ -14,6 +14,7 @@
 namespace episweep::sample {
 namespace {
 
+/// These limits are far above any useful design, and catch typing errors.
 constexpr std::int64_t max_efast_samples = 2'000'000;
 constexpr int max_levels = 1000;
 

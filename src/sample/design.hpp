@@ -63,8 +63,8 @@ std::optional<KeyDiagnostic> validate(const Design& design);
 /// What is allowed but unwise, such as a count of Sobol points that is no power of two.
 std::vector<KeyDiagnostic> warnings_on(const Design& design);
 
-/// What the design's indices are of: each group in the place of its first input, and the other
-/// inputs one by one. In `sobol` and `morris`, shares that are in no group form one.
+/// The factors that get indices: each group at the position of its first input, and the other
+/// inputs one by one. In `sobol` and `morris`, a set of shares that is in no group forms a group.
 std::vector<Group> factors_of(const Design& design);
 
 std::int64_t row_count(const Design& design);

@@ -118,7 +118,8 @@ Invalid validate_family(const Discrete& f) {
 Invalid validate_use(const Distribution& distribution) {
   const KeyDiagnostic extreme{"", "the distribution's arguments are too extreme to compute with"};
   try {
-    if (!(kept_probability(distribution) > 1e-250)) {
+    constexpr double min_probability = 1e-250;  // Quantiles within a smaller one would underflow.
+    if (!(kept_probability(distribution) > min_probability)) {
       return KeyDiagnostic{
           std::isfinite(distribution.min) ? "min" : "max",
           fmt::format("the distribution has no probability between min {} and max {}",
@@ -149,8 +150,9 @@ Discrete quadrature_of(const Distribution& distribution) {
   }
   // The tanh-sinh rule over the probability, which copes with the infinite ends.
   const QuantileFunction inverse = quantile_function(distribution);
-  constexpr int nodes_per_unit = 256;
-  for (int k = -800; k <= 800; ++k) {
+  constexpr int nodes_per_unit = 256;  // Fine enough for the kink of a triangular distribution.
+  constexpr int last_node = 800;       // Beyond it the probability would round to 1.
+  for (int k = -last_node; k <= last_node; ++k) {
     const double s = static_cast<double>(k) / nodes_per_unit;
     const double odds = std::exp(std::numbers::pi * std::sinh(s));
     rule.values.push_back(inverse(odds / (1 + odds)));
@@ -192,7 +194,7 @@ double variance(const Distribution& distribution) {
 }
 
 std::optional<KeyDiagnostic> validate(const GridAxis& axis) {
-  constexpr std::int64_t max_points = 10'000'000;
+  constexpr std::int64_t max_points = 10'000'000;  // The points of an axis are held in memory.
   if (axis.points < 2 || axis.points > max_points) {
     return KeyDiagnostic{"points",
                          fmt::format("'points' must be from 2 to {}, not {}; for one value, "

@@ -10,7 +10,8 @@ Frequencies efast_frequencies(const Design& design) {
   // The customary four harmonics leave a bias that more points would never remove. So once the
   // other inputs have room enough, further points go to further harmonics.
   const double room = 2.0 * others + 1;
-  const int harmonics = std::max(4, static_cast<int>(std::sqrt(points / (4 * room))));
+  constexpr int min_harmonics = 4;
+  const int harmonics = std::max(min_harmonics, static_cast<int>(std::sqrt(points / (4 * room))));
   Frequencies frequencies{harmonics, (design.samples - 1) / (2 * harmonics)};
   const std::int64_t highest = frequencies.focus / (2 * harmonics);
   // From the top down, since neighbours there are not harmonics of each other.

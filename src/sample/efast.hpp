@@ -7,9 +7,10 @@
 
 namespace episweep::sample {
 
+/// 4 M² + 1 for M = 4 harmonics. With fewer points, the other inputs would have no frequency.
 inline constexpr int least_efast_samples = 65;
 
-/// How many times each input swings to and fro along a curve.
+/// How many times each input oscillates along a curve.
 struct Frequencies {
   int harmonics;                   ///< Of `focus`, that the curve's points resolve.
   std::int64_t focus;              ///< For the input that the curve measures.

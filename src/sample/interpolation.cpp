@@ -9,6 +9,7 @@
 namespace episweep::sample {
 namespace {
 
+/// With these, nearly every piece of a gamma or beta quantile function reaches twelve digits.
 constexpr int pieces = 64;
 constexpr int terms = 16;
 using Series = std::array<double, terms>;
@@ -32,10 +33,11 @@ std::optional<Series> fit_series(const std::function<double(double)>& f) {
     const double value = f(std::cos(angle));
     for (int k = 0; k < terms; ++k) series[k] += value * std::cos(k * angle) * (k ? 2 : 1) / terms;
   }
+  constexpr double tolerance = 1e-12;  // Near the accuracy of the exact function.
   // The error is greatest at the ends, and midway between two nodes.
   for (const double x : {-1.0, 0.0, 1.0}) {
     const double value = f(x);
-    if (!(std::abs(sum_of(series, x) - value) <= 1e-12 * std::abs(value))) return std::nullopt;
+    if (!(std::abs(sum_of(series, x) - value) <= tolerance * std::abs(value))) return std::nullopt;
   }
   return series;
 }

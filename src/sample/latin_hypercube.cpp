@@ -9,6 +9,7 @@
 namespace episweep::sample {
 namespace {
 
+/// Large enough for accurate correlations, and small enough to sort quickly.
 constexpr std::int64_t least_group_size = 1024;
 
 std::vector<double> normal_scores(std::int64_t size) {
@@ -84,7 +85,8 @@ Eigen::MatrixXd LatinHypercube::points(std::int64_t first, std::int64_t count) c
   }
   // The margin keeps rounding from pushing a point into the next stratum.
   const auto size = static_cast<double>(samples_);
-  const double margin = size * 0x1p-46;
+  constexpr double round_off = 0x1p-46;
+  const double margin = size * round_off;
   strata.array() = (strata.array() + (margin + (1 - 2 * margin) * within.array())) / size;
   return strata;
 }

@@ -25,7 +25,7 @@ class LatinHypercube {
   Copula copula_;
   std::int64_t groups_;
   std::int64_t group_size_;
-  std::int64_t larger_groups_;  ///< So many groups, the first ones, have one row more.
+  std::int64_t larger_groups_;  ///< The number of leading groups that have an extra row.
   std::array<std::vector<double>, 2> scores_;  ///< Normal scores for the two sizes of group.
 };
 

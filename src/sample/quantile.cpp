@@ -46,7 +46,8 @@ Truncated truncate_law(const Law& law, double min, double max) {
   const double from = tail(law, min, above);
   const double to = tail(law, max, above);
   const auto inverse = [=](double p) {
-    const double q = std::clamp(from + p * (to - from), 1e-300, 1 - 0x1p-53);
+    constexpr double min_probability = 1e-300;  // The quantile of zero may be infinite.
+    const double q = std::clamp(from + p * (to - from), min_probability, 1 - 0x1p-53);
     return std::clamp(above ? math::quantile(complement(law, q)) : math::quantile(law, q), min,
                       max);
   };

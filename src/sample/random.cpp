@@ -22,18 +22,22 @@ void Stream::fill(std::int64_t first, std::span<double> values) const {
   }
 }
 
+/// A Feistel network on a small rectangle needs more rounds to mix.
+constexpr std::uint64_t max_small_width = 64;
+constexpr int usual_rounds = 4, small_rectangle_rounds = 8;
+
 Permutation::Permutation(std::int64_t size, const Stream& keys)
     : size_(size),
       width_(static_cast<std::uint64_t>(std::ceil(std::sqrt(size)))),
       height_((size_ + width_ - 1) / width_),
-      rounds_(width_ > 64 ? 4 : 8) {  // A small rectangle takes longer to mix.
+      rounds_(width_ > max_small_width ? usual_rounds : small_rectangle_rounds) {
   std::ranges::copy(keys.words(0), keys_.begin());
   std::ranges::copy(keys.words(1), keys_.begin() + 4);
 }
 
 // A round is one long chain of products, so it is done for many indices before the next.
 void Permutation::fill(std::int64_t first, std::span<double> values) const {
-  constexpr std::size_t together = 32;
+  constexpr std::size_t together = 32;  // Enough independent products to hide their latency.
   std::array<std::uint64_t, together> rows, columns;
   std::uint64_t row = first / width_;
   std::uint64_t column = first % width_;
