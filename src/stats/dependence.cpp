@@ -62,6 +62,7 @@ Dependence find_dependence(const Columns& columns) {
   constexpr std::int64_t spare_rows = 500;
   // With few rows to spare a near relation arises by chance, and only an exact one counts.
   constexpr std::int64_t least_spare_rows = 10;
+  // Shares of unexplained variance: the first allows for rounded values, the second for round-off.
   constexpr double near = 1e-3, exact = 1e-10;
 
   Dependence found{std::vector<bool>(columns.count), std::vector<bool>(columns.count)};

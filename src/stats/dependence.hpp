@@ -1,5 +1,5 @@
-// Inputs that follow from others, as shares that add up to 1 do. A regression cannot hold the
-// others still while such an input moves, so its coefficients mean nothing.
+// Finds inputs that are determined by others, such as shares that add up to 1. A regression cannot
+// hold the others fixed while such an input varies, so its coefficients mean nothing.
 #pragma once
 
 #include "stats/regression.hpp"

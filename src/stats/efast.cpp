@@ -1,7 +1,7 @@
-// Repeats with new phases show the random error. But the method also has a bias that every repeat
-// shares, because each band of frequencies spills over its edge. The start of each spill can be
-// seen in the spectrum. The slowest decay to expect, that of a step, then bounds all of it, and
-// the intervals are widened by so much.
+// Repeats with new phases show the random error. But the method also has a bias that all repeats
+// share, because each band of frequencies leaks past its edge. The start of each leak is visible in
+// the spectrum. The slowest likely decay is that of a step function, which bounds the whole leak.
+// The intervals are widened by that bound.
 #include "stats/efast.hpp"
 
 #include <algorithm>
@@ -17,10 +17,10 @@ namespace {
 /// Parts of the variance along one curve.
 struct Bands {
   double all = 0;
-  double own = 0;        ///< At the harmonics of the input's frequency.
-  double own_spill = 0;  ///< At the further ones, up to four times as far, where they fold back to.
-  double high = 0;       ///< Above half that frequency: all that the input takes part in.
-  double low_spill = 0;  ///< From there to three quarters of it.
+  double own = 0;          ///< At the harmonics of the input's frequency.
+  double own_leakage = 0;  ///< At the aliases of higher harmonics, up to four times as high.
+  double high = 0;         ///< Above half that frequency: all that the input takes part in.
+  double low_leakage = 0;  ///< From there to three quarters of it.
 };
 
 Bands bands_of(std::span<const double> curve, const Curves& curves, const Spectrum& spectrum) {
@@ -33,12 +33,12 @@ Bands bands_of(std::span<const double> curve, const Curves& curves, const Spectr
   Bands bands;
   bands.all = std::inner_product(curve.begin(), curve.end(), curve.begin(), 0.0) / length;
   bands.high = bands.all - mean * mean - between(0, curves.frequency / 2);
-  bands.low_spill = between(curves.frequency / 2, curves.frequency * 3 / 4);
+  bands.low_leakage = between(curves.frequency / 2, curves.frequency * 3 / 4);
   for (int harmonic = 1; harmonic <= 4 * curves.harmonics; ++harmonic) {
     const std::int64_t wrapped = harmonic * curves.frequency % std::ssize(curve);
     const std::int64_t folded = std::min(wrapped, std::ssize(curve) - wrapped);
     if (folded > curves.frequency / 2)
-      (harmonic <= curves.harmonics ? bands.own : bands.own_spill) += variances[folded];
+      (harmonic <= curves.harmonics ? bands.own : bands.own_leakage) += variances[folded];
   }
   return bands;
 }
@@ -52,7 +52,7 @@ Estimate share_of(const std::vector<Bands>& repeats, double Bands::* part) {
   }
   std::vector<double> replicates;
   for (const Bands& bands : repeats) replicates.push_back((sum - bands.*part) / (all - bands.all));
-  const double margin = jackknife_margin(replicates) + 1e-12;
+  const double margin = jackknife_margin(replicates) + round_off_margin;
   return {sum / all, sum / all - margin, sum / all + margin};
 }
 
@@ -73,13 +73,16 @@ EfastIndices efast(std::vector<double> response, const Curves& curves, const Wor
   for (const std::vector<Bands>& repeats : by_input) {
     Estimate first = share_of(repeats, &Bands::own);
     Estimate total = share_of(repeats, &Bands::high);
-    const double spilt_in = std::min(4 * share_of(repeats, &Bands::low_spill).value, total.value);
-    const double spilt_out =
-        std::min(2 * share_of(repeats, &Bands::own_spill).value, total.value - first.value);
-    first.low -= std::min(spilt_in, first.value);
-    first.high += spilt_out;
-    total.low -= spilt_in;
-    total.high += spilt_in / 4 + spilt_out / 2;
+    // Bounds on a whole leak, as multiples of the part of it that is measured.
+    constexpr double inward_factor = 4, outward_factor = 2;
+    const double leaked_in =
+        std::min(inward_factor * share_of(repeats, &Bands::low_leakage).value, total.value);
+    const double leaked_out = std::min(
+        outward_factor * share_of(repeats, &Bands::own_leakage).value, total.value - first.value);
+    first.low -= std::min(leaked_in, first.value);
+    first.high += leaked_out;
+    total.low -= leaked_in;
+    total.high += leaked_in / 4 + leaked_out / 2;
     indices.first_order.push_back(first);
     indices.total.push_back(total);
   }

@@ -9,7 +9,7 @@ namespace episweep::stats {
 /// Search curves of equal length, each with its own random phases.
 struct Curves {
   int inputs = 0;
-  std::vector<int> focus;      ///< For each curve, the input that swings fastest along it.
+  std::vector<int> focus;      ///< For each curve, the input that oscillates fastest along it.
   std::int64_t frequency = 0;  ///< That input's.
   int harmonics = 0;
 };

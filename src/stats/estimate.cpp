@@ -25,8 +25,8 @@ Estimate Influences::around(double value) const {
   const auto n = static_cast<double>(count_);
   const double t = student_limit(n - 1);
   const double error = std::sqrt(squares_ / (n * (n - 1)));
-  const double lean = squares_ > 0 ? cubes_ / squares_ / std::sqrt(squares_) : 0;
-  const double extra = lean * (2 * t * t + 1) / 6;
+  const double skewness = squares_ > 0 ? cubes_ / squares_ / std::sqrt(squares_) : 0;
+  const double extra = skewness * (2 * t * t + 1) / 6;
   return {value, value - (t - std::min(extra, 0.0)) * error,
           value + (t + std::max(extra, 0.0)) * error};
 }

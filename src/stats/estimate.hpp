@@ -12,6 +12,9 @@ namespace episweep::stats {
 
 inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
+/// Added to a margin, so that an interval covers an exact value despite rounding.
+inline constexpr double round_off_margin = 1e-12;
+
 /// The 97.5% point of the normal distribution.
 inline constexpr double normal_limit = 1.959963984540054;
 

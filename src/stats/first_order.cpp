@@ -5,13 +5,15 @@
 namespace episweep::stats {
 namespace {
 
-/// Bins of equal count, but for the two at each end. Those are cut ever finer, down to pairs,
-/// since a long tail can hold much of the variance.
+/// Bins of equal count, except for the two at each end. Those are cut into ever smaller bins, down
+/// to pairs, since a long tail can hold much of the variance.
 class Binning {
  public:
+  static constexpr int min_bins = 5;  ///< Two at each end, and one between them.
+
   Binning(std::int64_t size, double power)
       : size_(size),
-        equal_(std::max(5, static_cast<int>(std::pow(size, power)))),
+        equal_(std::max(min_bins, static_cast<int>(std::pow(size, power)))),
         fine_(static_cast<int>(std::sqrt(size / equal_ + 1)) + 1),
         slicer_(size, equal_) {}
 
@@ -66,8 +68,12 @@ std::vector<Bin> joined(const std::vector<Bin>& bins, std::size_t together) {
 
 Estimate first_order(const Ranks& input, std::span<const double> response, PointLayout layout) {
   const std::int64_t size = std::ssize(input);
-  if (size < 20) return {};
-  const Binning bin_of(size, layout == PointLayout::quasi_random ? 0.5 : 0.6);
+  constexpr std::int64_t min_samples = 20;  // Fewer leave too few values in a bin.
+  if (size < min_samples) return {};
+  // The number of bins is this power of the sample size. More bins give less bias but more noise.
+  constexpr double quasi_random_power = 0.5, usual_power = 0.6;
+  const Binning bin_of(size,
+                       layout == PointLayout::quasi_random ? quasi_random_power : usual_power);
   std::vector<Bin> bins(bin_of.count());
   for (std::int64_t i = 0; i < size; ++i) {
     Bin& bin = bins[bin_of(input[i])];
@@ -88,8 +94,9 @@ Estimate first_order(const Ranks& input, std::span<const double> response, Point
   }
   Estimate estimate = influences.around(1 - unexplained);
   // The input's effect within a bin is missed. That is at most what bins twice as wide add to it.
-  estimate.high += std::max(variance_within(joined(bins, 2)) / variance - unexplained, 0.0) + 1e-12;
-  estimate.low -= 1e-12;
+  estimate.high +=
+      std::max(variance_within(joined(bins, 2)) / variance - unexplained, 0.0) + round_off_margin;
+  estimate.low -= round_off_margin;
   if (layout == PointLayout::random) return estimate;
 
   // So far the bins' means were taken to be as noisy as those of random points. Those of evenly
@@ -97,6 +104,7 @@ Estimate first_order(const Ranks& input, std::span<const double> response, Point
   double noise = 0;
   for (const Bin& bin : bins) noise += variance_of(bin) / (variance * static_cast<double>(size));
   estimate.high += noise;
+  // Quasi-random points are taken to remove two thirds of that noise.
   if (layout == PointLayout::quasi_random) estimate.value += noise * 2 / 3;
   return estimate;
 }

@@ -14,7 +14,7 @@ namespace {
 
 void read_whole(const Columns& columns, int column, std::span<double> values,
                 const Workers& workers) {
-  constexpr std::int64_t piece = 1 << 17;
+  constexpr std::int64_t piece = 1 << 17;  // Each task reads 1 MiB.
   workers.for_each((columns.rows + piece - 1) / piece, [&](std::int64_t i) {
     columns.read(column, i * piece,
                  values.subspan(i * piece, std::min(piece, columns.rows - i * piece)));

@@ -41,7 +41,7 @@ class GivenData {
   PointLayout layout_;
   Workers workers_;
   std::vector<Input> inputs_;  ///< Those that vary.
-  int regressors_ = 0;         ///< So many of them, from the first on, are independent.
+  int regressors_ = 0;         ///< The number of leading ones that are independent.
 };
 
 }  // namespace episweep::stats

@@ -34,7 +34,8 @@ std::vector<Pool> isotonic(const std::vector<Pool>& slices, double direction) {
 
 double non_monotonic_share(const Ranks& input, const Ranks& response) {
   const std::int64_t size = std::ssize(input);
-  std::vector<Pool> slices(std::min<std::int64_t>(size, 12));
+  constexpr std::int64_t max_slices = 12;  // Enough to show a peak, with little noise in each.
+  std::vector<Pool> slices(std::min<std::int64_t>(size, max_slices));
   const Slicer slice_of(size, std::ssize(slices));
   double total = 0;
   for (std::int64_t i = 0; i < size; ++i) {
@@ -51,7 +52,8 @@ double non_monotonic_share(const Ranks& input, const Ranks& response) {
       explained - std::max(explained_by(isotonic(slices, 1)), explained_by(isotonic(slices, -1)));
   // By chance `missed` is at most a chi-squared variable times the variance within a slice.
   const double noise = (total - explained) / (size - count);
-  return missed > noise * (count + 6 * std::sqrt(2 * count)) ? missed / total : 0;
+  constexpr double deviations = 6;  // Of that variable. False alarms are then very rare.
+  return missed > noise * (count + deviations * std::sqrt(2 * count)) ? missed / total : 0;
 }
 
 }  // namespace episweep::stats

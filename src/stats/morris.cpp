@@ -12,11 +12,11 @@ Estimate deviation_estimate(const Eigen::ArrayXd& values) {
   const double deviation = std::sqrt(squares.sum() / (n - 1));
   if (deviation == 0) return {0, 0, 0};
   const double kurtosis = n * squares.square().sum() / (squares.sum() * squares.sum());
-  const double stretch = n / (n - normal_limit);
+  const double correction = n / (n - normal_limit);
   const double margin =
-      stretch * student_limit(n - 1) * std::sqrt((kurtosis - (n - 3) / n) / (n - 1)) / 2;
+      correction * student_limit(n - 1) * std::sqrt((kurtosis - (n - 3) / n) / (n - 1)) / 2;
   return {deviation, deviation * std::exp(-margin),
-          deviation * std::sqrt(stretch) * std::exp(margin)};
+          deviation * std::sqrt(correction) * std::exp(margin)};
 }
 
 }  // namespace

@@ -7,8 +7,8 @@
 namespace episweep::stats {
 namespace {
 
-constexpr int pawn_slices = 10;
-/// The distributions are compared at so many points: for a smaller sample, at every one.
+constexpr int pawn_slices = 10;  ///< The usual choice for this method.
+/// The most points at which the distributions are compared. A smaller sample uses every point.
 constexpr std::int64_t pawn_steps = 10'000;
 
 using SliceCounts = std::array<std::int32_t, pawn_slices>;
@@ -22,8 +22,9 @@ BySlice by_slice(const SliceCounts& counts) {
 
 Estimate pawn(const Ranks& input, const Ranks& response) {
   const std::int64_t size = std::ssize(input);
-  if (size < 20) return {};
-  const Slicer slice_of(size, std::min<std::int64_t>(pawn_slices, size / 10));
+  constexpr std::int64_t min_slice_size = 10;  // Fewer values do not show a distribution.
+  if (size < 2 * min_slice_size) return {};
+  const Slicer slice_of(size, std::min<std::int64_t>(pawn_slices, size / min_slice_size));
   const Slicer step_of(size, std::min(pawn_steps, size));
   std::vector<SliceCounts> counts(std::min(pawn_steps, size));
   for (std::int64_t i = 0; i < size; ++i) ++counts[step_of(response[i])][slice_of(input[i])];
@@ -50,7 +51,9 @@ Estimate pawn(const Ranks& input, const Ranks& response) {
     }
     return std::clamp(median(values), 0.0, 1.0);
   };
-  return {moved(0), moved(-0.83 - 0.64 / std::sqrt(slices)),
+  // The median of Kolmogorov's distribution, and the margin for a sample median of it.
+  constexpr double kolmogorov_median = 0.83, median_margin = 0.64;
+  return {moved(0), moved(-kolmogorov_median - median_margin / std::sqrt(slices)),
           moved(normal_limit / 2 / std::sqrt(slices % 2 == 0 ? 2 : 1))};
 }
 

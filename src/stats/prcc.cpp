@@ -7,7 +7,8 @@ namespace {
 
 double partial_correlation(const Fit& fit, int input) {
   const double left_by_others = fit.unique_shares[input] + fit.unexplained;
-  if (!(left_by_others > 1e-12)) return undefined;
+  constexpr double round_off = 1e-12;  // A smaller share of the variance is not real.
+  if (!(left_by_others > round_off)) return undefined;
   return std::copysign(std::sqrt(fit.unique_shares[input] / left_by_others), fit.slopes[input]);
 }
 
@@ -29,7 +30,7 @@ Columns centred_ranks(const std::vector<const Ranks*>& columns) {
           }};
 }
 
-/// The ranks among themselves of values that have `ranks`, but for those from `first` to `end`.
+/// Ranks the values again without those from `first` to `end`, using only their old `ranks`.
 Ranks ranks_without(const Ranks& ranks, std::int64_t first, std::int64_t end) {
   Ranks left_out(2 * ranks.size());  // For each rank, how much those values add to it.
   for (std::int64_t i = first; i < end; ++i) ++left_out[ranks[i]];
@@ -46,8 +47,11 @@ Ranks ranks_without(const Ranks& ranks, std::int64_t first, std::int64_t end) {
 std::vector<RankRegression> regress_ranks(const std::vector<const Ranks*>& columns, int inputs,
                                           const Workers& workers) {
   const std::int64_t all_rows = std::ssize(*columns[0]);
-  const std::int64_t rows = std::min<std::int64_t>(all_rows, std::max(2048, 16 * inputs));
-  const std::int64_t groups = std::min<std::int64_t>(32, rows);
+  // Ranking again is slow, so this jackknife uses only enough rows and groups for a stable margin.
+  constexpr int min_rows = 2048, rows_per_input = 16, jackknife_groups = 32;
+  const std::int64_t rows =
+      std::min<std::int64_t>(all_rows, std::max(min_rows, rows_per_input * inputs));
+  const std::int64_t groups = std::min<std::int64_t>(jackknife_groups, rows);
   std::vector<RankRegression> regressions;
   for (Regression& whole : regress(centred_ranks(columns), inputs, workers)) {
     regressions.push_back(

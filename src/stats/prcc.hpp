@@ -8,7 +8,7 @@
 namespace episweep::stats {
 
 struct RankRegression : Regression {
-  /// Replicates of the first rows alone, each ranked anew. Only these show how the ranks
+  /// Replicates of the first rows alone, each ranked again. Only these show how the ranks
   /// themselves vary from sample to sample, which is much of the error of a strong correlation.
   std::vector<Fit> reranked;
   double reranked_share = 1;  ///< Of all the rows.

@@ -13,6 +13,7 @@
 namespace episweep::stats {
 namespace {
 
+/// A panel's counts and a patch's values fit in the cache. The collected values take about 128 MiB.
 constexpr std::int64_t panel_columns = 256;
 constexpr std::int64_t values_in_patch = 1 << 16;
 constexpr std::int64_t most_collected = 1 << 24;
@@ -51,7 +52,7 @@ Cells cells_for(std::vector<double> sample, int bits) {
   return cells;
 }
 
-struct Tally {
+struct Histogram {
   Cells cells;
   std::vector<std::int64_t> ends;  ///< For each cell, the finite values in it and before it.
   std::vector<std::uint8_t> wanted;
@@ -68,46 +69,55 @@ struct Tally {
 class Panel {
  public:
   Panel(const RowSource& table, std::int64_t first, std::int64_t count, const Workers& workers)
-      : table_(table), first_(first), workers_(workers), tallies_(count), locks_(count) {}
+      : table_(table), first_(first), workers_(workers), histograms_(count), locks_(count) {}
 
   void choose_cells() {
+    // A small share of the rows is enough to place the cells, and each row is a separate read.
+    constexpr std::int64_t rows_per_probe = 256, min_probes = 16, max_probes = 256;
+    constexpr double golden_section = 0.618034;  // Spreads the probes evenly, and off any grid.
     const std::int64_t rows =
-        std::min(table_.rows, std::clamp<std::int64_t>(table_.rows / 256, 16, 256));
-    std::vector<std::vector<double>> samples(tallies_.size());
-    std::vector<double> row(tallies_.size());
+        std::min(table_.rows,
+                 std::clamp<std::int64_t>(table_.rows / rows_per_probe, min_probes, max_probes));
+    std::vector<std::vector<double>> samples(histograms_.size());
+    std::vector<double> row(histograms_.size());
     for (std::int64_t i = 0; i < rows; ++i) {
-      const auto scattered = static_cast<std::int64_t>(std::fmod(i * 0.618034, 1) * table_.rows);
+      const auto scattered =
+          static_cast<std::int64_t>(std::fmod(i * golden_section, 1) * table_.rows);
       table_.read({scattered, 1, first_, std::ssize(row)}, row);
       for (std::size_t c = 0; c < row.size(); ++c) samples[c].push_back(row[c]);
     }
-    const int bits = std::clamp<int>(std::bit_width<std::uint64_t>(table_.rows) - 4, 2, 10);
-    for (std::size_t c = 0; c < row.size(); ++c) tallies_[c].cells = cells_for(samples[c], bits);
+    // A cell holds about 16 values, but the number of cells is limited so that they stay in cache.
+    constexpr int bits_within_cell = 4, min_bits = 2, max_bits = 10;
+    const int bits = std::clamp<int>(std::bit_width<std::uint64_t>(table_.rows) - bits_within_cell,
+                                     min_bits, max_bits);
+    for (std::size_t c = 0; c < row.size(); ++c) histograms_[c].cells = cells_for(samples[c], bits);
   }
 
   void count() {
-    for (Tally& tally : tallies_) tally.ends.assign(tally.cells.count(), 0);
-    scan(0, std::ssize(tallies_), [](Tally& tally, const double* value, auto rows, auto stride) {
-      const Cells cells = tally.cells;
-      std::int64_t* const counts = tally.ends.data();
-      for (; rows > 0; --rows, value += stride) ++counts[cells(*value)];
-    });
-    for (Tally& tally : tallies_) {
-      tally.ends[0] = 0;
-      std::partial_sum(tally.ends.begin(), tally.ends.end(), tally.ends.begin());
+    for (Histogram& histogram : histograms_) histogram.ends.assign(histogram.cells.count(), 0);
+    scan(0, std::ssize(histograms_),
+         [](Histogram& histogram, const double* value, auto rows, auto stride) {
+           const Cells cells = histogram.cells;
+           std::int64_t* const counts = histogram.ends.data();
+           for (; rows > 0; --rows, value += stride) ++counts[cells(*value)];
+         });
+    for (Histogram& histogram : histograms_) {
+      histogram.ends[0] = 0;
+      std::partial_sum(histogram.ends.begin(), histogram.ends.end(), histogram.ends.begin());
     }
   }
 
   void collect(std::int64_t first, std::int64_t count) {
-    scan(first, count, [](Tally& tally, const double* value, auto rows, auto stride) {
-      const Cells cells = tally.cells;
-      const std::uint8_t* const wanted = tally.wanted.data();
+    scan(first, count, [](Histogram& histogram, const double* value, auto rows, auto stride) {
+      const Cells cells = histogram.cells;
+      const std::uint8_t* const wanted = histogram.wanted.data();
       for (; rows > 0; --rows, value += stride) {
-        if (wanted[cells(*value)]) tally.collected.push_back(*value);
+        if (wanted[cells(*value)]) histogram.collected.push_back(*value);
       }
     });
   }
 
-  std::vector<Tally>& tallies() { return tallies_; }
+  std::vector<Histogram>& histograms() { return histograms_; }
 
  private:
   /// Visits each column of each patch, under the column's lock. Patches start at different
@@ -123,7 +133,7 @@ class Panel {
       for (std::int64_t turn = 0; turn < count; ++turn) {
         const std::int64_t c = (turn + index * (count * 3 / 8)) % count;
         const std::scoped_lock lock(locks_[first + c]);
-        visit(tallies_[first + c], &values[c], rows, count);
+        visit(histograms_[first + c], &values[c], rows, count);
       }
     });
   }
@@ -131,41 +141,42 @@ class Panel {
   const RowSource& table_;
   std::int64_t first_;
   Workers workers_;
-  std::vector<Tally> tallies_;
+  std::vector<Histogram> histograms_;
   std::vector<std::mutex> locks_;
 };
 
 /// Marks the cells to collect, and returns how many values they hold.
-std::int64_t mark_wanted(Tally& tally, std::span<const double> probabilities) {
-  tally.wanted.assign(tally.ends.size(), 0);
-  if (tally.count() == 0) return 0;
+std::int64_t mark_wanted(Histogram& histogram, std::span<const double> probabilities) {
+  histogram.wanted.assign(histogram.ends.size(), 0);
+  if (histogram.count() == 0) return 0;
   for (const double p : probabilities) {
-    const double place = p * static_cast<double>(tally.count() - 1);
-    tally.wanted[tally.cell_of_rank(std::llround(std::floor(place)))] = 1;
-    tally.wanted[tally.cell_of_rank(std::llround(std::ceil(place)))] = 1;
+    const double place = p * static_cast<double>(histogram.count() - 1);
+    histogram.wanted[histogram.cell_of_rank(std::llround(std::floor(place)))] = 1;
+    histogram.wanted[histogram.cell_of_rank(std::llround(std::ceil(place)))] = 1;
   }
-  tally.wanted[tally.cells(tally.cells.common)] = 0;
+  histogram.wanted[histogram.cells(histogram.cells.common)] = 0;
   std::int64_t total = 0;
-  for (int cell = 1; cell < std::ssize(tally.ends); ++cell) {
-    if (tally.wanted[cell]) total += tally.size_of(cell);
+  for (int cell = 1; cell < std::ssize(histogram.ends); ++cell) {
+    if (histogram.wanted[cell]) total += histogram.size_of(cell);
   }
   return total;
 }
 
-Quantiles select_from(Tally tally, std::span<const double> probabilities) {
-  auto settled = tally.collected.begin();  // Nothing before it is greater than anything after.
+Quantiles select_from(Histogram histogram, std::span<const double> probabilities) {
+  auto settled = histogram.collected.begin();  // Nothing before it is greater than anything after.
   const auto value_of_rank = [&](double place) {
     std::int64_t rank = std::llround(place);
-    const int home = tally.cell_of_rank(rank);
-    if (!tally.wanted[home]) return tally.cells.common;
-    for (int cell = 1; cell < home; ++cell) rank -= tally.wanted[cell] ? 0 : tally.size_of(cell);
-    const auto nth = tally.collected.begin() + rank;
-    std::nth_element(nth >= settled ? settled : tally.collected.begin(), nth,
-                     tally.collected.end());
+    const int home = histogram.cell_of_rank(rank);
+    if (!histogram.wanted[home]) return histogram.cells.common;
+    for (int cell = 1; cell < home; ++cell)
+      rank -= histogram.wanted[cell] ? 0 : histogram.size_of(cell);
+    const auto nth = histogram.collected.begin() + rank;
+    std::nth_element(nth >= settled ? settled : histogram.collected.begin(), nth,
+                     histogram.collected.end());
     settled = nth;
     return *nth + 0.0;  // Which of 0 and -0 came first is up to the threads.
   };
-  Quantiles result{tally.count(), std::vector(probabilities.size(), undefined)};
+  Quantiles result{histogram.count(), std::vector(probabilities.size(), undefined)};
   for (std::size_t k = 0; k < probabilities.size() && result.count > 0; ++k) {
     const double place = probabilities[k] * static_cast<double>(result.count - 1);
     const double below = value_of_rank(std::floor(place));
@@ -185,16 +196,16 @@ std::vector<Quantiles> quantiles(const RowSource& table, std::span<const double>
     Panel panel(table, start, std::min(panel_columns, table.columns - start), workers);
     panel.choose_cells();
     panel.count();
-    std::vector<Tally>& tallies = panel.tallies();
-    for (std::int64_t first = 0, end = 0; first < std::ssize(tallies); first = end) {
-      for (std::int64_t held = 0; end < std::ssize(tallies) && held < most_collected; ++end) {
-        const std::int64_t size = mark_wanted(tallies[end], probabilities);
-        tallies[end].collected.reserve(size);
+    std::vector<Histogram>& histograms = panel.histograms();
+    for (std::int64_t first = 0, end = 0; first < std::ssize(histograms); first = end) {
+      for (std::int64_t held = 0; end < std::ssize(histograms) && held < most_collected; ++end) {
+        const std::int64_t size = mark_wanted(histograms[end], probabilities);
+        histograms[end].collected.reserve(size);
         held += size;
       }
       panel.collect(first, end - first);
       workers.for_each(end - first, [&](std::int64_t c) {
-        results[start + first + c] = select_from(std::move(tallies[first + c]), probabilities);
+        results[start + first + c] = select_from(std::move(histograms[first + c]), probabilities);
       });
     }
   });

@@ -1,5 +1,5 @@
-// The values are dealt into buckets that fit the cache, and ranked within each. Dealing a second
-// time, in the same order, fetches the ranks back. So no pass jumps about in main memory.
+// The values are scattered into buckets that fit the cache, and ranked within each. A second pass
+// in the same order gathers the ranks. So no pass makes random accesses to main memory.
 #include "stats/ranks.hpp"
 
 #include <algorithm>
@@ -12,9 +12,9 @@
 namespace episweep::stats {
 namespace {
 
-constexpr std::int64_t bucket_size = 8192;
-constexpr std::int64_t max_buckets = 2048;
-constexpr std::int64_t stretch_size = 1 << 17;
+constexpr std::int64_t bucket_size = 8192;    ///< A bucket is sorted within the cache.
+constexpr std::int64_t max_buckets = 2048;    ///< Each bucket keeps a cache line in use.
+constexpr std::int64_t chunk_size = 1 << 17;  ///< The values in one task.
 
 struct Item {
   std::uint64_t key;
@@ -32,9 +32,10 @@ void sort_items(std::span<const Item> items, std::span<Item> sorted) {
   const int shift = shift_to_fit(max - min, static_cast<int>(std::bit_width(items.size())) + 1);
   std::vector<std::uint32_t> next(((max - min) >> shift) + 1);
   for (const Item& item : items) ++next[(item.key - min) >> shift];
+  constexpr std::uint32_t max_insertion_sort = 24;  // Above it another radix pass is faster.
   std::vector<std::span<Item>> crowded;
   for (std::uint32_t start = 0; std::uint32_t& count : next) {
-    if (count > 24 && shift > 0) crowded.push_back(sorted.subspan(start, count));
+    if (count > max_insertion_sort && shift > 0) crowded.push_back(sorted.subspan(start, count));
     start += std::exchange(count, start);
   }
   for (const Item& item : items) sorted[next[(item.key - min) >> shift]++] = item;
@@ -73,7 +74,7 @@ void rank_bucket(std::span<std::uint64_t> keys, std::uint64_t floor, std::uint64
 
 /// The least key of each bucket, from a scattered sample. Their number is a power of two.
 std::vector<std::uint64_t> bucket_floors(std::span<const double> values) {
-  constexpr std::size_t oversampling = 8;
+  constexpr std::size_t oversampling = 8;  // Makes the buckets about equal in size.
   const std::size_t buckets = std::bit_floor<std::size_t>(
       std::clamp<std::int64_t>(std::ssize(values) / bucket_size, 1, max_buckets));
   std::vector<std::uint64_t> sample(buckets * oversampling);
@@ -110,41 +111,41 @@ void find_buckets(std::span<const double> values, std::span<const std::uint64_t>
 Ranks ranks_of(std::span<const double> values, const Workers& workers) {
   const std::int64_t size = std::ssize(values);
   const std::vector<std::uint64_t> floors = bucket_floors(values);
-  const std::int64_t stretches = (size + stretch_size - 1) / stretch_size;
+  const std::int64_t chunks = (size + chunk_size - 1) / chunk_size;
   Ranks ranks(size);  // Until the last pass, each value's bucket.
 
-  // For each stretch of values: how many go in each bucket, and then where they start.
-  std::vector<std::vector<std::uint32_t>> starts(stretches, Ranks(floors.size()));
-  workers.for_each(stretches, [&](std::int64_t stretch) {
-    const std::int64_t first = stretch * stretch_size;
-    const std::int64_t count = std::min(stretch_size, size - first);
+  // For each chunk of values: how many go in each bucket, and then where they start.
+  std::vector<std::vector<std::uint32_t>> starts(chunks, Ranks(floors.size()));
+  workers.for_each(chunks, [&](std::int64_t chunk) {
+    const std::int64_t first = chunk * chunk_size;
+    const std::int64_t count = std::min(chunk_size, size - first);
     find_buckets(values.subspan(first, count), floors, &ranks[first]);
-    for (const std::uint32_t bucket : std::span(&ranks[first], count)) ++starts[stretch][bucket];
+    for (const std::uint32_t bucket : std::span(&ranks[first], count)) ++starts[chunk][bucket];
   });
   std::vector<std::uint32_t> edges = {0};
   for (std::size_t bucket = 0; bucket < floors.size(); ++bucket) {
     std::uint32_t edge = edges.back();
-    for (auto& stretch : starts) edge += std::exchange(stretch[bucket], edge);
+    for (auto& chunk : starts) edge += std::exchange(chunk[bucket], edge);
     edges.push_back(edge);
   }
 
-  const auto dealt = std::make_unique_for_overwrite<std::uint64_t[]>(size);
-  const auto deal = [&](auto visit) {
-    workers.for_each(stretches, [&](std::int64_t stretch) {
-      std::vector<std::uint32_t> next = starts[stretch];
-      const std::int64_t end = std::min(size, (stretch + 1) * stretch_size);
-      for (std::int64_t i = stretch * stretch_size; i < end; ++i) {
-        std::uint64_t* const place = &dealt[next[ranks[i]]++];
+  const auto scattered = std::make_unique_for_overwrite<std::uint64_t[]>(size);
+  const auto scatter = [&](auto visit) {
+    workers.for_each(chunks, [&](std::int64_t chunk) {
+      std::vector<std::uint32_t> next = starts[chunk];
+      const std::int64_t end = std::min(size, (chunk + 1) * chunk_size);
+      for (std::int64_t i = chunk * chunk_size; i < end; ++i) {
+        std::uint64_t* const place = &scattered[next[ranks[i]]++];
         __builtin_prefetch(place + 8);  // There are too many streams for the hardware to follow.
         visit(i, *place);
       }
     });
   };
-  deal([&](std::int64_t i, std::uint64_t& key) { key = order_key(values[i]); });
+  scatter([&](std::int64_t i, std::uint64_t& key) { key = order_key(values[i]); });
   workers.for_each(std::ssize(floors), [&](std::int64_t b) {
-    rank_bucket({dealt.get() + edges[b], dealt.get() + edges[b + 1]}, floors[b], edges[b]);
+    rank_bucket({scattered.get() + edges[b], scattered.get() + edges[b + 1]}, floors[b], edges[b]);
   });
-  deal([&](std::int64_t i, std::uint64_t rank) { ranks[i] = static_cast<std::uint32_t>(rank); });
+  scatter([&](std::int64_t i, std::uint64_t rank) { ranks[i] = static_cast<std::uint32_t>(rank); });
   return ranks;
 }
 

@@ -10,6 +10,7 @@ namespace episweep::stats {
 /// few blocks, it is about their number. The values must not all be equal.
 double effective_blocks(std::span<const double> values, std::int64_t block);
 
+/// With fewer, an interval that relies on the normal approximation is too narrow.
 inline constexpr double enough_effective_blocks = 10;
 
 /// Whether that is too few for any interval that is worked out from the sample to be trusted.

@@ -10,6 +10,7 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
+/// Of the jackknife. More would hardly improve its margin.
 constexpr std::int64_t max_groups = 64;
 
 /// All that a fit needs to know of some rows.
@@ -34,7 +35,7 @@ struct Sums {
 
 Sums sums_of(const Columns& columns, int inputs, std::int64_t first, std::int64_t end,
              const Workers& workers) {
-  constexpr std::int64_t piece_rows = 2048;
+  constexpr std::int64_t piece_rows = 2048;  // A piece of all columns stays in the cache.
   Sums sums(columns.count, inputs);
   sums.rows = static_cast<double>(end - first);
   // An even height aligns every column alike, and with that the order in which Eigen adds.
@@ -57,8 +58,9 @@ Sums sums_of(const Columns& columns, int inputs, std::int64_t first, std::int64_
 MatrixXd inverse_of(const MatrixXd& correlations) {
   const Eigen::Index size = correlations.rows();
   const Eigen::LLT<MatrixXd> cholesky(correlations);
+  constexpr double min_pivot = 1e-6;  // A smaller one means that the inputs are collinear.
   if (cholesky.info() != Eigen::Success ||
-      !(cholesky.matrixLLT().diagonal().array() > 1e-6).all()) {
+      !(cholesky.matrixLLT().diagonal().array() > min_pivot).all()) {
     return MatrixXd::Constant(size, size, undefined);
   }
   MatrixXd inverse(size, size);
@@ -69,8 +71,9 @@ MatrixXd inverse_of(const MatrixXd& correlations) {
 std::vector<Fit> fits_of(const Sums& sums) {
   const Eigen::Index inputs = sums.products.cols();
   const Eigen::ArrayXd spread = sums.squares.array() - sums.values.array().square() / sums.rows;
+  constexpr double round_off = 1e-13;  // A column with less relative spread is constant.
   const VectorXd scale =
-      (spread > 1e-13 * sums.squares.array()).select(1 / spread.sqrt(), undefined);
+      (spread > round_off * sums.squares.array()).select(1 / spread.sqrt(), undefined);
   const MatrixXd centred =
       sums.products - sums.values.lazyProduct(sums.values.head(inputs).transpose()) / sums.rows;
   const MatrixXd correlations = scale.asDiagonal() * centred * scale.head(inputs).asDiagonal();

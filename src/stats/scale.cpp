@@ -13,8 +13,11 @@ auto as_array(std::span<const double> values) {
 
 /// What is left when equal numbers cancel is tiny, and has only a few bits.
 bool is_left_by_cancellation(std::span<const double> values, double largest) {
-  if (largest > 1e-9) return false;
-  const double last_bit = std::ldexp(1.0, std::ilogb(largest) - 16);
+  // The round-off of values up to about a million is below this size, and has few significant bits.
+  constexpr double max_residue = 1e-9;
+  constexpr int max_bits = 16;
+  if (largest > max_residue) return false;
+  const double last_bit = std::ldexp(1.0, std::ilogb(largest) - max_bits);
   return std::ranges::all_of(values, [&](double value) { return std::fmod(value, last_bit) == 0; });
 }
 
@@ -48,7 +51,8 @@ bool is_constant(std::span<const double> values) {
   const double min = as_array(values).minCoeff();
   const double max = as_array(values).maxCoeff();
   const double largest = std::max(-min, max);
-  return max - min <= 1e-12 * largest || is_left_by_cancellation(values, largest);
+  constexpr double round_off = 1e-12;  // Allows for the error of a long calculation.
+  return max - min <= round_off * largest || is_left_by_cancellation(values, largest);
 }
 
 }  // namespace episweep::stats

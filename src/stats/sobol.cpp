@@ -8,14 +8,15 @@
 namespace episweep::stats {
 namespace {
 
-/// The ratio of two means over the base points. Where few of them have a term at all, the spread of
-/// the terms says little, and room is left for a few more like the largest.
+/// The ratio of two means over the base points. If few terms are nonzero, their spread is
+/// unreliable, so the interval is widened to allow for a few more terms as large as the largest.
 template <class Terms>
 Estimate ratio_of_means(const Terms& terms, const Eigen::ArrayXd& variance_terms,
                         double typical_term) {
-  constexpr Eigen::Index enough_terms = 20;
+  constexpr Eigen::Index enough_terms = 20;  // For the normal approximation.
+  constexpr double min_variance = 1e-24;     // The squared round-off of a scaled response.
   const double variance = variance_terms.mean();
-  if (!(variance > 1e-24)) return {};
+  if (!(variance > min_variance)) return {};
   const double ratio = terms.mean() / variance;
   Influences influences;
   Eigen::Index nonzero = 0;
@@ -33,10 +34,10 @@ Estimate ratio_of_means(const Terms& terms, const Eigen::ArrayXd& variance_terms
   return estimate;
 }
 
-/// A row for each base point, so that each kind of run is one stretch of memory.
+/// A row for each base point, so that each kind of run is contiguous in memory.
 Eigen::ArrayXXd by_base_point(const std::vector<double>& response, int runs,
                               const Workers& workers) {
-  constexpr Eigen::Index piece = 1024;
+  constexpr Eigen::Index piece = 1024;  // A piece is transposed within the cache.
   const Eigen::Map<const Eigen::ArrayXXd> stored(response.data(), runs,
                                                  std::ssize(response) / runs);
   Eigen::ArrayXXd y(stored.cols(), runs);

@@ -13,8 +13,8 @@ class Spectrum {
  public:
   explicit Spectrum(std::int64_t length);
 
-  /// The variance at each frequency up to half the length. The entry
-  /// for frequency 0 is 0. Threads may call at once.
+  /// The variance at each frequency up to half the length. The entry for frequency 0 is 0. Threads
+  /// may call at once.
   std::vector<double> variances(std::span<const double> signal) const;
 
  private:

@@ -10,7 +10,7 @@ Estimate src(const Regression& of_values, int input) {
   // The classical margin overlooks uneven residuals, and the error of the standard deviations.
   std::vector<double> replicates;
   for (const Fit& replicate : of_values.replicates) replicates.push_back(replicate.slopes[input]);
-  const double margin = std::fmax(classical, jackknife_margin(replicates)) + 1e-12;
+  const double margin = std::fmax(classical, jackknife_margin(replicates)) + round_off_margin;
   return {fit.slopes[input], fit.slopes[input] - margin, fit.slopes[input] + margin};
 }
 
