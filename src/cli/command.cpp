@@ -17,7 +17,7 @@ namespace {
 
 namespace po = boost::program_options;
 
-[[noreturn]] void misuse(const Command& command, const std::string& cause) {
+[[noreturn]] void throw_usage_error(const Command& command, const std::string& cause) {
   throw InputError(fmt::format("{}\nSee 'episweep {} --help'.", cause, command.name));
 }
 
@@ -39,8 +39,8 @@ po::options_description describe_options(const Command& command) {
   if (hint.empty() && !command.passes_on.empty()) {
     hint = fmt::format("{} go after '--'", command.passes_on);
   }
-  misuse(command, fmt::format("'{}' has no option '{}'{}{}", command.name, name,
-                              hint.empty() ? "" : "; ", hint));
+  throw_usage_error(command, fmt::format("'{}' has no option '{}'{}{}", command.name, name,
+                                         hint.empty() ? "" : "; ", hint));
 }
 
 /// Abbreviations are not allowed, since each new option would break some.
@@ -56,7 +56,7 @@ std::vector<po::option> tokenise(const Command& command, const std::vector<std::
         std::ranges::find_if(words, [&](const std::string& w) { return w.starts_with(start); });
     refuse_option(command, word == words.end() ? start : *word);
   } catch (const po::error& error) {
-    misuse(command, error.what());
+    throw_usage_error(command, error.what());
   }
 }
 
@@ -64,28 +64,29 @@ void add_option(const Command& command, const po::option& token, Arguments& argu
   const Option& option = *std::ranges::find(command.options, token.string_key, &Option::name);
   const std::string value = token.value.empty() ? "" : token.value.front();
   if (!option.value.empty() && (value.empty() || value.starts_with("--"))) {
-    misuse(command, fmt::format("--{} needs a value: --{} {}", option.name, option.name,  //
-                                option.value));
+    throw_usage_error(command,
+                      fmt::format("--{} needs a value: --{} {}", option.name, option.name,  //
+                                  option.value));
   }
   if (arguments.has(option.name) && !option.repeats && !option.value.empty()) {
-    misuse(command, fmt::format("--{} is given more than once", option.name));
+    throw_usage_error(command, fmt::format("--{} is given more than once", option.name));
   }
   arguments.options[option.name].push_back(value);
 }
 
 void check_operands(const Command& command, const std::vector<std::string>& operands) {
   if (operands.empty() && !command.operands.starts_with('[')) {
-    misuse(command, fmt::format("'{}' needs {}", command.name, command.operands));
+    throw_usage_error(command, fmt::format("'{}' needs {}", command.name, command.operands));
   }
   if (operands.size() > 1 && !command.operands.ends_with("...")) {
     const bool setting = operands[1].find('=') != std::string::npos;
-    misuse(command, fmt::format("unexpected '{}' after '{}'{}", operands[1], operands[0],
-                                setting ? "; each KEY=VALUE needs its own --set" : ""));
+    throw_usage_error(command, fmt::format("unexpected '{}' after '{}'{}", operands[1], operands[0],
+                                           setting ? "; each KEY=VALUE needs its own --set" : ""));
   }
 }
 
 std::string option_help(const Option& option) {
-  constexpr int column = 24;
+  constexpr int column = 24;  // Leaves room for most options with their values.
   const std::string label =
       fmt::format("  {} --{} {}", option.letter ? fmt::format("-{},", option.letter) : "   ",
                   option.name, option.value);

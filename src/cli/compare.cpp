@@ -142,7 +142,7 @@ Command compare_command() {
   return {
       .name = "compare",
       .operands = "STUDY...",
-      .summary = "Set scenarios or models side by side",
+      .summary = "Compare scenarios or models side by side",
       .description =
           "Runs every scenario of each study, and prints R0, each infected state's peak and days "
           "to control, the number recovered per day (the sum of each peak over its days to "

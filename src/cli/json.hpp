@@ -33,7 +33,7 @@ class Json {
   template <class T>
   Json(const std::vector<T>& elements) : Json(Array(elements.begin(), elements.end())) {}
 
-  /// The member, which is added if need be. Adding another invalidates the reference.
+  /// The member, which is added if it is missing. Adding another invalidates the reference.
   Json& operator[](const std::string& key);
   void push_back(Json element);
 

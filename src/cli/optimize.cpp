@@ -47,10 +47,8 @@ Command optimize_command() {
       .summary = "Find the values of the controls that best meet the objective",
       .description =
           "Chooses the study's [controls] to minimise or maximise its [objective] within its "
-          "constraints, and sets the "
-          "result beside the study's own values. With [inputs] it optimises the mean over the "
-          "samples, and tries the "
-          "strategy on fresh samples too.\n\n"
+          "constraints, and compares the result with the study's own values. With [inputs] it "
+          "optimises the mean over the samples, and tests the strategy on fresh samples too.\n\n"
           "If it finds no verified local optimum, it says why, prints the best point, and exits "
           "with 1.",
       .options =

@@ -58,7 +58,7 @@ std::string scenario_of(const Arguments& arguments) {
 std::string cpu_of(const Arguments& arguments) { return arguments.text("cpu").value_or(""); }
 
 int threads_of(const Arguments& arguments) {
-  constexpr int most = 4096;
+  constexpr int most = 4096;  // A larger number is most likely a typing error.
   return arguments.integer("threads", 1, most).value_or(available_threads());
 }
 

@@ -13,6 +13,8 @@
 namespace episweep::cli {
 namespace {
 
+/// The bar is redrawn often enough to look smooth. A log gets no line for a short run, and at least
+/// one every ten minutes for a long one.
 constexpr double redraw_seconds = 0.1, first_line_seconds = 5, longest_quiet_seconds = 600;
 
 bool is_terminal() {
@@ -21,8 +23,10 @@ bool is_terminal() {
 }
 
 int terminal_columns() {
+  constexpr int default_columns = 80;  // The traditional width of a terminal.
   winsize size = {};
-  return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+  return ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col
+                                                                           : default_columns;
 }
 
 }  // namespace
@@ -58,13 +62,14 @@ void ProgressMeter::update(const Progress& progress) {
     return fmt::print(stderr, "{}\n", figures(progress, now));
   }
   due_ = now + redraw_seconds;
-  constexpr int width = 20;
+  constexpr int width = 20;  // Leaves room for the figures on a narrow terminal.
   const int filled = width * progress.done / progress.total;
   draw(fmt::format("[{:#<{}}{:.<{}}] {}", "", filled, "", width - filled, figures(progress, now)));
 }
 
 std::string ProgressMeter::figures(const Progress& progress, double now) const {
-  const double rate = (progress.done - first_->done) / std::max(now - begun_at_, 1e-6);
+  constexpr double min_seconds = 1e-6;  // Avoids a division by zero.
+  const double rate = (progress.done - first_->done) / std::max(now - begun_at_, min_seconds);
   return fmt::format("{:3}%  {} runs/s  {} left", 100 * progress.done / progress.total,
                      rate < 10 ? fmt::format("{:.2g}", rate) : format_count(std::llround(rate)),
                      format_duration((progress.total - progress.done) / rate));

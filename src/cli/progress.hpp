@@ -1,4 +1,4 @@
-// Shows on standard error how a sweep or a merge is getting on.
+// Shows the progress of a sweep or a merge on standard error.
 #pragma once
 
 #include <chrono>
@@ -8,10 +8,10 @@
 
 namespace episweep::cli {
 
-/// A bar with the rate and the time left on a terminal. In a log, plain lines that grow rarer.
+/// On a terminal, a bar with the rate and the time left. In a log, lines at growing intervals.
 class ProgressMeter {
  public:
-  /// `heading` is printed when the work begins, which it may never do.
+  /// `heading` is printed when the work begins. If there is no work, it is not printed.
   explicit ProgressMeter(std::string heading);
   ProgressMeter(const ProgressMeter&) = delete;
   ~ProgressMeter() { clear(); }

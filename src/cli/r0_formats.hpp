@@ -12,7 +12,7 @@ Json derivation_as_json(const Derivation& derivation);
 
 /// With its sign and four decimals; `-` for NaN.
 std::string format_index(double index);
-/// With its sign and no `%`, and with the digits that keep a fall from reading as -100.
+/// With its sign and no `%`. It has enough digits that a smaller fall is not rounded to -100.
 std::string format_change(double percent);
 
 }  // namespace episweep::cli

@@ -11,7 +11,7 @@
 namespace episweep::cli {
 namespace {
 
-/// "formula = value", or as much of that as says anything.
+/// "formula = value", or only the value if there is no formula or it is just a number.
 std::string formula_and_value(const Quantity& quantity) {
   const std::string value = format_number(quantity.value, 6);
   if (!quantity.formula || quantity.formula->is_number) return value;
@@ -30,7 +30,7 @@ std::string entries_as_text(char letter, const RateMatrix& matrix,
 
 /// Grows to the left of its axis for a negative share, and to the right for a positive one.
 std::string signed_bar(double share) {
-  constexpr int half = 10;
+  constexpr int half = 10;  // In characters, so that each is a tenth of the largest index.
   const int length =
       std::isfinite(share) ? static_cast<int>(std::lround(half * std::abs(share))) : 0;
   const std::string bar(length, '#');
@@ -64,7 +64,7 @@ std::string indices_as_text(const Derivation& derivation) {
 
 std::string format_index(double index) {
   if (!std::isfinite(index)) return "-";
-  constexpr double round_off = 1e-13;
+  constexpr double round_off = 1e-13;  // What is left of an index that is exactly zero.
   return std::abs(index) < round_off ? "0" : fmt::format("{:+.4f}", index);
 }
 

@@ -82,7 +82,7 @@ Command run_command() {
           "Runs every sample of a study in every scenario, writes the outputs, trajectories and "
           "sensitivities to one HDF5 file, and prints a summary. STUDY is a TOML file or the name "
           "of a built-in model.\n\n"
-          "Ctrl-C, SIGTERM and SIGUSR1 save the finished runs, and --resume goes on from them.",
+          "Ctrl-C, SIGTERM and SIGUSR1 save the finished runs, and --resume continues from them.",
       .options = {output_option("The result file. The default is the study's name with .h5."),
                   set_option(),
                   threads_option(),

@@ -14,7 +14,7 @@ namespace {
 /// How much is shown.
 struct Detail {
   std::size_t rows;    ///< Of a table of inputs or parameters.
-  std::size_t tables;  ///< So many outputs get them. The others get a line.
+  std::size_t tables;  ///< The number of outputs that get tables. The others get a line.
 };
 
 std::string progress_line(const Summary& summary) {
@@ -52,7 +52,8 @@ std::string outputs_table(const Summary& summary, const ScenarioSummary& scenari
     for (const double value : output.quantiles) rows.back().push_back(format_number(value));
     if (!output.above_one) continue;
     const auto [share, low, high] = *output.above_one;
-    threshold = fmt::format("P(R0 > 1) = {}", format_number(share, share > 0.999 ? 7 : 4));
+    constexpr double nearly_certain = 0.999;  // Above it, four digits could round to 1.
+    threshold = fmt::format("P(R0 > 1) = {}", format_number(share, share > nearly_certain ? 7 : 4));
     if (!std::isnan(low)) threshold += fmt::format(" (95% interval {:.4f} to {:.4f})", low, high);
     threshold += summary.is_sampled() ? "\n" : ", as a share of the design's points\n";
   }
@@ -62,7 +63,8 @@ std::string outputs_table(const Summary& summary, const ScenarioSummary& scenari
 std::string index_number(const std::string& index, double value) {
   const bool has_units = index.starts_with("mu") || index == "sigma";
   if (has_units || std::isnan(value)) return format_number(value, 3);
-  const bool tiny = index != "local" && value != 0 && std::abs(value) < 5e-4;
+  constexpr double rounds_to_zero = 5e-4;  // With three decimals.
+  const bool tiny = index != "local" && value != 0 && std::abs(value) < rounds_to_zero;
   return tiny ? fmt::format("{:.0e}", value) : fmt::format("{:.3f}", value + 0.0);
 }
 
@@ -160,10 +162,11 @@ std::string ranking_text(const Summary& summary, const OutputSummary& output,
 
 std::string ranking_line(const Summary& summary, const OutputSummary& output) {
   const GlobalIndices& indices = output.global;
+  constexpr std::size_t max_leaders = 4;  // They fit on one line.
   std::vector<std::string> leaders;
   for (const int input : indices.ranking) {
     const Estimate& estimate = indices.main()[input];
-    if (leaders.size() == 4 || std::isnan(estimate.value)) break;
+    if (leaders.size() == max_leaders || std::isnan(estimate.value)) break;
     leaders.push_back(fmt::format("{} {}{}", summary.inputs[input],
                                   index_number(indices.ranked_by, estimate.value),
                                   estimate.may_be_zero() ? "*" : ""));

@@ -71,7 +71,7 @@ void print_brief_summary(const Arguments& arguments, const std::filesystem::path
 Option resume_option() {
   return {.name = "resume",
           .help =
-              "Go on with an unfinished file. Starts a new one if there is none, and does nothing "
+              "Continue an unfinished file. Starts a new one if there is none, and does nothing "
               "if it is complete."};
 }
 

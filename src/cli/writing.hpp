@@ -19,7 +19,7 @@ std::optional<std::filesystem::path> new_output(const Arguments& arguments);
 /// SIGINT, SIGTERM and SIGUSR1 ask the work to stop.
 Options writing_options(const Arguments& arguments, ProgressMeter& meter);
 
-/// Says how the work ended, with the summary or the way to go on. Returns the exit status.
+/// Prints how the work ended, with the summary or the command to resume. Returns the exit status.
 int conclude(const std::string& command, const Arguments& arguments, const Report& report,
              ProgressMeter& meter);
 
