@@ -19,7 +19,8 @@ Estimate probability_of(const VectorXd& truths, bool if_missing) {
   return stats::proportion((truths.array() == 1).count() + missing, truths.size());
 }
 
-/// A comparison with NaN is simply false, which would count for a constraint that it be rare.
+/// The condition, or NaN if it compares a NaN. Such a comparison is false, which would wrongly help
+/// to meet a constraint that the condition is rare.
 expr::Expr unless_missing(expr::Expr condition) {
   const auto compares = [](expr::Expr e) {
     return e.op() == expr::Op::less || e.op() == expr::Op::less_equal;
@@ -65,7 +66,7 @@ Assessment assessment_of(const study::Objective& objective, const study::Scenari
     while (std::isfinite(goals(row, goal))) ++goal;
     found.cause = results.outcomes[row].status() != Status::ok
                       ? explain(results.outcomes[row], scenario.model)
-                      : fmt::format("'{}' comes to no finite number", scenario.goals[goal].name);
+                      : fmt::format("'{}' is not a finite number", scenario.goals[goal].name);
   }
   return found;
 }

@@ -1,4 +1,4 @@
-// How scenarios do by a study's objective, found by ordinary runs and apart from any search.
+// Scores scenarios by a study's objective, with ordinary runs that are independent of the search.
 #pragma once
 
 #include "episweep/types/optimization.hpp"

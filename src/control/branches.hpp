@@ -12,7 +12,7 @@ class Branches {
   /// peak and trough within each interval of time between two neighbouring `edges`.
   Branches(model::Model& model, expr::Values known, const std::vector<double>& edges);
 
-  /// Outputs whose largest is `output`. There are at most `most`.
+  /// At most `most` outputs whose maximum is `output`.
   expr::Vector of(expr::Expr output, std::size_t most) const;
 
  private:

@@ -16,7 +16,7 @@ using expr::Op;
 using expr::Vector;
 using Relation = study::Constraint::Relation;
 
-/// Of all goals by all pieces in all samples, which are held in memory.
+/// The derivatives of all goals by all pieces in all samples are held in memory. This is 800 MB.
 constexpr double most_derivatives = 1e8;
 /// Each interval of a peak and each branch of a goal adds a constraint, and so time to the search.
 constexpr int most_intervals = 100;
@@ -26,10 +26,10 @@ constexpr double strict_margin = 1e-300;
 /// Moves a quantile off an exact count of samples, to the side that its inequality means.
 constexpr double quantile_margin = 1e-12;
 
-/// Zero or less just where `a < b`, or `a <= b`.
+/// Zero or less exactly where `a < b`, or `a <= b`.
 Expr excess(Expr a, Expr b, bool strict) { return a - b + (strict ? strict_margin : 0); }
 
-/// Zero or less just where the condition has this truth value, and smooth wherever it can be.
+/// Zero or less exactly where the condition has this truth value, and smooth where possible.
 Expr distance_from(Expr condition, bool truth) {
   const auto [a, b, c] = condition.node()->operands;
   const Op op = condition.op();
@@ -140,7 +140,7 @@ void add_goals(const study::Study& study, const Branches& branches, Formulation&
   }
 }
 
-/// What no goal needs is not computed.
+/// Removes the probes, and the `[r0]` table, if no goal needs them.
 void drop_unneeded(model::Model& model) {
   Vector needed;
   for (const model::Named& output : model.outputs) needed.push_back(output.value);

@@ -1,12 +1,12 @@
-// A study's control problem as a model: each piece of a control is a parameter, and all that is to
-// be made small is an output.
+// A study's control problem as a model: each piece of a control is a parameter, and each function
+// to minimise or constrain is an output.
 #pragma once
 
 #include "study/study.hpp"
 
 namespace episweep::control {
 
-/// The objective, turned so that less is better, or a constraint, which holds at zero and below.
+/// The objective, signed so that it is minimised, or a constraint, which holds at zero and below.
 struct Goal {
   /// Outputs. The goal is the largest of their means over the samples,
   std::vector<int> branches;

@@ -24,7 +24,7 @@ std::vector<OptimalControl> optimal_controls(const study::Study& study,
   return controls;
 }
 
-/// The figures come from ordinary runs of the very study that the result holds.
+/// The figures come from ordinary runs of the same study text that the result holds.
 void add_assessments(Optimization& result, const study::Study& original,
                      const study::Scenario& scenario, const SearchSettings& settings) {
   const study::Study both = study::load_text(result.study_text);

@@ -9,8 +9,8 @@ struct Refined {
   double gap = HUGE_VAL;  ///< Infinite unless the strategy is feasible.
 };
 
-/// Searches from `start` again and again, each time scaled afresh, until the gap is within the
-/// tolerance or no more is gained. The result is never worse than the start.
+/// Repeats the search from `start`, with new scaling each time, until the gap is within the
+/// tolerance or there is no more progress. The result is never worse than the start.
 Refined refine(const SampleAverageProblem& averaged, const Iterate& start);
 
 }  // namespace episweep::control

@@ -10,18 +10,19 @@ namespace {
 
 using Eigen::VectorXd;
 
-/// Shares of a goal's spread: by which an equality may miss, and below which an objective is zero.
+/// Shares of a goal's spread: the tolerance of an equality, and the smallest scale of an objective.
 constexpr double equality_allowance = 1e-7, least_scale = 1e-8;
+/// A smaller one is only the margin of a strict inequality.
 constexpr double least_distance = 1e-200;
 /// How far from a bound a missing slope is taken, as a share of the way to the middle.
 constexpr double step_inside = 1e-9;
-/// A zoomed unit is so many times a control's size, unless that is below this share of its range.
+/// A zoomed unit is this multiple of a control's size, if that exceeds this share of its range.
 constexpr double unit_per_size = 4, least_share_of_range = 1e-6;
 constexpr double least_unit = 1e-100;  ///< For a control whose range is one point.
 /// A constraint is active if a step of this many units would reach it.
 constexpr double active_distance = 1e-5;
 
-/// What has no value fails its goal.
+/// A missing value counts as the worst possible one.
 double worst_if_missing(double x) { return std::isfinite(x) ? x : HUGE_VAL; }
 
 VectorXd in_each_sample(const Goal& goal, const Table& values) {
@@ -142,7 +143,8 @@ Iterate SampleAverageProblem::iterate(const VectorXd& strategy, Table values) co
   return found;
 }
 
-/// The objective's size, unless a constant or its nearness to zero makes that meaningless.
+/// The objective's size, limited by its spread, since a large constant term or a value near zero
+/// would make the size meaningless.
 double SampleAverageProblem::scale(double objective) const {
   return std::clamp(std::abs(objective), least_scale * spreads_[0], spreads_[0]);
 }

@@ -6,6 +6,7 @@
 
 namespace episweep::control {
 
+/// A strategy, with the values of the goals there.
 struct Iterate {
   Eigen::VectorXd strategy;
   Table values;            ///< As in `StrategyValues`.
@@ -18,8 +19,8 @@ struct Iterate {
   bool is_better_than(const Iterate& other) const;
 };
 
-/// A quantile is jagged. It is either smoothed, to find which samples to give up, or replaced by a
-/// constraint on each of the samples that are nearest to meeting it.
+/// A sample quantile is not smooth. It is either smoothed, to choose which samples may violate it,
+/// or replaced by a constraint on each of the samples that are nearest to meeting it.
 enum class QuantileForm { smoothed, exact };
 
 class SampleAverageProblem {
@@ -36,17 +37,17 @@ class SampleAverageProblem {
   const std::vector<Iterate>& survey() const { return survey_; }
   bool has_quantiles() const;
   Iterate iterate(const Eigen::VectorXd& strategy) const;
-  /// It refers to this object. With `zoomed`, the units follow the size of the controls, which may
-  /// be far less than their ranges.
+  /// The result refers to this object. With `zoomed`, the units follow the size of the controls,
+  /// which may be far less than their ranges.
   minimize::SmoothProblem smooth_problem(const Iterate& near, QuantileForm quantiles,
                                          bool zoomed) const;
-  /// What counts as a large change in the averaged, from this value.
+  /// What counts as a large change in the objective, starting from this value.
   double scale(double objective) const;
-  /// For each constraint, whether the strategy presses against it.
+  /// For each constraint, whether the strategy lies on its boundary.
   std::vector<bool> active(const Iterate& iterate) const;
 
  private:
-  /// One function of a smooth_problem: the mean of some cells.
+  /// One function of a smooth problem: the mean of some cells.
   struct Term {
     int goal;
     Cells cells;

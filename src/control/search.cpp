@@ -25,8 +25,8 @@ double middle_of(const Formulation& problem, int piece) {
   return (piece - (all.begin() - problem.controls.begin()) + 0.5) / all.size();
 }
 
-/// Strategies all over the box: the study's own, the middle, two corners, and then by turns
-/// constants and ramps, drawn from a Latin hypercube.
+/// Strategies spread over the bounds: the study's own, the middle, two corners, and then
+/// alternately constants and ramps, drawn from a Latin hypercube.
 std::vector<VectorXd> survey_of(const Formulation& problem, int count, std::uint64_t seed) {
   const VectorXd range = problem.upper - problem.lower;
   std::vector<VectorXd> survey{problem.stated, problem.lower + 0.5 * range, problem.lower,
@@ -46,7 +46,8 @@ std::vector<VectorXd> survey_of(const Formulation& problem, int count, std::uint
   return survey;
 }
 
-/// Half are the best of the survey. The others come in its order, so that not all share a basin.
+/// Half of the starts are the best of the survey. The others are taken in the survey's order, so
+/// that they are not all near one local optimum.
 std::vector<Iterate> starts_from(const std::vector<Iterate>& survey, int count) {
   const auto by_merit = [](const Iterate& a, const Iterate& b) { return a.is_better_than(b); };
   std::vector<Iterate> ranked = survey;
@@ -78,8 +79,7 @@ Table coarse_samples_of(const Table& samples) {
   return solve::rows_of(samples, rows);
 }
 
-/// For each piece, how much its range moves the objective, and any goal, on average over some
-/// points.
+/// For each piece, the mean effect of its range on the objective, and on any goal.
 struct MeanEffects {
   VectorXd on_objective;
   VectorXd on_any;
@@ -105,8 +105,7 @@ MeanEffects mean_effects_at(const SampleAverageProblem& averaged,
   return mean;
 }
 
-/// A reason to end if the objective has no slope. Its values may still differ by the solver's
-/// error.
+/// The reason to stop, if the objective is flat. Its values may still differ by solver error.
 std::optional<Termination> flatness(const SampleAverageProblem& averaged,
                                     const MeanEffects& effects) {
   double least = HUGE_VAL;
@@ -196,10 +195,10 @@ VectorXd subdivided(const VectorXd& strategy, const Formulation& coarse, const F
   return values;
 }
 
-/// A strategy that suits the coarse problem may fail in the whole problem, so others are held in
-/// reserve.
+/// The best strategy of the coarse problem may fail in the full one, so the other candidates are
+/// tried after it.
 Refined refine_in_turn(const SampleAverageProblem& whole, const std::vector<VectorXd>& candidates) {
-  constexpr int most_tries = 3;
+  constexpr int most_tries = 3;  // Each try is a search of the full problem, which is slow.
   std::vector<Refined> ends;
   int tries = 0;
   for (const VectorXd& candidate : candidates) {
@@ -221,7 +220,7 @@ Termination termination_of(const Refined& best, std::optional<Termination> flatn
 
 SearchResult search_strategy(const study::Study& study, const study::Scenario& scenario,
                              const SearchSettings& settings) {
-  constexpr double most_cells = 2e8;
+  constexpr double most_cells = 2e8;  // The table of parameters then takes 1.6 GB.
   if (const double count = sample::row_count(study.design);
       count * study.model.parameters.size() > most_cells) {
     throw InputError(

@@ -21,7 +21,7 @@ struct SearchResult {
   std::vector<double> strategy;  ///< The pieces of one control after another.
   double gap = NAN;              ///< As `optimality_gap` gives it.
   int starts = 0;
-  int agreeing = 0;  ///< The starts that ended as well as the best.
+  int agreeing = 0;  ///< The number of starts that reached the best objective.
 
   // For each constraint:
   std::vector<bool> met;

@@ -169,7 +169,7 @@ def test_awkward_functions_reach_their_minimum(optimize, objective, x, y):
         (["objective.minimize=x", "objective.subject_to=x^2 + y^2 >= 9"], "infeasible", "violates"),
         (["parameters.z=3", "objective.minimize=z"], "independent", "does not depend"),
         (["objective.minimize=floor(x)"], "stepwise", "only by jumps"),
-        (["objective.minimize=log(x - 5)"], "undefined", "no finite number"),
+        (["objective.minimize=log(x - 5)"], "undefined", "not a finite number"),
         (["objective.minimize=x + y^2 + 9 * (x < 0.3)"], "not_converged", "did not converge"),
     ],
 )
