@@ -14,7 +14,7 @@ std::optional<std::int64_t> variable(const char* name) {
   if (!text || !*text) return std::nullopt;
   if (const auto value = parse_integer(text); value && *value >= 0 && *value <= INT32_MAX)
     return value;
-  throw InputError(fmt::format("--shard auto: {} is '{}', which is no count", name, text));
+  throw InputError(fmt::format("--shard auto: {} is '{}', which is not a count", name, text));
 }
 
 std::optional<Shard> place_from(const char* index_name, const char* count_name) {
@@ -23,7 +23,7 @@ std::optional<Shard> place_from(const char* index_name, const char* count_name) 
   return Shard{*index, *count};
 }
 
-/// An array may start anywhere and go in steps, but must have no holes.
+/// An array may start at any index and have any step, but must have no gaps.
 std::optional<Shard> place_in_array() {
   const auto task = variable("SLURM_ARRAY_TASK_ID");
   if (!task) return std::nullopt;

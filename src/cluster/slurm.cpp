@@ -11,11 +11,11 @@
 namespace episweep::cluster {
 namespace {
 
-/// A task gains with every restart. A merge's analysis must fit into one time limit, so it gets
-/// few.
+/// A task makes progress with every restart. A merge gets few restarts, since its analysis must
+/// finish within one time limit.
 constexpr int most_task_restarts = 1000, most_merge_restarts = 5;
 
-/// `job` is this very job as scontrol must be told it.
+/// `job` is the id by which scontrol knows the running job.
 std::string requeueing_script(const std::string& purpose, const std::string& command,
                               const std::string& job, int most_restarts) {
   return fmt::format(R"(#!/bin/bash
@@ -100,7 +100,7 @@ std::vector<std::string> merge_call(const SlurmPlan& plan, const std::string& de
 std::string call_sbatch(const std::vector<std::string>& call) {
   const auto [status, output] = run_shell(shell_line(call));
   if (status != 0) throw Error("sbatch refused the job");
-  // `--parsable` gives ID or ID;CLUSTER, but some sites' wrappers talk as well.
+  // `--parsable` gives ID or ID;CLUSTER, but the wrappers of some sites print other text too.
   std::string id;
   std::istringstream words(output);
   for (std::string word; words >> word;) {

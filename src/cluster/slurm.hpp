@@ -35,7 +35,7 @@ std::vector<std::string> merge_call(const SlurmPlan& plan, const std::string& de
 /// Returns the job's id. Throws `Error` if `sbatch` refuses.
 std::string call_sbatch(const std::vector<std::string>& call);
 
-/// Those of some jobs that are waiting or running.
+/// The jobs, among those asked about, that are waiting or running.
 struct Queue {
   std::set<std::string> arrays;
   std::set<std::int64_t> shards;  ///< The tasks of those arrays.

@@ -71,7 +71,7 @@ bool is_finished(const fs::path& path, const study::Study& study, Shard shard) t
   return false;
 }
 
-/// Shards of other work are given up only with `--force`, and never while it is in the queue.
+/// Shards of a different submission are replaced only with `--force`, and never while it is queued.
 void check_folder(const SlurmPlan& plan, const study::Study& study, const EarlierJobs& earlier,
                   const Queue& queue, bool force) {
   if (earlier.shards == 0 || !fs::exists(plan.study_file())) return;
