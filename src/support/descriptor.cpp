@@ -53,7 +53,7 @@ void Descriptor::copy(std::int64_t offset, const Descriptor& source, std::int64_
     if (count <= 0) break;
     size -= count;
   }
-  constexpr std::int64_t at_a_time = 1 << 20;
+  constexpr std::int64_t at_a_time = 1 << 20;  // Large enough to hide the cost of a system call.
   std::vector<std::byte> buffer;
   for (std::int64_t done = 0; done < size; done += at_a_time) {
     buffer.resize(std::min(at_a_time, size - done));
@@ -63,7 +63,7 @@ void Descriptor::copy(std::int64_t offset, const Descriptor& source, std::int64_
 }
 
 void Descriptor::reserve() {
-  // posix_fallocate would make up for a missing feature by writing to every block.
+  // posix_fallocate is avoided, since it writes to every block where fallocate is not supported.
   const bool failed = TEMP_FAILURE_RETRY(::fallocate(number_, 0, 0, size())) != 0;
   if (failed && (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)) fail("write");
 }

@@ -1,4 +1,4 @@
-// Writing files so that nothing is lost or seen in part.
+// Writes files so that nothing is lost, and no reader sees a partly written file.
 #pragma once
 
 #include <filesystem>

@@ -8,7 +8,7 @@
 
 namespace episweep::inline support {
 
-/// To so many significant digits; `-` for NaN.
+/// Rounds to `digits` significant digits; `-` for NaN.
 std::string format_number(double value, int digits = 4);
 
 /// `12,345`

@@ -17,8 +17,9 @@
 namespace episweep::inline support {
 namespace {
 
+/// A holder may miss several heartbeats, as on a busy file server, before it counts as dead.
 constexpr std::chrono::seconds heartbeat_period{5};
-constexpr std::chrono::seconds longest_silence{30};
+constexpr std::chrono::seconds heartbeat_timeout{30};
 
 struct Holder {
   std::string host;
@@ -32,7 +33,8 @@ Holder this_process() {
 }
 
 std::optional<Holder> read_holder(const Descriptor& marker) {
-  std::string text(std::min<std::int64_t>(marker.size(), 512), ' ');
+  constexpr std::int64_t max_bytes = 512;  // Enough for a process id and any host name.
+  std::string text(std::min<std::int64_t>(marker.size(), max_bytes), ' ');
   marker.read(0, std::as_writable_bytes(std::span(text)));
   Holder holder;
   if (std::istringstream(text) >> holder.process >> holder.host) return holder;
@@ -51,10 +53,10 @@ bool seems_alive(const Holder& holder, const Descriptor& marker) {
   }
   struct stat status = {};
   return ::fstat(marker.number(), &status) == 0 &&
-         std::time(nullptr) - status.st_mtime < longest_silence.count();
+         std::time(nullptr) - status.st_mtime < heartbeat_timeout.count();
 }
 
-void keep_touching(const std::stop_token& stop, int marker) {
+void send_heartbeats(const std::stop_token& stop, int marker) {
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any never;
@@ -99,7 +101,7 @@ WriteLock::WriteLock(const std::filesystem::path& path) : marker_(hidden_sibling
   }
   // On NFS other nodes see the holder only once it has reached the server.
   if (!locked) descriptor_->sync();
-  heartbeat_ = std::jthread(keep_touching, descriptor_->number());
+  heartbeat_ = std::jthread(send_heartbeats, descriptor_->number());
 }
 
 WriteLock::~WriteLock() {

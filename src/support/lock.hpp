@@ -12,8 +12,8 @@ namespace episweep::inline support {
 /// the file exists, and it never keeps readers out.
 ///
 /// Where the file system has no locks, the hidden file names its holder and is touched every few
-/// seconds. A holder is then taken for dead if its process is gone, or after half a minute of
-/// silence.
+/// seconds. A holder then counts as dead if its process is gone, or if the file has not been
+/// touched for half a minute.
 class WriteLock {
  public:
   /// Throws `Error` if another process is writing `path`, or if its folder cannot be written.

@@ -18,8 +18,8 @@ struct Workers {
   /// threw. Within another loop's task it stays on that thread.
   void for_each(std::int64_t count, const std::function<void(std::int64_t)>& task) const;
 
-  /// For a loop whose tasks each work on `size` values, with loops of their own: all the threads
-  /// if the tasks are small, and otherwise one, which leaves them to the inner loops.
+  /// The workers for an outer loop whose tasks each have `size` values and inner loops. Small tasks
+  /// get all the threads. Large ones run in turn, so that their inner loops get the threads.
   Workers outer(std::int64_t size) const {
     constexpr std::int64_t largest_small_task = 1 << 18;  // Its doubles fit in a core's cache.
     return {size <= largest_small_task ? threads : 1, stop};

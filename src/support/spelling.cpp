@@ -29,7 +29,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string did_you_mean(std::string_view word, const std::vector<std::string>& candidates) {
-  constexpr std::size_t longest_word = 100;
+  constexpr std::size_t longest_word = 100;  // The distance takes quadratic time.
   if (word.size() > longest_word) return {};
   std::size_t least = word.size() + 1;  // Up to half of the letters may be wrong.
   std::string advice;
