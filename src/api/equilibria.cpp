@@ -72,7 +72,7 @@ BifurcationDiagram bifurcation_diagram(const Study& study, const ParameterRange&
   }
   if (diagram.has_continuum)
     diagram.warnings.emplace_back(
-        "some equilibria lie on a continuum, which is no curve and is not followed");
+        "some equilibria lie on a continuum, which is not a curve and is not followed");
   return diagram;
 }
 

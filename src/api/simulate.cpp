@@ -48,7 +48,7 @@ std::vector<std::string> accuracy_warnings(const sweep::Runner& runner, const ji
     warnings.push_back(*warning);
   if (!reached_end(results.outcomes[0].status())) return warnings;
   if (results.outcomes[0].regrown >= 0) warnings.push_back(postprocess::on_regrowth(1, 1));
-  // A fixed step has had its trial.
+  // A fixed step was already checked by the trial above.
   if (study.solver.dt || !sweep::has_solver_error(study.model)) return warnings;
 
   const solve::RunResults reference =
