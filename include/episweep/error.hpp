@@ -16,7 +16,7 @@ class InputError : public Error {
   using Error::Error;
 };
 
-/// The work was given up, because the `stop` flag of its options was set.
+/// The work was cancelled, because the `stop` flag of its options was set.
 class Stopped : public Error {
  public:
   Stopped() : Error("stopped on request") {}

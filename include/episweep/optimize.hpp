@@ -5,6 +5,7 @@
 
 namespace episweep {
 
+/// Each start is a whole search, so more would take too long to be useful.
 inline constexpr int max_starts = 1000;
 
 struct OptimizeOptions {
@@ -15,7 +16,7 @@ struct OptimizeOptions {
 };
 
 /// Chooses the study's `[controls]` for its `[objective]`, and throws `InputError` if it has none.
-/// A search that finds no optimum is no exception: the result says so, and has the best point.
+/// A search that finds no optimum does not throw: the result says so, and has the best point.
 Optimization optimize(const Study& study, const OptimizeOptions& options = {});
 
 }  // namespace episweep

@@ -36,7 +36,7 @@ struct Simulation {
   std::vector<std::string> warnings;
 };
 
-/// A run that fails is no exception: its status says so.
+/// A run that fails does not throw: its status reports the failure.
 Simulation simulate(const Study& study, const SimulateOptions& options = {});
 
 }  // namespace episweep

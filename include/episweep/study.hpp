@@ -35,7 +35,7 @@ class Study {
   std::vector<std::string> inputs() const;
   std::vector<std::string> outputs() const;
   std::vector<std::string> scenarios() const;
-  /// One TOML text that needs no other file, and parses to this very study.
+  /// One TOML text that needs no other file, and parses to the same study.
   const std::string& text() const;
   /// The rows of the design. Each is run once for each scenario.
   std::int64_t samples() const;

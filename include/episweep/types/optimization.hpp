@@ -1,4 +1,4 @@
-// The best strategy that was found for a study's controls, and how it does.
+// The best strategy that was found for a study's controls, and its results.
 #pragma once
 
 #include <array>
@@ -42,15 +42,15 @@ struct ConstraintState {
   bool is_active = false;  ///< Whether the strategy lies on its boundary.
 };
 
-/// How a scenario does by the objective, found by ordinary runs and apart from the search.
-/// The figures are means over the samples, each NaN if any sample has no value. A probability
-/// counts such a sample against its constraint instead. The intervals hold for independent samples
-/// only.
+/// A scenario's objective and constraints, from ordinary runs that are independent of the search.
+/// The figures are means over the samples, and are NaN if any sample has no value. A probability
+/// instead counts such a sample as violating its constraint. The intervals are valid only for
+/// independent samples.
 struct Assessment {
   std::string scenario;
   Estimate objective;
-  std::vector<Estimate> values;  ///< For each constraint,
-  std::vector<double> limits;    ///< as is this.
+  std::vector<Estimate> values;  ///< For each constraint.
+  std::vector<double> limits;    ///< For each constraint.
   std::vector<double> outputs;   ///< In the order of `Study::outputs`.
   std::int64_t samples = 0;
   std::int64_t missing = 0;  ///< The samples in which the objective or a constraint has no value.
@@ -67,7 +67,7 @@ struct Optimization {
   /// A bound on what a small step could still gain, as a share of the objective's scale.
   double gap = NAN;
   int starts = 0;
-  int agreeing_starts = 0;  ///< Those that ended as well as the best.
+  int agreeing_starts = 0;  ///< Those that reached the best objective.
 
   Assessment uncontrolled;          ///< With the study's own values.
   Assessment controlled;            ///< With the strategy.

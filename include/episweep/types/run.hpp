@@ -13,14 +13,14 @@ namespace episweep {
 struct Progress {
   enum class Stage { running, copying, analysing };
   Stage stage = Stage::running;
-  std::int64_t done = 0;   ///< Runs, those from before a restart too.
+  std::int64_t done = 0;   ///< Finished runs, including those from before a restart.
   std::int64_t total = 0;  ///< Samples times scenarios.
 };
 
 /// What `run` and `merge` share. No option changes a number in the file.
 struct Options {
   int threads = 0;      ///< 0 for all that the process is allowed.
-  bool resume = false;  ///< Go on with an unfinished file, and leave a complete one alone.
+  bool resume = false;  ///< Continue an unfinished file, and leave a complete one alone.
   bool force = false;   ///< Replace an existing file, once the new one has succeeded.
   bool strict = false;  ///< Whether one failed run is a failure of the whole.
 
@@ -43,8 +43,8 @@ struct Report {
   bool complete = false;  ///< False if `stop` was set in time.
   /// Complete, and without too many failed runs: all of the study's, or any under `strict`.
   bool succeeded = false;
-  std::int64_t runs = 0;      ///< That the file has room for.
-  std::int64_t finished = 0;  ///< Of those; failed ones too.
+  std::int64_t runs = 0;      ///< The number of runs that the file has room for.
+  std::int64_t finished = 0;  ///< Includes the failed runs.
   std::int64_t failed = 0;
 };
 

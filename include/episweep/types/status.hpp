@@ -13,7 +13,7 @@ enum class Status : std::uint8_t {
   diverged = 2,
   step_limit = 3,
   negative_state = 4,
-  no_r0 = 5,  ///< The run itself is whole, but outputs that need R0 are NaN.
+  no_r0 = 5,  ///< The run itself is complete, but outputs that need R0 are NaN.
 };
 
 inline constexpr std::array status_names = {"not_run",        "ok",   "diverged", "step_limit",

@@ -18,17 +18,14 @@ namespace episweep {
 /// The quantiles of bands and of summaries.
 inline constexpr std::array<double, 5> band_quantiles = {0.025, 0.25, 0.5, 0.75, 0.975};
 
-/// The quantiles of local indices, and the ranges of the inputs, come from this many samples at
-/// most.
+/// The most samples used for the quantiles of local indices and the ranges of the inputs.
 inline constexpr std::int64_t most_samples_shown = 32768;
 
-/// Whether a response has global indices, and if not, why. The numbers are those of the result
-/// file.
+/// Whether a response has global indices, and if not, why. The result file stores these numbers.
 enum class IndexStatus : std::uint8_t { not_analysed = 0, ok = 1, constant = 2, too_few_runs = 3 };
 inline constexpr std::array index_status_names = {"not_analysed", "ok", "constant", "too_few_runs"};
 
-/// The solver's setting to change if an error is too large. The numbers are those of the result
-/// file.
+/// The solver's setting to change if an error is too large. The result file stores these numbers.
 enum class Remedy : std::uint8_t { none = 0, rtol = 1, atol = 2, dt = 3 };
 inline constexpr std::array remedy_names = {"none", "rtol", "atol", "dt"};
 
@@ -41,16 +38,16 @@ struct Accuracy {
 /// Of one output, or of a trajectory at one time. Inputs are places in `Summary::inputs`.
 struct GlobalIndices {
   IndexStatus status = IndexStatus::not_analysed;
-  std::int64_t runs = 0;  ///< That they rest on.
+  std::int64_t runs = 0;  ///< The number of runs that the indices use.
   /// By name, such as `prcc`, with an estimate for each input. `S2` has one for each pair.
   std::map<std::string, std::vector<Estimate>> values;
   std::vector<double> non_monotonic;  ///< Empty without `prcc`.
   std::vector<int> misleading;        ///< The inputs along which the response both rises and falls.
   std::vector<int> dependent;         ///< The inputs that follow from others.
   double effective_samples = NAN;
-  bool are_withheld = false;  ///< Whether the intervals are, since the response is a rare event.
+  bool are_withheld = false;  ///< Whether the intervals are left out, as for a rare event.
   std::string ranked_by;
-  std::vector<int> ranking;  ///< The inputs, from the most important on.
+  std::vector<int> ranking;  ///< The inputs, the most important first.
   /// About how many times as many samples would settle the order of the leading inputs.
   std::int64_t samples_factor = 1;
 
@@ -65,7 +62,7 @@ struct LocalIndex {
 
 /// The local indices that could not be computed, among some runs in which the output has a value.
 struct LocalGaps {
-  std::int64_t runs = 0;     ///< That were looked at.
+  std::int64_t runs = 0;     ///< The number of runs that were examined.
   std::int64_t at_zero = 0;  ///< Those in which the output is zero, and so has no relative change.
   /// In the others: each parameter that lacks an index, and in how many.
   std::vector<std::pair<std::string, std::int64_t>> parameters;
@@ -78,7 +75,7 @@ struct OutputSummary {
   std::vector<double> quantiles;      ///< At `band_quantiles`.
   std::optional<Estimate> above_one;  ///< For R0.
   GlobalIndices global;
-  std::vector<LocalIndex> local;  ///< From the largest median on.
+  std::vector<LocalIndex> local;  ///< The largest median comes first.
   LocalGaps gaps;
   Accuracy accuracy;
 };
@@ -93,7 +90,7 @@ struct Failures {
   std::map<Status, std::int64_t> by_status;
   std::int64_t count = 0;
   std::int64_t first_sample = 0;
-  std::vector<FailureRegion> regions;  ///< From the largest difference on.
+  std::vector<FailureRegion> regions;  ///< The largest difference comes first.
 };
 
 /// Consecutive saved times at which one input leads, or at which there is nothing to explain.
@@ -105,8 +102,8 @@ struct LeadingPeriod {
 
 struct ScenarioSummary {
   std::string name;
-  std::int64_t finished = 0;  ///< Failed runs too.
-  std::int64_t regrown = 0;   ///< Those with a wave out of far less than one individual.
+  std::int64_t finished = 0;  ///< Includes the failed runs.
+  std::int64_t regrown = 0;   ///< Runs with a wave that grew from far below one individual.
   Failures failures;
   std::vector<OutputSummary> outputs;
   std::vector<std::pair<std::string, std::vector<LeadingPeriod>>> over_time;
@@ -121,7 +118,7 @@ struct Summary {
   std::string design;  ///< As in `design.method`.
   Shard shard;
   bool complete = false;
-  std::int64_t samples = 0;  ///< That the file has room for.
+  std::int64_t samples = 0;  ///< The number of samples that the file has room for.
   /// As the indices have them: a group stands in the place of its members.
   std::vector<std::string> inputs;
   std::vector<std::string> members;   ///< Every input by itself.
