@@ -70,7 +70,7 @@ Finding check_fixed_step(const study::Study& study, const jit::Target& target) {
     return {"step", Verdict::ok,
             fmt::format("With dt = {}, trial runs agree with error control to 0.1%.", dt)};
   }
-  constexpr double most_steps = 1e7;  // A trial of so many takes about a second.
+  constexpr double most_steps = 1e7;  // A trial of this many steps takes about a second.
   const double smallest = (study.time->end - study.time->start) / most_steps;
   for (dt = next_round_step(dt); dt >= smallest; dt = next_round_step(dt)) {
     if (!complaint())

@@ -116,7 +116,7 @@ void add_pairings(Measure& measure, const std::vector<const MeasureSamples*>& se
   }
 }
 
-/// Each measure that any case has, once, with its kind's others.
+/// Lists once each measure that any case has, grouped by kind.
 std::vector<Measure> measures_among(const std::vector<std::vector<MeasureSamples>>& cases) {
   std::vector<Measure> measures;
   for (const std::vector<MeasureSamples>& all : cases) {
@@ -166,7 +166,7 @@ std::string label_of(const std::vector<ComparedStudy>& studies, const ComparedSt
   return own.study.scenarios.size() == 1 ? name : name + ":" + scenario.name;
 }
 
-/// What makes the cases less alike than they look.
+/// Differences between the cases that make their comparison misleading.
 std::vector<std::string> mismatches(const std::vector<ComparedStudy>& studies,
                                     const Comparison& comparison) {
   std::vector<std::string> warnings;

@@ -57,7 +57,7 @@ void add_formulas(Derivation& derivation, const model::Model& model, const Disea
     const bool is_sum = sum.op() == expr::Op::add || sum.op() == expr::Op::sub;
     derivation.new_infections.push_back(formula_of(is_sum ? simplified(sum) : sum));
   }
-  // A long formula is better left to its name.
+  // A long formula is shown by its name instead.
   std::erase_if(known, [](const auto& entry) {
     constexpr double longest_substituted = 24;
     return length_of(entry.second) > longest_substituted;

@@ -65,7 +65,7 @@ FormulaMatrix reduced_matrix(const expr::SparseMatrix& f, const expr::SparseMatr
   return k;
 }
 
-/// A sum of routes of transmission stays one, unless it is much shorter in another form.
+/// Keeps a sum of transmission routes as a sum, unless another form is much shorter.
 Expr sum_of_routes(const Vector& routes) {
   const Expr sum = std::accumulate(routes.begin(), routes.end(), Expr());
   const Expr joined = simplify(sum);
@@ -73,7 +73,7 @@ Expr sum_of_routes(const Vector& routes) {
   return length_of(joined) <= much_shorter * length_of(sum) ? joined : sum;
 }
 
-/// The eigenvalue of a matrix that has but one besides zero.
+/// The eigenvalue of a matrix that has only one nonzero eigenvalue.
 std::optional<Expr> trace_of_rank_one(const FormulaMatrix& k) {
   Vector diagonal;
   for (std::size_t i = 0; i < k.size(); ++i) diagonal.push_back(k[i][i]);

@@ -14,7 +14,7 @@ namespace {
 
 using expr::Expr;
 
-/// `ranges` with each input anywhere in its own, but for the far tails of one that has no end.
+/// `ranges` with each input over its whole range, without the far tails of an unbounded one.
 expr::Region with_inputs(expr::Region ranges, const study::Study& study,
                          const study::Scenario& scenario) {
   for (std::size_t i = 0; i < study.input_parameters.size(); ++i) {

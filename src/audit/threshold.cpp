@@ -1,5 +1,5 @@
-// The conditions are those of van den Driessche and Watmough (2002), as far as they bear on the
-// disease-free state: doi:10.1016/S0025-5564(02)00108-6.
+// The conditions are those of van den Driessche and Watmough (2002) that concern the disease-free
+// state: doi:10.1016/S0025-5564(02)00108-6.
 #include <fmt/format.h>
 
 #include <algorithm>

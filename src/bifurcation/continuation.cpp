@@ -20,14 +20,14 @@ constexpr double last_step = 1e-5;
 constexpr int most_points = 20'000;
 constexpr double first_step = 0.1 * longest_step;
 constexpr double step_growth = 1.5;
-constexpr double share_of_room =
-    0.9;  ///< A step stops short of an edge, where it could not converge.
+/// A step stops short of an edge, where it could not converge.
+constexpr double share_of_room = 0.9;
 constexpr int most_corrector_steps = 10;  ///< A guess that needs more was too far off.
 
-/// A step is smooth if the corrector moves it by less than this share of its length, and the cosine
-/// between its two tangents is above that.
+/// A step is smooth if the corrector moves it by less than `largest_miss` of its length, and the
+/// cosine between its two tangents is above `least_cosine`.
 constexpr double largest_miss = 0.2, least_cosine = 0.98;
-/// A step this short may turn a corner, if the corrector stays within so many of its lengths.
+/// A step this short may turn a corner, if the corrector stays within this many step lengths.
 constexpr double corner_step = 1e-6, largest_miss_at_corner = 100;
 
 /// A state's unit is its size, but at least these shares of its largest so far and of its scale.
@@ -138,7 +138,7 @@ class Continuation {
            here.position.head(last_).lpNorm<Eigen::Infinity>() < unbounded_size * size;
   }
 
-  /// The change that cancels `residual` and goes so far `along` the tangent.
+  /// The change that cancels `residual` and moves the distance `along` in the tangent's direction.
   VectorXd change(const MatrixXd& jacobian, const VectorXd& residual, const VectorXd& tangent,
                   double along) const {
     MatrixXd bordered(jacobian.rows() + 1, last_ + 1);
@@ -190,7 +190,7 @@ class Continuation {
     return end;
   }
 
-  /// A sharp turn means a jump to another branch, unless it stays however short the step.
+  /// A sharp turn means a jump to another branch, unless it remains even for the shortest step.
   std::optional<CurvePoint> advance(const CurvePoint& here, double step) const {
     const Position guess = here.position + step * here.tangent;
     const std::optional<Position> found = corrected(guess, here.tangent);

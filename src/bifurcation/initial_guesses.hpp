@@ -7,7 +7,7 @@
 
 namespace episweep::bifurcation {
 
-/// A model with time held still.
+/// A model with time held fixed.
 struct Autonomous {
   Autonomous(const model::Model& model, double start);
 

@@ -10,11 +10,10 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-/// A double root is only approached by halves.
+/// Near a double root, each Newton step only halves the error.
 constexpr int most_search_steps = 100;
 
-// These are relative to the states' sizes, which are at least `least_share_of_scale` of their
-// scales.
+// These are relative to a state's size, which is at least `least_share_of_scale` of its scale.
 constexpr double least_share_of_scale = 1e-4;
 constexpr double converged_step = 1e-10;
 constexpr double stalled_step = 1e-6;  ///< A step below it that does not shrink is round-off.
@@ -26,7 +25,7 @@ VectorXd sizes_at(const VectorField& field, const Position& position) {
   return position.head(field.size()).cwiseAbs().cwiseMax(least_share_of_scale * field.scales());
 }
 
-/// Whether each equation is zero beside the terms that make it up.
+/// Whether each equation is zero, relative to the size of its terms.
 bool is_root(const VectorField& field, const Position& position) {
   const auto [residual, jacobian] = field(position);
   const Eigen::ArrayXXd terms =
@@ -57,8 +56,8 @@ class Multistart {
  public:
   explicit Multistart(const VectorField& field) : field_(field) {}
 
-  /// Starts take turns at three things: their scale, whether counts are kept positive on the way,
-  /// and whether they deflate the roots at which some state is zero.
+  /// The starts alternate in three ways: in their scale, in whether counts are kept positive during
+  /// the search, and in whether they deflate the roots at which some state is zero.
   std::optional<Position> attempt(int turn, double parameter) {
     const int size = field_.size();
     Position start = Position::Constant(size + 1, parameter);
@@ -146,7 +145,7 @@ Root kind_of(const VectorField& field, const Position& root) {
     if (projection.norm() > null_direction.norm()) null_direction = projection;
   }
   if (null_direction.norm() < least_projection) return Root::regular;
-  // A root that is merely singular draws Newton's method back from a step along that direction.
+  // Newton's method returns to a singular but isolated root after a step in that direction.
   Position aside = root;
   aside.head(field.size()) +=
       trial_step / null_direction.norm() * null_direction.cwiseProduct(sizes);

@@ -9,7 +9,7 @@ namespace episweep::bifurcation {
 
 using Position = Eigen::VectorXd;
 
-/// What `from_above` puts in the place of zero, and the slopes that are zero but for that.
+/// The value that `from_above` uses for zero, and the size below which a slope comes only from it.
 inline constexpr double just_above_zero = 1e-100, vanishing_slope = 1e-70;
 
 class VectorField {

@@ -12,7 +12,7 @@ namespace {
 
 using Eigen::VectorXd;
 
-/// Iterates close in on a constraint from outside, so they aim this far within it, in units.
+/// Iterates approach a constraint from outside, so they aim this far inside it, in units.
 constexpr double inset = 1e-7;
 /// Each step of SLSQP takes a time that is cubic in the variables, so beyond this many it serves
 /// only under constraints.
@@ -113,7 +113,7 @@ class Descent {
     return constraints == 0 && (attempt % 2 == 0 || !is_small) ? NLOPT_LD_LBFGS : NLOPT_LD_SLSQP;
   }
 
-  /// Rounding must neither carry a variable past its bound nor leave it just short.
+  /// Rounding must neither move a variable past its bound nor leave it just inside.
   VectorXd point_at(const double* y) const {
     const auto margin = variable_tolerance * problem_.units.array();
     const Eigen::ArrayXd x = VectorXd::Map(y, size_).cwiseProduct(problem_.units);

@@ -1,4 +1,4 @@
-// Local searches by NLopt. They promise nothing: the caller judges the points that they give.
+// Local searches by NLopt. They may not converge, so the caller checks the points that they give.
 #pragma once
 
 #include "minimize/problem.hpp"

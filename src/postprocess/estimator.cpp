@@ -48,7 +48,7 @@ std::vector<std::uint8_t> keep_whole_blocks(Response& response, std::int64_t blo
   return mask;
 }
 
-/// The rows of a grid or a file have an order, and the jackknife needs them to have none.
+/// Shuffles the rows of a grid or a file, since the jackknife needs them in random order.
 template <class T>
 std::vector<T> shuffled(const std::vector<T>& values) {
   const sample::Permutation order(std::ssize(values), {0, sample::Use::shuffle});
@@ -90,8 +90,8 @@ stats::Columns input_columns(const sample::Design& design, const ReadInput& read
           }};
 }
 
-/// Whether the values vary by no more than the solver's error. A few may lie further out than the
-/// few that were checked, but not far: that would be a rare event.
+/// Whether the values vary by no more than the solver's error. A few may differ by somewhat more
+/// than the checked runs did, but a much larger difference is a rare event.
 bool is_within_error(const Response& values, double error) {
   constexpr double widest_range = 30;
   const auto [least, greatest] = std::ranges::minmax(values);

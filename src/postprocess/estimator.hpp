@@ -14,10 +14,10 @@ using Response = std::vector<double>;
 
 struct ResponseIndices {
   IndexStatus status = IndexStatus::not_analysed;
-  std::int64_t runs = 0;  ///< That the indices rest on.
+  std::int64_t runs = 0;  ///< The number of runs that the indices use.
   std::map<std::string, stats::Estimates> indices;
   std::vector<double> prcc_p, non_monotonic, dependent;  ///< Empty without `prcc`.
-  double effective_samples = stats::undefined;           ///< That the variance rests on.
+  double effective_samples = stats::undefined;           ///< Kish's number, for the variance.
 };
 
 /// Fills `values` with an input's, from row `first` of the design on. Threads may call at once.
@@ -50,7 +50,7 @@ class Estimator {
   ReadInput read_input_;
   Workers workers_;
 
-  // Ranking the inputs is most of the work, and serves while the same runs are left out.
+  // Ranking is most of the work, so the ranks are reused while the same runs are left out.
   Mask ranked_for_;
   std::optional<stats::GivenData> ranked_;
 };

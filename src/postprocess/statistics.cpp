@@ -26,7 +26,7 @@ std::int64_t analysed_rows(const study::Study& study) {
                   std::min(rows, *study.analysis.samples) * sample::rows_per_block(study.design));
 }
 
-/// With one response in hand. Ranks take four bytes, and ranking needs two copies of a column.
+/// The memory for one response. Ranks take four bytes, and ranking needs two copies of a column.
 double bytes_per_row(const sample::Design& design) {
   constexpr double per_rank = 4, for_ranking = 22, for_resampling = 12;
   return response_bytes +
@@ -41,8 +41,8 @@ bool has_indices(const study::Study& study) {
 std::int64_t batch_size(const study::Study& study) {
   const auto rows = static_cast<double>(analysed_rows(study));
   const double spare = available_memory() - rows * bytes_per_row(study.design);
-  constexpr double fit_bytes_per_input =
-      5e3;                                // Each response also has some fits, for the jackknife.
+  // Each response also has some fits, for the jackknife.
+  constexpr double fit_bytes_per_input = 5e3;
   constexpr double most_responses = 256;  // More would save no further passes worth having.
   const double each = rows * response_bytes + fit_bytes_per_input * study.design.inputs.size();
   return static_cast<std::int64_t>(

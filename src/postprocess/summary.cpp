@@ -120,7 +120,7 @@ OutputSummary output_summary(const store::File& file, const std::string& name, i
   return summary;
 }
 
-/// Files of release 0.1.0 lack them, but have their study.
+/// Files of release 0.1.0 lack the flows, so they are derived from the stored study.
 std::vector<FlowArrow> implied_flows_of(const store::Header& header) try {
   const auto is_older = [](const std::string& version) { return version.starts_with("0.1."); };
   if (!std::ranges::all_of(header.versions, is_older) ||
@@ -139,7 +139,7 @@ std::vector<Range> scattered_rows(std::int64_t samples, std::int64_t most) {
   if (samples <= most) return {{0, samples}};
   std::vector<Range> rows;
   for (std::int64_t k = 0; k < ranges; ++k) {
-    // Irregular, so as not to fall in step with a grid.
+    // The offsets are irregular, so that they do not line up with a grid.
     const std::int64_t room = samples / ranges - each;
     constexpr double golden_section = 0.618034;
     const double slack = std::fmod(k * k * golden_section, 1) * static_cast<double>(room);
@@ -171,8 +171,8 @@ Summary summarize(const store::File& file, bool with_local, const Workers& worke
     gather_failures(file, s, scenario);
     for (const std::string& trajectory : layout.members("trajectories")) {
       // A trajectory may be named R0, as an output is.
-      const store::Dataset* statuss = layout.find("analysis/" + trajectory + "/verdict");
-      if (!file.complete() || statuss == nullptr || statuss->axes.back() != "time") continue;
+      const store::Dataset* statuses = layout.find("analysis/" + trajectory + "/verdict");
+      if (!file.complete() || statuses == nullptr || statuses->axes.back() != "time") continue;
       scenario.over_time.emplace_back(trajectory, periods_of(file, trajectory, s));
     }
     summary.scenarios.push_back(std::move(scenario));

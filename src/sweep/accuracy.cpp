@@ -60,8 +60,8 @@ Accuracy accuracy_of(const model::SolverSettings& settings, const Eigen::ArrayXd
   }
   Accuracy accuracy{errors.empty() ? NAN : std::ranges::max(errors)};
 
-  // How many times too large the error is. A value near zero is held to the usual size, and one
-  // that is no more than its error is zero.
+  // How many times too large the error is. A value near zero is judged against the usual size, and
+  // a value smaller than its error counts as zero.
   constexpr double least_share_of_usual = 0.01;
   const double least_size = least_share_of_usual * stats::median(sizes);
   const double promised = settings.dt ? visible_error : promised_factor * settings.rtol;

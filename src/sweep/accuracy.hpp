@@ -21,7 +21,7 @@ ScenarioResults reference_runs(const study::Study& study, study::Request request
 Accuracy accuracy_of(const model::SolverSettings& settings, const Eigen::ArrayXd& usual,
                      const Eigen::ArrayXd& reference);
 
-/// For an output that needs no run: about what its equilibria and periodic solutions are good to.
+/// For an output that needs no run: the approximate error of its equilibria and cycles.
 double nominal_error(const model::Model& model, expr::Expr output, const Eigen::ArrayXd& values);
 
 }  // namespace episweep::sweep

@@ -15,8 +15,8 @@ class Checkpoint {
  public:
   explicit Checkpoint(store::File& file);
 
-  /// Says that all else of `rows`, counted within the file, has been written. `statuses` go
-  /// scenario by scenario. Throws what the checkpoint's thread has met.
+  /// Records that everything but the statuses of `rows`, counted within the file, has been written.
+  /// `statuses` go scenario by scenario. Rethrows any error of the checkpoint's thread.
   void add(Range rows, std::vector<std::uint8_t> statuses);
 
   /// Saves all that was added, and ends the thread.
@@ -38,7 +38,7 @@ class Checkpoint {
   std::condition_variable_any changed_;
   std::vector<Entry> waiting_;
   double waiting_bytes_ = 0;
-  /// What the disk takes in half a second. More may not wait, or a stop would take too long.
+  /// What the disk writes in half a second. With more unsynced data, a stop would take too long.
   double most_bytes_;
   std::exception_ptr failure_;
   std::jthread thread_;

@@ -15,7 +15,7 @@ class CheckpointedWrite {
   /// The rows, counted within the file, that were unfinished at the start.
   const std::vector<Range>& gaps() const { return gaps_; }
 
-  /// As `Checkpoint::add`. Threads may call at once. Throws `Stopped` if it is time to.
+  /// As `Checkpoint::add`. Threads may call at once. Throws `Stopped` if a stop was requested.
   void done(Range rows, std::vector<std::uint8_t> statuses);
 
   void finish() { checkpoint_.finish(); }
@@ -30,8 +30,8 @@ class CheckpointedWrite {
 
 Workers workers_for(const Options& options);
 
-/// Has `fill` write the destination's unfinished rows, then analyses and publishes the file. A
-/// stop ends in a report like any other. Whatever happens, the finished rows are kept.
+/// Calls `fill` to write the destination's unfinished rows, then analyses and publishes the file. A
+/// stop also returns a report. Whatever happens, the finished rows are kept.
 Report fill_and_analyse(const study::Study& study, const References& references,
                         Destination& destination, Progress::Stage stage, const Options& options,
                         const std::function<void(CheckpointedWrite&)>& fill);

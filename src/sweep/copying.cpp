@@ -10,7 +10,7 @@
 namespace episweep::sweep {
 namespace {
 
-/// `first`, then what it lacks of `second`.
+/// The names of `first`, then those of `second` that are not among them.
 store::Names united(store::Names first, const store::Names& second) {
   for (const std::string& name : second) {
     if (std::ranges::count(first, name) == 0) first.push_back(name);

@@ -12,7 +12,7 @@
 namespace episweep::sweep {
 namespace {
 
-/// Of the processor, so that a busy login node does not inflate the estimate.
+/// Measures processor time, so that a busy login node does not inflate the estimate.
 double seconds_taken(auto work) {
   const std::clock_t start = std::clock();
   work();

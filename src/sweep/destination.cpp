@@ -67,7 +67,8 @@ Destination::~Destination() {
 bool Destination::resume_partial() try {
   const fs::path partial = partial_path(path_);
   if (!fs::exists(partial)) return false;
-  // Leave to replace a file was given when the partial one was begun, but not for a later file.
+  // Permission to replace a file was given when the partial one was begun. It does not cover a file
+  // that was made later.
   if (!options_.force && fs::exists(path_) &&
       fs::last_write_time(path_) > fs::last_write_time(partial)) {
     return false;

@@ -7,14 +7,14 @@
 
 namespace episweep::sweep {
 
-/// Throws unless the disk has room beside `path` for so many files of this layout.
+/// Throws unless the disk has room beside `path` for `copies` files of this layout.
 void check_room(const std::filesystem::path& path, const store::Layout& layout, int copies = 1);
 
 /// Where the work is done until it is complete.
 enum class Staging : std::uint8_t {
   /// Under its own name, or as `FILE.partial` if an earlier file has that name.
   in_place,
-  /// As `FILE.partial`, which is taken up again whether or not `resume` is set.
+  /// As `FILE.partial`, which is resumed whether or not `resume` is set.
   beside,
   /// In a hidden file that is removed unless it is completed.
   scratch,

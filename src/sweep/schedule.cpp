@@ -47,7 +47,8 @@ class BlockQueue {
   int threads_;
 };
 
-/// A block should be long enough to hide its fixed costs, and short enough to lose in a kill.
+/// A block should be long enough to hide its fixed costs, and short enough that little work is lost
+/// if the process is killed.
 void drain(BlockQueue& queue, std::int64_t largest, const std::function<void(Range)>& work) {
   constexpr std::chrono::milliseconds shortest{200}, longest{1000};
   std::int64_t size = smallest_block;

@@ -14,7 +14,7 @@ Subsample::Subsample(const study::Study& study, std::int64_t most) {
   const sample::Sampler sampler(study.design);
   inputs.resize(count, std::ssize(study.design.inputs));
   for (std::int64_t i = 0; i < count; ++i) {
-    // One from each stretch, at an irregular place so as not to fall in step with a grid.
+    // One row from each equal part. The offsets are irregular, so as not to line up with a grid.
     const std::int64_t first = i * total / count;
     const std::int64_t length = (i + 1) * total / count - first;
     const double place = std::fmod(static_cast<double>(i * i + 1) * std::numbers::phi, 1);
