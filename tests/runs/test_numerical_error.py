@@ -65,9 +65,9 @@ def test_a_good_sweep_has_no_warning(sweep):
     ],
     ids=["dt", "atol", "rtol"],
 )
-def test_the_setting_that_a_warning_names_mends_it(sweep, study, setting):
+def test_the_setting_that_a_warning_names_fixes_it(sweep, study, setting):
     result = sweep(study, setting)
-    remedy = re.search(r"(solver\.\w+) = (\S+) should mend", result.stderr)
+    remedy = re.search(r"(solver\.\w+) = (\S+) should fix", result.stderr)
     assert remedy, result.stderr
     assert remedy[0] in result.advice
     mended = sweep(study, setting, f"{remedy[1]}={remedy[2]}")
