@@ -15,8 +15,8 @@ namespace {
 /// Everything that a scenario computes.
 expr::Vector formulas_of(const study::Scenario& scenario) {
   const model::Model& model = scenario.model;
-  expr::Vector all =
-      join(join(right_hand_side(model), initial_values(model)), scenario.trajectories);
+  expr::Vector all = join(right_hand_side(model), initial_values(model));
+  for (const model::Named& trajectory : scenario.trajectories) all.push_back(trajectory.value);
   for (const model::Named& output : model.outputs) all.push_back(output.value);
   for (const model::Probe& probe : model.probes) all.insert(all.end(), {probe.x, probe.argument});
   if (!model.infection) return all;

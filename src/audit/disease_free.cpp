@@ -11,7 +11,7 @@ DiseaseFree find_disease_free(const model::Model& model, double start, const jit
   const auto [states, are_shares] = reproduction.disease_free(parameters);
   DiseaseFree found{parts,
                     reproduction(parameters, false).causes[0],
-                    test_threshold(model, start, reproduction, parameters, target)[0],
+                    test_threshold(start, reproduction, parameters, target)[0],
                     stated_values(model),
                     are_shares[0],
                     model.infection->period && parts.depends_on_time,

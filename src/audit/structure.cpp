@@ -76,7 +76,7 @@ class StructureCheck {
             start + ", so the states are not counts, and positivity and balance do not apply.");
         return false;
       }
-      add("positivity", Verdict::error, start + ", which is no count.");
+      add("positivity", Verdict::error, start + ", which is not a count.");
     }
     return true;
   }

@@ -186,7 +186,7 @@ class ThresholdCheck {
 
   /// An output such as R0_published claims to be a threshold too.
   void check_rival_formulas() {
-    for (const auto& [output, formula] : model_.outputs) {
+    for (const auto& [output, formula, shape] : model_.outputs) {
       const auto is_known = [&](Expr symbol) { return found_.point.contains(symbol); };
       if (!output.starts_with("R0_") || !std::ranges::all_of(expr::symbols_of({formula}), is_known))
         continue;

@@ -3,6 +3,7 @@
 #include <numbers>
 #include <ranges>
 
+#include "expr/array.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::expr {
@@ -45,6 +46,9 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::min: return if_chosen(a < b, operand == 0);
     case Op::max: return if_chosen(a > b, operand == 0);
     case Op::select: return operand == 0 ? Expr(0) : if_chosen(a, operand == 1);
+    case Op::element:
+    case Op::total: return make(node.op(), d, b);
+    case Op::matrix_product: return make(node.op(), a, d);
     case Op::floor:
     case Op::logical_not:
     case Op::less:
@@ -54,19 +58,38 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::logical_or: return 0;  // These are constant between their jumps.
     case Op::constant:
     case Op::symbol:
+    case Op::data:
+    case Op::matrix:
+    case Op::greatest:
     case Op::rough_pow: break;  // Leaves have no operand, and step control is never differentiated.
   }
   unreachable();
 }
 
-}  // namespace
+/// What the adjoint `d` of `node` adds to that of an operand, for each element of the node unless
+/// that mixes them.
+Expr pull_back(const Expr& node, int operand, const Expr& d) {
+  const auto& [a, b, c] = node.node()->operands;
+  if (d.is(0) || node.op() == Op::total) return d;
+  if (node.op() == Op::element) return select(equal(positions(a.size()), b), d, 0);
+  if (node.op() == Op::matrix_product) return matrix_product(transposed(a.leaf().matrix), d);
+  return chain(node, operand, d);
+}
 
-Vector tangent(const Vector& roots, const Substitution& seeds) {
+Vector forward_mode(const Vector& roots, const Substitution& seeds, bool across_elements) {
   return fold<Expr>(roots, [&](Expr node, const std::array<Expr, 3>& d) {
     if (node.is_symbol()) return seeds.contains(node) ? seeds.at(node) : Expr(0);
+    if (node.op() == Op::element && seeds.contains(node)) return seeds.at(node);
+    if (mixes_elements(node.op()) && !across_elements) return Expr(0);
     if (node.op() == Op::select) return select(node.operand(0), d[1], d[2]);
     return chain(node, 0, d[0]) + chain(node, 1, d[1]);
   });
+}
+
+}  // namespace
+
+Vector tangent(const Vector& roots, const Substitution& seeds) {
+  return forward_mode(roots, seeds, true);
 }
 
 Expr tangent(Expr e, const Substitution& seeds) { return tangent(Vector{e}, seeds).front(); }
@@ -86,8 +109,12 @@ Vector gradient(Expr e, const Vector& symbols) {
     for (int i = 0; i < arity(node.op()); ++i) {
       const Expr operand = node.operand(i);
       if (!active.contains(operand)) continue;
-      const Expr part = chain(node, i, d);
-      adjoint[operand] += conditional && part != d ? select(equal(d, 0), 0, part) : part;
+      Expr part = pull_back(node, i, d);
+      if (!mixes_elements(node.op())) {
+        if (conditional && part != d) part = select(equal(d, 0), 0, part);
+        if (operand.size() < node.size()) part = total(part, node.size());
+      }
+      adjoint[operand] += part;
       if (conditional || node.op() == Op::select) in_branch[operand] = true;
     }
   }
@@ -102,6 +129,18 @@ SparseMatrix jacobian(const Vector& functions, const Vector& symbols) {
     const Vector slopes = gradient(functions[row], symbols);
     for (int column = 0; column < std::ssize(slopes); ++column) {
       if (!slopes[column].is(0)) matrix.push_back({row, column, slopes[column]});
+    }
+  }
+  return matrix;
+}
+
+SparseMatrix local_jacobian(const Vector& functions, const Vector& symbols) {
+  SparseMatrix matrix;
+  for (int column = 0; column < std::ssize(symbols); ++column) {
+    const Vector slopes = forward_mode(functions, {{symbols[column], 1}}, false);
+    for (int row = 0; row < std::ssize(slopes); ++row) {
+      if (!slopes[row].is(0) && symbols[row].size() == symbols[column].size())
+        matrix.push_back({row, column, slopes[row]});
     }
   }
   return matrix;

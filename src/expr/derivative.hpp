@@ -11,6 +11,7 @@ Expr tangent(Expr e, const Substitution& seeds);
 Expr derivative(Expr e, Expr symbol);
 
 /// The derivatives of `e` by all of `symbols`, at a few times the cost of `e` (reverse mode).
+/// For an array they are those of its total.
 Vector gradient(Expr e, const Vector& symbols);
 
 /// The entries of a matrix that are not identically zero.
@@ -22,6 +23,9 @@ struct Entry {
 using SparseMatrix = std::vector<Entry>;
 
 SparseMatrix jacobian(const Vector& functions, const Vector& symbols);
+/// For the rates of arrays: how each element depends on the same element of the arrays of its own
+/// size, and not through any other. An entry is thus the diagonal of a block.
+SparseMatrix local_jacobian(const Vector& functions, const Vector& symbols);
 Vector values_of(const SparseMatrix& matrix);
 
 }  // namespace episweep::expr

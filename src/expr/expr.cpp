@@ -1,4 +1,5 @@
 #include "expr/expr.hpp"
+#include "expr/array.hpp"
 #include "expr/node_pool.hpp"
 #include "support/assert.hpp"
 
@@ -62,8 +63,16 @@ Expr::Expr(double value)
     : Expr(value == 0 ? Expr()
                       : NodePool::instance().intern({.op = Op::constant, .value = value})) {}
 
-Expr symbol(std::string_view name) {
-  return NodePool::instance().intern({.op = Op::symbol, .name = name});
+Expr symbol(std::string_view name, int size) {
+  Leaf leaf{std::string(name)};
+  return NodePool::instance().intern({.op = Op::symbol, .size = size, .leaf = &leaf});
+}
+
+Vector symbols_like(std::string_view prefix, const Vector& others) {
+  Vector result;
+  for (const Expr& other : others)
+    result.push_back(symbol(fmt::format("{}#{}", prefix, result.size()), other.size()));
+  return result;
 }
 
 Vector symbols(std::string_view prefix, std::size_t count) {
@@ -79,11 +88,23 @@ Expr time() {
 
 Expr make(Op op, Expr a, Expr b, Expr c) {
   EPISWEEP_ASSERT(arity(op) > 0 && (arity(op) > 1 || b.is(0)) && (arity(op) > 2 || c.is(0)));
+  if (mixes_elements(op)) return make_mixing(op, a, b);
   if (a.is_constant() && b.is_constant() && c.is_constant()) {
     return compute(op, a.value(), b.value(), c.value());
   }
   if (auto shorter = shortcut(op, a, b, c)) return std::move(*shorter);
-  return NodePool::instance().intern({op, {a.node(), b.node(), c.node()}});
+  const int size = std::max({a.size(), b.size(), c.size()});
+  if (size > 1) {
+    for (const Expr* operand : {&a, &b, &c})
+      EPISWEEP_ASSERT(operand->size() == 1 || operand->size() == size);
+    if (is_known(a) && is_known(b) && is_known(c)) {
+      std::vector<double> values(size);
+      for (int i = 0; i < size; ++i)
+        values[i] = compute(op, value_at(a, i), value_at(b, i), value_at(c, i));
+      return data(std::move(values));
+    }
+  }
+  return NodePool::instance().intern({op, {a.node(), b.node(), c.node()}, size});
 }
 
 double compute(Op op, double a, double b, double c) {
@@ -116,6 +137,12 @@ double compute(Op op, double a, double b, double c) {
     case Op::logical_and: return a != 0 && b != 0;
     case Op::logical_or: return a != 0 || b != 0;
     case Op::select: return a != 0 ? b : c;
+    case Op::data:
+    case Op::matrix:
+    case Op::element:
+    case Op::total:
+    case Op::greatest:
+    case Op::matrix_product: break;
   }
   unreachable();
 }

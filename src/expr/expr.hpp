@@ -11,22 +11,24 @@
 #include <string_view>
 #include <utility>
 #include <vector>
+#include "expr/matrix.hpp"
 
 namespace episweep::expr {
 
 /// In the order of the number of operands, which `arity` relies on.
 // clang-format off
 enum class Op : std::uint8_t {
-  constant, symbol,
+  constant, symbol, data, matrix,
   neg, logical_not, abs, floor, sqrt, exp, log, log10, sin, cos, tan, tanh,
   add, sub, mul, div, pow, rough_pow, min, max,
   less, less_equal, equal, logical_and, logical_or,
+  element, total, greatest, matrix_product,
   select,
 };
 // clang-format on
 
 constexpr int arity(Op op) {
-  if (op <= Op::symbol) return 0;
+  if (op <= Op::matrix) return 0;
   if (op < Op::add) return 1;
   return op == Op::select ? 3 : 2;
 }
@@ -35,6 +37,16 @@ constexpr int arity(Op op) {
 constexpr bool is_logical(Op op) {
   return op == Op::logical_not || (op >= Op::less && op <= Op::logical_or);
 }
+
+/// All other operations work on arrays element by element. See `expr/array.hpp`.
+constexpr bool mixes_elements(Op op) { return op >= Op::element && op <= Op::matrix_product; }
+
+/// What a leaf holds, if it is more than a number.
+struct Leaf {
+  std::string name;
+  std::vector<double> values;
+  Matrix matrix;
+};
 
 struct Node;
 extern const Node zero_node;
@@ -61,6 +73,9 @@ class Expr {
   const Expr& operand(int i) const { return operands()[i]; }
   double value() const;             ///< Of a constant.
   const std::string& name() const;  ///< Of a symbol.
+  const Leaf& leaf() const;         ///< Of data or a matrix.
+  /// The number of elements. Beside an array, a scalar stands for an array of equal elements.
+  int size() const;
 
   bool is_constant() const { return op() == Op::constant; }
   bool is_symbol() const { return op() == Op::symbol; }
@@ -83,9 +98,10 @@ struct Node {
   std::uint32_t id = 0;
   mutable std::atomic<std::uint32_t> references = 0;
   std::uint32_t hash = 0;
+  int size = 1;
   std::array<Expr, 3> operands;  ///< Those that the operation lacks are zero.
   double value = 0;
-  std::unique_ptr<const std::string> name;
+  std::unique_ptr<const Leaf> leaf;
 };
 
 inline Expr::Expr(const Expr& other) noexcept : node_(other.node_) {
@@ -96,20 +112,24 @@ inline std::span<const Expr> Expr::operands() const {
   return {node_->operands.data(), static_cast<std::size_t>(arity(op()))};
 }
 inline double Expr::value() const { return node_->value; }
-inline const std::string& Expr::name() const { return *node_->name; }
+inline const std::string& Expr::name() const { return node_->leaf->name; }
+inline const Leaf& Expr::leaf() const { return *node_->leaf; }
+inline int Expr::size() const { return node_->size; }
 
 using Vector = std::vector<Expr>;
 
 /// The symbol of this name. The engine's own have names that a study cannot spell.
-Expr symbol(std::string_view name);
+Expr symbol(std::string_view name, int size = 1);
 /// `count` symbols, `prefix#0` and so on.
 Vector symbols(std::string_view prefix, std::size_t count);
+/// The same, with the sizes of `others`.
+Vector symbols_like(std::string_view prefix, const Vector& others);
 /// Time, `t`.
 Expr time();
 
 /// Applies `op`, folding constants and identities such as `x * 1`. Operands keep their order.
 Expr make(Op op, Expr a, Expr b = {}, Expr c = {});
-/// What `op` does to numbers.
+/// What an operation that works element by element does to numbers.
 double compute(Op op, double a, double b = 0, double c = 0);
 
 inline Expr operator-(Expr a) { return make(Op::neg, a); }

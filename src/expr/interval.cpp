@@ -55,6 +55,10 @@ class IntervalRules {
       case Op::log:
       case Op::log10:
       case Op::tanh: return increasing(op, a);
+      case Op::element:
+      case Op::total:
+      case Op::greatest:
+      case Op::matrix_product:  // Of a matrix with no negative weight.
       case Op::min:
       case Op::max: return {Ends::apply(op, a.low, b.low), Ends::apply(op, a.high, b.high)};
       case Op::neg: return {-a.high, -a.low};
@@ -76,7 +80,9 @@ class IntervalRules {
       case Op::logical_or: return Ends::decides_conditions ? condition(op, a, b) : I{0, 1};
       case Op::select: return branch(a, b, c);
       case Op::constant:
-      case Op::symbol: break;
+      case Op::symbol:
+      case Op::data:
+      case Op::matrix: break;
     }
     unreachable();
   }
@@ -167,7 +173,8 @@ Interval enclose(const Expr& e, const Region& region) {
   const auto point = [](double x) { return std::isfinite(x) ? Interval{x, x} : Interval{}; };
   const auto combine = [&](const Expr& node, std::array<Interval, 3> operands) {
     if (node.is_constant()) return point(node.value());
-    if (node.is_symbol()) return region.contains(node) ? region.at(node) : Interval{};
+    if (node.is_symbol() || node.op() == Op::element)
+      return region.contains(node) ? region.at(node) : Interval{};
     const Op op = node.op();
     std::fill(operands.begin() + arity(op), operands.end(), Interval{0, 0});
     const auto& [a, b, c] = operands;
@@ -184,6 +191,9 @@ SymbolicInterval enclose(const Expr& e, const Expr& symbol, const SymbolicInterv
   const auto combine = [&](const Expr& node, const std::array<SymbolicInterval, 3>& operands) {
     if (!varies.contains(node)) return SymbolicInterval{node, node};
     if (node == symbol) return range;
+    if (node.op() == Op::matrix_product &&
+        std::ranges::min(node.operand(0).leaf().matrix.weights) < 0)
+      return SymbolicInterval{};
     return IntervalRules<SymbolicEnds>::apply(node.op(), operands[0], operands[1], operands[2]);
   };
   return fold<SymbolicInterval>({e}, combine).front();

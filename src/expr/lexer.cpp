@@ -6,6 +6,7 @@
 #include <bit>
 #include <charconv>
 #include <initializer_list>
+#include <optional>
 
 namespace episweep::expr {
 namespace {
@@ -13,19 +14,19 @@ namespace {
 using Spellings = std::initializer_list<std::pair<std::string_view, std::string_view>>;
 
 // Longer spellings come first.
-const Spellings signs = {{"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="},
-                         {"+", "+"},  {"-", "-"},   {"*", "*"},   {"/", "/"},   {"^", "^"},
-                         {"<", "<"},  {">", ">"},   {"(", "("},   {")", ")"},   {",", ","},
-                         {"−", "-"},  {"–", "-"},   {"‐", "-"},   {"‑", "-"},   {"×", "*"},
-                         {"·", "*"},  {"⋅", "*"},   {"∙", "*"},   {"∗", "*"},   {"÷", "/"},
-                         {"∕", "/"},  {"≤", "<="},  {"≥", ">="},  {"≠", "!="}};
+const Spellings signs = {
+    {"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="}, {"+", "+"}, {"-", "-"},
+    {"*", "*"},  {"/", "/"},   {"^", "^"},   {"<", "<"},   {">", ">"},   {"(", "("}, {")", ")"},
+    {",", ","},  {"[", "["},   {"]", "]"},   {"−", "-"},   {"–", "-"},   {"‐", "-"}, {"‑", "-"},
+    {"×", "*"},  {"·", "*"},   {"⋅", "*"},   {"∙", "*"},   {"∗", "*"},   {"÷", "/"}, {"∕", "/"},
+    {"≤", "<="}, {"≥", ">="},  {"≠", "!="}};
 
 const Spellings foreign_signs = {{"=", "write '==' to compare"},
                                  {"&", "write 'and'"},
                                  {"|", "write 'or', or abs(x)"},
                                  {"!", "write 'not'"},
                                  {"%", "write mod(a, b), or 0.05 for 5%"},
-                                 {"[", "use round brackets"},
+
                                  {"{", "use round brackets"},
                                  {"?", "write if(condition, a, b)"},
                                  {"²", "write '^2'"},
@@ -106,7 +107,22 @@ Token read_number(std::string_view rest, std::size_t offset) {
   return token;
 }
 
+std::optional<Token> read_label(std::string_view rest, std::size_t offset) {
+  static const Spellings quotes = {{"'", "'"}, {"\"", "\""}, {"‘", "’"}, {"“", "”"}};
+  const auto* quote = find_spelling(quotes, rest);
+  if (quote == quotes.end()) return std::nullopt;
+  const std::size_t start = quote->first.size(), end = rest.find(quote->second, start);
+  if (end == rest.npos) return std::nullopt;
+  const std::size_t length = end + quote->second.size();
+  return Token{Token::Kind::label,
+               rest.substr(0, length),
+               {offset, length},
+               0,
+               rest.substr(start, end - start)};
+}
+
 Token read_token(std::string_view rest, std::size_t offset) {
+  if (const std::optional<Token> label = read_label(rest, offset)) return *label;
   if (is_digit(rest[0]) || (rest[0] == '.' && skip_digits(rest, 1) > 1)) {
     return read_number(rest, offset);
   }

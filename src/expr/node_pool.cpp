@@ -13,9 +13,25 @@ namespace {
 
 std::uint64_t bits_of(auto word) { return std::bit_cast<std::uint64_t>(word); }
 
+/// Numbers are compared by their bits, so that NaN is equal to itself.
+template <class T>
+std::string_view bytes_of(const std::vector<T>& values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)};
+}
+
+std::array<std::string_view, 5> contents_of(const Leaf& leaf) {
+  const Matrix& matrix = leaf.matrix;
+  return {leaf.name, bytes_of(leaf.values), bytes_of(matrix.starts), bytes_of(matrix.indices),
+          bytes_of(matrix.weights)};
+}
+
 std::uint32_t hash_of(const NodePool::Key& key) {
   constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;  // Fibonacci hashing.
-  std::uint64_t hash = key.op == Op::symbol ? std::hash<std::string_view>{}(key.name) : 0;
+  std::uint64_t hash = 0;
+  if (key.leaf != nullptr) {
+    for (const std::string_view part : contents_of(*key.leaf))
+      hash = std::rotl(hash, 1) ^ std::hash<std::string_view>{}(part);
+  }
   for (const std::uint64_t word :
        {static_cast<std::uint64_t>(key.op), bits_of(key.operands[0]), bits_of(key.operands[1]),
         bits_of(key.operands[2]), bits_of(key.value)}) {
@@ -27,7 +43,8 @@ std::uint32_t hash_of(const NodePool::Key& key) {
 bool has_key(const Node& node, const NodePool::Key& key) {
   return node.op == key.op && bits_of(node.value) == bits_of(key.value) &&
          std::ranges::equal(node.operands, key.operands, {}, &Expr::node) &&
-         (node.op != Op::symbol || *node.name == key.name);
+         node.size == key.size &&
+         (key.leaf == nullptr || contents_of(*node.leaf) == contents_of(*key.leaf));
 }
 
 }  // namespace
@@ -68,10 +85,11 @@ Node& NodePool::allocate(const Key& key, std::uint32_t hash) {
     free_ids_.push_back(added.id);
   }
   Node& node = node_with(free_ids_.back());
-  if (key.op == Op::symbol) node.name = std::make_unique<const std::string>(key.name);
+  if (key.leaf != nullptr) node.leaf = std::make_unique<const Leaf>(std::move(*key.leaf));
   free_ids_.pop_back();
   node.op = key.op;
   node.hash = hash;
+  node.size = key.size;
   node.value = key.value;
   for (int i = 0; i < arity(key.op); ++i) node.operands[i] = reference_to(*key.operands[i]);
   return node;
@@ -88,7 +106,7 @@ void NodePool::release(const Node* node) {
   for (drop(node); next < free_ids_.size(); ++next) {
     Node& unused = node_with(free_ids_[next]);
     remove_from_table(unused);
-    unused.name.reset();
+    unused.leaf.reset();
     for (Expr& operand : unused.operands) drop(std::exchange(operand.node_, &zero_node));
   }
 }

@@ -16,8 +16,9 @@ class NodePool {
   struct Key {
     Op op;
     std::array<const Node*, 3> operands{&zero_node, &zero_node, &zero_node};
+    int size = 1;
     double value = 0;
-    std::string_view name;
+    Leaf* leaf = nullptr;  ///< A new node takes its contents.
   };
 
   /// The node with this key, which is made if there is none.

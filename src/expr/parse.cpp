@@ -8,6 +8,7 @@
 
 #include "expr/functions.hpp"
 #include "expr/lexer.hpp"
+#include "expr/subscript.hpp"
 #include "support/spelling.hpp"
 
 namespace episweep::expr {
@@ -124,6 +125,10 @@ class Parser {
   Expr primary() {
     const Token& token = tokens_[next_++];
     if (token.kind == Token::Kind::number) return token.value;
+    if (token.kind == Token::Kind::label && scope_.label)
+      return scope_.label(token.label, token.span);
+    if (token.text == "[")
+      throw ParseError(token.span, "unexpected character '['", "use round brackets");
     if (token.text == "(") {
       const Expr e = nested(&Parser::disjunction);
       close(token);
@@ -137,10 +142,52 @@ class Parser {
                            : fmt::format("expected a value, but found '{}'", token.text),
                        "a number, a name or '(' belongs here");
     }
+    if (token.text == "sum" && scope_.sum && accept("("))
+      return finite(sum_over(token), token.span);
     if (accept("(")) return finite(call(token), token.span);
+    if (scope_.element && accept("[")) return element(token);
     if (token.text == "t") return time();
     if (token.text == "pi") return std::numbers::pi;
     return scope_.name(token.text, token.span);
+  }
+
+  Expr element(const Token& name) {
+    const Span open = last().span;
+    std::vector<Subscript> subscripts;
+    try {
+      do {
+        subscripts.push_back(read_subscript(tokens_, next_));
+      } while (accept(","));
+      if (peek().kind == Token::Kind::end)
+        throw ParseError(open, "this '[' is never closed", "add ']'");
+      if (!accept("]")) {
+        throw ParseError(peek().span, fmt::format("unexpected '{}' in a subscript", peek().text),
+                         "a subscript is an index such as k + 1, a position, or a label in quotes");
+      }
+    } catch (const ParseError&) {
+      scope_.element(name.text, name.span, {});  // It may be no array at all.
+      throw;
+    }
+    return scope_.element(name.text, spanning(name.span, last().span), subscripts);
+  }
+
+  /// Its clauses come last, but their indices must be known first.
+  Expr sum_over(const Token& name) {
+    constexpr std::size_t clause_length = 4;
+    const Token& open = last();
+    return scope_.sum(name.span, clauses_ahead(tokens_, next_), [&] {
+      Expr body = nested(&Parser::disjunction);
+      while (is_clause(tokens_, next_)) {
+        next_ += clause_length;
+        if (accept("if")) body = select(nested(&Parser::disjunction), body, 0);
+      }
+      if (peek().text == "," || peek().text == "for") {
+        throw ParseError(peek().span, "sum adds up the elements of arrays",
+                         "write sum(X), or sum(X[a] for a in age); add numbers with +");
+      }
+      close(open);
+      return body;
+    });
   }
 
   void close(const Token& open) {
@@ -210,7 +257,9 @@ class Parser {
     if (is_decimal_comma(next_)) reject_decimal_comma(next_);
     if (peek().kind == Token::Kind::sign && peek().text != "(") {
       throw ParseError(peek().span, fmt::format("unexpected '{}'", peek().text),
-                       peek().text == ")" ? "no '(' is open here" : "remove it");
+                       peek().text == ")"   ? "no '(' is open here"
+                       : peek().text == "[" ? "use round brackets"
+                                            : "remove it");
     }
     std::string corrected(last().text);
     std::size_t end = next_;

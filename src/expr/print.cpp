@@ -34,6 +34,8 @@ Text spell(Expr node, const std::array<Text, 3>& operands) {
   if (node.is(std::numbers::pi)) return {"pi"};
   if (op == Op::constant) return {fmt::format("{}", node.value()), node.value() < 0 ? sign : atom};
   if (op == Op::symbol) return {node.name()};
+  if (op == Op::element)
+    return {fmt::format("{}[{}]", a.within(atom), node.operand(1).value() + 1)};
   if (op == Op::neg) return {"-" + a.within(product), std::clamp(a.precedence, product, sign)};
   if (op == Op::logical_not) return {"not " + a.within(negation), negation};
   if (op == Op::add) return infix("+", sum);

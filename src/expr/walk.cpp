@@ -1,9 +1,11 @@
 #include "expr/walk.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 
+#include "expr/print.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::expr {
@@ -59,9 +61,10 @@ Set dependents(const Vector& roots, const Vector& symbols) {
 }
 
 bool depends_on(const Vector& roots, const Vector& symbols) {
-  const Vector found = symbols_of(roots);
-  const Set present(found.begin(), found.end());
-  return std::ranges::any_of(symbols, [&](Expr symbol) { return present.contains(symbol); });
+  const Set wanted(symbols.begin(), symbols.end());
+  return std::ranges::any_of(nodes_of(roots), [&](const Expr& node) {
+    return (node.is_symbol() || node.op() == Op::element) && wanted.contains(node);
+  });
 }
 
 Vector transform(const Vector& roots, const std::function<Expr(Expr old, Expr rebuilt)>& change) {
@@ -92,9 +95,11 @@ Expr substitute(Expr e, const Substitution& substitution) {
 std::vector<double> evaluate(const Vector& roots, const Values& values) {
   return fold<double>(roots, [&](Expr node, const std::array<double, 3>& operands) {
     if (node.is_constant()) return node.value();
-    if (!node.is_symbol()) return compute(node.op(), operands[0], operands[1], operands[2]);
+    if (node.is_symbol() && node.size() > 1) return double{NAN};  // Its elements have the values.
+    if (!node.is_symbol() && node.op() != Op::element)
+      return compute(node.op(), operands[0], operands[1], operands[2]);
     const auto found = values.find(node);
-    if (found == values.end()) fail_assertion("'" + node.name() + "' has a value");
+    if (found == values.end()) fail_assertion("'" + to_string(node) + "' has a value");
     return found->second;
   });
 }

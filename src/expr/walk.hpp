@@ -49,7 +49,8 @@ Substitution pair_up(const Vector& from, const Vector& to);
 Vector substitute(const Vector& roots, const Substitution& substitution);
 Expr substitute(Expr e, const Substitution& substitution);
 
-/// Evaluates without compiling. Every symbol must have a value.
+/// Evaluates scalar formulas without compiling. Every symbol, and every element of one, must have a
+/// value. To evaluate arrays, substitute data for their symbols.
 std::vector<double> evaluate(const Vector& roots, const Values& values);
 double evaluate(Expr e, const Values& values);
 

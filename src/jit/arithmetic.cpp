@@ -28,6 +28,14 @@ LLVMValueRef Arithmetic::load(LLVMValueRef address) const {
   return LLVMBuildLoad2(builder_, type_, address, "");
 }
 
+LLVMValueRef Arithmetic::broadcast(LLVMValueRef address) const {
+  LLVMValueRef number = LLVMBuildLoad2(builder_, module_.double_type(), address, "");
+  LLVMValueRef unset = LLVMGetUndef(type_);
+  LLVMValueRef in_first = LLVMBuildInsertElement(builder_, unset, number, module_.integer(0), "");
+  LLVMTypeRef places = LLVMVectorType(module_.integer_type(32), module_.target().width);
+  return LLVMBuildShuffleVector(builder_, in_first, unset, LLVMConstNull(places), "");
+}
+
 void Arithmetic::store(LLVMValueRef value, LLVMValueRef address) const {
   LLVMBuildStore(builder_, number(value), address);
 }
@@ -108,7 +116,13 @@ LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& ope
     case Op::tanh:
     case Op::pow: return module_.call(vector_function(op, module_.target()), type_, x);
     case Op::constant:
-    case Op::symbol: break;
+    case Op::symbol:
+    case Op::data:
+    case Op::matrix:
+    case Op::element:
+    case Op::total:
+    case Op::greatest:
+    case Op::matrix_product: break;
   }
   unreachable();
 }

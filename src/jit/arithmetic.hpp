@@ -13,6 +13,8 @@ class Arithmetic {
 
   LLVMValueRef constant(double value) const;
   LLVMValueRef load(LLVMValueRef address) const;
+  /// One double, in every lane.
+  LLVMValueRef broadcast(LLVMValueRef address) const;
   void store(LLVMValueRef value, LLVMValueRef address) const;
   LLVMValueRef mask(LLVMValueRef value) const;
   LLVMValueRef number(LLVMValueRef value) const;

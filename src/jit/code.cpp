@@ -2,12 +2,13 @@
 
 #include <utility>
 
+#include "expr/array.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::jit {
 
 Update& Update::set(Expr variable, Expr value) {
-  EPISWEEP_ASSERT(variable.is_symbol());
+  EPISWEEP_ASSERT(variable.is_symbol() && (value.size() == 1 || value.size() == variable.size()));
   if (value != variable) {
     variables.push_back(variable);
     values.push_back(value);
@@ -31,18 +32,18 @@ Update& Update::set_where(Expr condition, const Vector& more_variables, const Ve
   return *this;
 }
 
-Expr Code::temporary() { return expr::symbol("#" + std::to_string(temporaries_++)); }
+Expr Code::temporary(int size) { return expr::symbol("#" + std::to_string(temporaries_++), size); }
 
-Vector Code::temporaries(std::size_t count) {
-  Vector variables(count);
-  for (Expr& variable : variables) variable = temporary();
+Vector Code::temporaries(const Vector& others) {
+  Vector variables;
+  for (const Expr& other : others) variables.push_back(temporary(other.size()));
   return variables;
 }
 
 Expr Code::keep(Expr value) { return value.is_constant() ? value : keep(Vector{value}).front(); }
 
 Vector Code::keep(const Vector& values) {
-  Vector variables = temporaries(values.size());
+  Vector variables = temporaries(values);
   assign({variables, values});
   return variables;
 }
@@ -51,8 +52,10 @@ void Code::assign(const Update& update) {
   if (!update.variables.empty()) statements_.push_back({Statement::Kind::update, update});
 }
 
-void Code::call(const Update& routine) {
-  statements_.push_back({Statement::Kind::routine, routine});
+Statement Code::routine(const Body& body) {
+  std::vector<Statement> outer = std::exchange(statements_, {});
+  body();
+  return {.kind = Statement::Kind::routine, .body = std::exchange(statements_, std::move(outer))};
 }
 
 void Code::repeat(int times, const Update& update) {
@@ -76,6 +79,7 @@ void Code::call_back() { statements_.push_back({Statement::Kind::call_back}); }
 
 void Code::nest(Statement::Kind kind, Expr condition, const Body& body) {
   if (condition.is(0)) return;
+  condition = any(condition);
   std::vector<Statement> outer = std::exchange(statements_, {});
   body();
   outer.push_back({kind, {}, condition, std::move(statements_)});

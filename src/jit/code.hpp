@@ -1,5 +1,6 @@
 // The little language that kernels are written in. A variable is a symbol with a value in each
-// lane. Every statement acts on all lanes, so one that is meant for some of them must select.
+// lane, or an array of them. Every statement acts on all lanes, so one that is meant for some of
+// them must select.
 #pragma once
 
 #include "expr/expr.hpp"
@@ -24,12 +25,26 @@ struct Update {
 };
 
 struct Statement {
-  enum class Kind { update, routine, repeat, if_any, while_any, main_loop, call_back };
+  /// The last two come only from `lower_arrays`. A `for_each` makes its update for each element in
+  /// turn. A `product` sets one variable to a matrix times another.
+  enum class Kind {
+    update,
+    routine,
+    repeat,
+    if_any,
+    while_any,
+    main_loop,
+    call_back,
+    for_each,
+    product
+  };
   Kind kind;
   Update update;
   Expr condition;
   std::vector<Statement> body;
-  int times = 1;  ///< Of a `repeat`.
+  int times = 1;  ///< Of a `repeat` or a `for_each`.
+
+  bool operator==(const Statement&) const = default;
 };
 
 class Code {
@@ -37,8 +52,9 @@ class Code {
   using Body = std::function<void()>;
 
   /// A new variable that lasts for one call of the kernel.
-  Expr temporary();
-  Vector temporaries(std::size_t count);
+  Expr temporary(int size = 1);
+  /// With the sizes of `others`.
+  Vector temporaries(const Vector& others);
   /// A temporary that holds the value as it is now.
   Expr keep(Expr value);
   Vector keep(const Vector& values);
@@ -46,12 +62,14 @@ class Code {
   void assign(const Update& update);
   void assign(Expr variable, Expr value) { assign(Update().set(variable, value)); }
 
-  /// Like `assign`, but compiled only once however many times it is called.
-  void call(const Update& routine);
+  /// The statements that `body` adds, as one that is compiled once however often it is called.
+  Statement routine(const Body& body);
+  void call(const Statement& routine) { statements_.push_back(routine); }
   /// Like `assign` so many times, at least once, but with the variables in registers meanwhile.
   void repeat(int times, const Update& update);
 
-  /// `body` adds the statements that run if, or while, `condition` holds in any lane.
+  /// `body` adds the statements that run if, or while, `condition` holds in any lane, and in
+  /// any element.
   void if_any(Expr condition, const Body& body);
   void while_any(Expr condition, const Body& body);
   /// Like `while_any`, but within the limits of each `Call`.

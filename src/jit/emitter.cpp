@@ -4,7 +4,10 @@
 #include <map>
 #include <utility>
 
+#include "expr/array.hpp"
+#include "expr/walk.hpp"
 #include "jit/arithmetic.hpp"
+#include "jit/array_loops.hpp"
 #include "jit/schedule.hpp"
 
 namespace episweep::jit {
@@ -42,6 +45,17 @@ std::vector<bool> read_at_each_use(const Instructions& block) {
   return marks;
 }
 
+/// An element of a variable is loaded like any scalar.
+bool needs_loops(const Update& update) {
+  const auto is_array = [](const Expr& e) { return e.size() > 1; };
+  const auto works_on_array = [&](const Expr& node) {
+    if (node.op() == expr::Op::element) return !node.operand(0).is_symbol();
+    return std::ranges::any_of(node.operands(), is_array);
+  };
+  return std::ranges::any_of(update.variables, is_array) ||
+         std::ranges::any_of(expr::nodes_of(update.values), works_on_array);
+}
+
 class Emitter {
  public:
   Emitter(FrameLayout& layout, const KernelOptions& options)
@@ -66,7 +80,9 @@ class Emitter {
     for (const Statement& statement : statements) {
       switch (statement.kind) {
         case Statement::Kind::update: emit_update(statement.update, executions); break;
-        case Statement::Kind::routine: emit_call(statement.update, executions); break;
+        case Statement::Kind::routine: emit_call(statement, executions); break;
+        case Statement::Kind::for_each: emit_for_each(statement); break;
+        case Statement::Kind::product: emit_product(statement.update); break;
         case Statement::Kind::repeat: emit_repeat(statement, executions); break;
         case Statement::Kind::if_any:
         case Statement::Kind::while_any: emit_branch(statement, executions); break;
@@ -88,6 +104,7 @@ class Emitter {
   }
 
   void emit_update(const Update& update, double executions) {
+    if (needs_loops(update)) return emit_all(lower_arrays(update), executions);
     const Dataflow flow = lower(update, layout_, options_.fuse);
     if (in_main_path_) emitted_.operations_per_turn += flow.operations();
     if (suits_tape(flow, executions)) {
@@ -107,23 +124,54 @@ class Emitter {
   /// The options count the repeats among the main loop's turns, so `executions` has them already.
   void emit_repeat(const Statement& repeat, double executions) {
     const Dataflow flow = lower(repeat.update, layout_, options_.fuse);
-    if (stays_whole(flow) && !suits_tape(flow, executions)) {
-      for (const int slot : flow.slots) {
-        for (int v = 0; v < options_.vectors; ++v) in_registers_[slot].push_back(read(slot, v));
-      }
+    const bool is_native = stays_whole(flow) && !suits_tape(flow, executions);
+    emit_counted_loop(repeat.times, is_native ? flow.slots : std::vector<int>(),
+                      [&](LLVMValueRef) { emit_update(repeat.update, executions); });
+  }
+
+  /// It is always compiled, since even one run of it may have many turns.
+  void emit_for_each(const Statement& loop) {
+    const Dataflow flow = lower(loop.update, layout_, options_.fuse);
+    if (in_main_path_) emitted_.operations_per_turn += std::int64_t{loop.times} * flow.operations();
+    std::vector<int> accumulators = flow.slots;
+    std::erase_if(accumulators, [&](int slot) { return layout_.array_at(slot) != nullptr; });
+    emit_counted_loop(loop.times, accumulators, [&](LLVMValueRef turn) {
+      element_ = turn;
+      element_frame_ = module_.offset(module_.argument(0), scaled(turn, bytes_per_slot()));
+      emit_native(schedule(flow));
+      element_ = nullptr;
+    });
+  }
+
+  void emit_product(const Update& product) {
+    const Expr& matrix = product.values[0].operand(0);
+    if (in_main_path_) emitted_.operations_per_turn += matrix.leaf().matrix.starts.back();
+    for (int v = 0; v < options_.vectors; ++v) {
+      call_out(panel_multiplier(options_.target),
+               {module_.argument(0),
+                module_.pointer(layout_.panels_of(matrix, options_.lanes()).address()),
+                offset(layout_.slot_of(product.values[0].operand(1)), v),
+                offset(layout_.slot_of(product.variables[0]), v)});
+    }
+  }
+
+  /// The slots `held` stay in registers meanwhile. `emit_turn` gets the number of the turn.
+  void emit_counted_loop(int times, const std::vector<int>& held, const auto& emit_turn) {
+    for (const int slot : held) {
+      for (int v = 0; v < options_.vectors; ++v) in_registers_[slot].push_back(read(slot, v));
     }
     LLVMBasicBlockRef body = module_.new_block();
     LLVMBasicBlockRef after = module_.new_block();
     LLVMBasicBlockRef before = LLVMGetInsertBlock(builder_);
     LLVMBuildBr(builder_, body);
     start(body);
-    LLVMValueRef left = module_.phi(module_.integer(repeat.times), before);
+    LLVMValueRef turn = module_.phi(module_.integer(0), before);
     for (auto& [slot, lanes] : in_registers_) {
       for (LLVMValueRef& value : lanes) value = module_.phi(value, before);
       just_stored_[slot] = lanes;
     }
 
-    emit_update(repeat.update, executions);
+    emit_turn(turn);
     std::map<int, Lanes> last = std::exchange(in_registers_, {});
     for (auto& [slot, lanes] : last) {
       for (int v = 0; v < options_.vectors; ++v) {
@@ -131,9 +179,9 @@ class Emitter {
         module_.feed(std::exchange(lanes[v], value), value);
       }
     }
-    LLVMValueRef fewer = LLVMBuildSub(builder_, left, module_.integer(1), "");
-    module_.feed(left, fewer);
-    LLVMBuildCondBr(builder_, exceeds(fewer, module_.integer(0)), body, after);
+    LLVMValueRef next = LLVMBuildAdd(builder_, turn, module_.integer(1), "");
+    module_.feed(turn, next);
+    LLVMBuildCondBr(builder_, exceeds(module_.integer(times), next), body, after);
     start(after);
     for (const auto& [slot, lanes] : last) {
       for (int v = 0; v < options_.vectors; ++v) arithmetic_.store(lanes[v], address(slot, v));
@@ -150,14 +198,14 @@ class Emitter {
     start(next);
   }
 
-  void emit_call(const Update& routine, double executions) {
+  void emit_call(const Statement& routine, double executions) {
     const std::size_t index = std::ranges::find(routines_, routine) - routines_.begin();
     if (index == routines_.size()) {
       Emitter emitter(layout_, options_);
       emitter.in_main_path_ = true;
       routines_.push_back(routine);
-      emitted_.routines.push_back(emitter.emit_kernel({{Statement::Kind::update, routine}},
-                                                      calls_per_routine * executions));
+      emitted_.routines.push_back(
+          emitter.emit_kernel(routine.body, calls_per_routine * executions));
       budget_ -= native_budget - emitter.budget_;
     }
     if (in_main_path_) emitted_.operations_per_turn += emitted_.routines[index].operations_per_turn;
@@ -175,7 +223,8 @@ class Emitter {
     };
     for (std::size_t i = 0; i < block.size(); ++i) {
       const Instruction& instruction = block[i];
-      deferred[i] = deferred[i] && !just_stored_.contains(instruction.slot);
+      deferred[i] = deferred[i] && !just_stored_.contains(instruction.slot) &&
+                    data_at(instruction.slot) == nullptr;
       for (int v = 0; v < options_.vectors && !deferred[i]; ++v) {
         std::array<LLVMValueRef, 3> operands{};
         std::ranges::transform(instruction.inputs(), operands.begin(),
@@ -263,12 +312,31 @@ class Emitter {
     return LLVMBuildICmp(builder_, LLVMIntUGT, a, b, "");
   }
 
+  LLVMValueRef scaled(LLVMValueRef count, std::uint64_t bytes) const {
+    return LLVMBuildMul(builder_, count, module_.integer(bytes), "");
+  }
+
+  std::uint64_t bytes_per_slot() const { return options_.lanes() * sizeof(double); }
+
+  LLVMValueRef offset(int slot, int vector) const {
+    return module_.integer(slot * bytes_per_slot() +
+                           vector * sizeof(double) * options_.target.width);
+  }
+
   LLVMValueRef address(int slot, int vector) const {
-    const std::uint64_t first_lane = slot * options_.lanes() + vector * options_.target.width;
-    return module_.offset(module_.argument(0), module_.integer(first_lane * sizeof(double)));
+    const bool is_element = element_ != nullptr && layout_.array_at(slot) != nullptr;
+    return module_.offset(is_element ? element_frame_ : module_.argument(0), offset(slot, vector));
+  }
+
+  const double* data_at(int slot) const {
+    const Expr* array = layout_.array_at(slot);
+    return array != nullptr && is_known(*array) ? array->leaf().values.data() : nullptr;
   }
 
   LLVMValueRef read(int slot, int vector) const {
+    if (const double* data = data_at(slot))
+      return arithmetic_.broadcast(
+          module_.offset(module_.pointer(data), scaled(element_, sizeof(double))));
     const auto stored = just_stored_.find(slot);
     return stored != just_stored_.end() ? stored->second[vector]
                                         : arithmetic_.load(address(slot, vector));
@@ -291,10 +359,13 @@ class Emitter {
   Arithmetic arithmetic_;
   TapeRecorder recorder_;
   Emitted emitted_;
-  std::vector<Update> routines_;
+  std::vector<Statement> routines_;
   /// What was stored since the last branch or call, and so need not be loaded again.
   std::unordered_map<int, Lanes> just_stored_;
-  /// Within a `repeat`, the slots that are not written until it ends.
+  /// Within a `for_each`: the element's number, and the frame moved on by so many slots.
+  LLVMValueRef element_ = nullptr;
+  LLVMValueRef element_frame_ = nullptr;
+  /// Within a counted loop, the slots that are not written until it ends.
   std::map<int, Lanes> in_registers_;
   bool in_main_path_ = false;
   int budget_ = native_budget;

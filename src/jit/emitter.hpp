@@ -12,7 +12,7 @@ struct Emitted {
   MachineCode code;
   std::vector<Tape> tapes;        ///< The code holds the addresses of these
   std::vector<Emitted> routines;  ///< and of these.
-  int operations_per_turn = 0;
+  std::int64_t operations_per_turn = 0;
 };
 
 Emitted emit(const std::vector<Statement>& statements, FrameLayout& layout,

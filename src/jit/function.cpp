@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "expr/array.hpp"
 #include "expr/walk.hpp"
 #include "support/assert.hpp"
 
@@ -14,12 +15,16 @@ Function::Function(const std::vector<Vector>& inputs, const Vector& outputs, con
   if (outputs.empty()) return;
   std::unordered_map<Expr, Column> columns;
   for (int table = 0; table < std::ssize(inputs); ++table) {
-    for (int i = 0; i < std::ssize(inputs[table]); ++i) columns[inputs[table][i]] = {table, i};
+    for (int i = 0; const Expr& symbol : whole_symbols(inputs[table])) {
+      columns[symbol] = {table, i};
+      i += symbol.size();
+    }
   }
   const Vector symbols = expr::symbols_of(outputs);
   for (const Expr& symbol : symbols) {
     if (!columns.contains(symbol)) fail_assertion("'" + symbol.name() + "' has a column");
-    used_.push_back(columns[symbol]);
+    const auto [table, first] = columns[symbol];
+    for (int i = 0; i < symbol.size(); ++i) used_.push_back({table, first + i});
   }
   const Vector results = expr::symbols("result", outputs.size());
   Code code;

@@ -9,7 +9,8 @@ namespace episweep::jit {
 
 class Function {
  public:
-  /// Each of `inputs` names the columns of one table. Operations are rounded one by one, as in
+  /// Each of `inputs` names the columns of one table, where an array takes a column for each
+  /// element. The outputs are scalars. Operations are rounded one by one, as in
   /// any other program that evaluates the same formulas.
   Function(const std::vector<Vector>& inputs, const Vector& outputs, const Target& target,
            double runs);

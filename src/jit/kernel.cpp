@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <new>
 
+#include "episweep/error.hpp"
 #include "jit/emitter.hpp"
 #include "jit/optimize.hpp"
 
@@ -32,6 +33,9 @@ Kernel::Kernel(const Vector& named, const Code& code, const KernelOptions& optio
   FrameLayout layout;
   for (const Expr& variable : named) layout.slot_of(variable);
   Emitted emitted = emit(statements, layout, options);
+  // Tapes and panels hold offsets into the frame in 32 bits.
+  if (static_cast<double>(layout.size()) * options.lanes() * sizeof(double) > UINT32_MAX)
+    throw InputError("the model is too large: one batch of runs would take more than 4 GB");
   compiled_ =
       std::make_shared<Compiled>(Compiled{options.lanes(), std::move(layout), std::move(emitted)});
 }
@@ -52,6 +56,6 @@ void Kernel::operator()(const Frame& frame, const Call& call) const {
   _mm_setcsr(modes);
 }
 
-int Kernel::operations_per_turn() const { return compiled_->emitted.operations_per_turn; }
+std::int64_t Kernel::operations_per_turn() const { return compiled_->emitted.operations_per_turn; }
 
 }  // namespace episweep::jit

@@ -52,7 +52,7 @@ class Kernel {
   void operator()(const Frame& frame, const Call& call = {}) const;
 
   /// The operations in a turn of the main loop, leaving out its branches.
-  int operations_per_turn() const;
+  std::int64_t operations_per_turn() const;
 
  private:
   struct Compiled;

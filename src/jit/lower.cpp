@@ -19,7 +19,8 @@ class Lowering {
 
   int add_node(Expr node, const std::array<int, 3>& operands) {
     if (node.is_constant()) return add({.opcode = Opcode::constant, .value = node.value()});
-    if (node.is_symbol()) return add({.opcode = Opcode::load, .slot = layout_.slot_of(node)});
+    if (node.is_symbol() || node.op() == Op::data || node.op() == Op::element)
+      return add({.opcode = Opcode::load, .slot = layout_.slot_of(node)});
     const auto [a, b, c] = operands;
     if (node.op() == Op::pow && node.operand(1).is_constant()) {
       const double exponent = node.operand(1).value();
@@ -90,9 +91,23 @@ Dataflow without_unused(Dataflow flow) {
 }  // namespace
 
 int FrameLayout::slot_of(Expr variable) {
+  if (variable.op() == Op::element)
+    return slot_of(variable.operand(0)) + static_cast<int>(variable.operand(1).value());
   const auto [place, is_new] = slots_.try_emplace(variable, size_);
-  if (is_new) ++size_;
+  if (is_new && variable.size() > 1) arrays_.emplace(size_, variable);
+  if (is_new) size_ += variable.is_symbol() ? variable.size() : 1;
   return place->second;
+}
+
+const Expr* FrameLayout::array_at(int slot) const {
+  const auto found = arrays_.find(slot);
+  return found == arrays_.end() ? nullptr : &found->second;
+}
+
+const Panels& FrameLayout::panels_of(const Expr& matrix, int lanes) {
+  std::unique_ptr<Panels>& panels = panels_[matrix];
+  if (!panels) panels = std::make_unique<Panels>(matrix.leaf().matrix, lanes);
+  return *panels;
 }
 
 int FrameLayout::slot_of_constant(double value) {

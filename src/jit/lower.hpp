@@ -1,9 +1,11 @@
 // From expressions to straight lines of instructions, which both back ends take.
 #pragma once
 
+#include <memory>
 #include <unordered_map>
 
 #include "jit/code.hpp"
+#include "jit/panels.hpp"
 
 namespace episweep::jit {
 
@@ -46,7 +48,13 @@ struct Dataflow {
 /// Gives out the slots of a kernel's frame. A slot holds one double for each lane.
 class FrameLayout {
  public:
+  /// An array has a slot for each element, and this is the first. Data has one slot, which only
+  /// stands for it.
   int slot_of(Expr variable);
+  /// The array or the data that begins at this slot, or null.
+  const Expr* array_at(int slot) const;
+  /// They live as long as the layout.
+  const Panels& panels_of(const Expr& matrix, int lanes);
   /// A slot that holds `value` from the start.
   int slot_of_constant(double value);
   int new_slot() { return size_++; }
@@ -56,6 +64,8 @@ class FrameLayout {
 
  private:
   std::unordered_map<Expr, int> slots_;
+  std::unordered_map<int, Expr> arrays_;
+  std::unordered_map<Expr, std::unique_ptr<Panels>> panels_;
   std::vector<std::pair<int, double>> constants_;
   int size_ = 0;
 };

@@ -28,7 +28,7 @@ Update hoist_from(Statement& loop) {
   const auto outside = [&](Expr e) {
     if (varies[e] || arity(e.op()) == 0) return e;
     if (hoisted[e].is(0)) {
-      hoisted[e] = expr::symbol("invariant#" + std::to_string(before.values.size()));
+      hoisted[e] = expr::symbol("invariant#" + std::to_string(before.values.size()), e.size());
       before.set(hoisted[e], e);
     }
     return hoisted[e];

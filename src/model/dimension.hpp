@@ -14,4 +14,15 @@ struct Dimension {
   int size() const { return static_cast<int>(labels.size()); }
 };
 
+/// The dimensions of an array, by their places among the model's. A scalar has none. Elements are
+/// in row-major order.
+using Shape = std::vector<int>;
+
+/// Consecutive elements in a list of parameters, inputs or outputs.
+struct Array {
+  std::string name;
+  Shape shape;
+  int first = 0;
+};
+
 }  // namespace episweep::model

@@ -1,7 +1,10 @@
 #include "model/model.hpp"
+#include "expr/array.hpp"
+#include "expr/write_out.hpp"
 
 #include <fmt/core.h>
 
+#include <fmt/ranges.h>
 #include <numeric>
 
 namespace episweep::model {
@@ -14,18 +17,63 @@ Vector column_of(const std::vector<Item>& items, Expr Item::* member) {
   return column;
 }
 
+Vector probes_from_a_run(const Model& model) {
+  Vector symbols;
+  for (const Probe& probe : model.probes) {
+    if (probe.needs_run() || expr::depends_on(probe.x, symbols)) symbols.push_back(probe.symbol);
+  }
+  return symbols;
+}
+
 }  // namespace
 
 Expr r0_symbol() { return expr::symbol("#R0"); }
 Expr rt_symbol() { return expr::symbol("#Rt"); }
 
-Expr add_probe(Model& model, Probe::Kind kind, Expr x, Expr argument) {
+Expr add_probe(Model& model, Probe::Kind kind, Expr x, Expr argument, int size) {
   for (const Probe& probe : model.probes) {
-    if (probe.kind == kind && probe.x == x && probe.argument == argument) return probe.symbol;
+    if (probe.kind == kind && probe.x == x && probe.argument == argument &&
+        probe.symbol.size() == size)
+      return probe.symbol;
   }
-  const Expr symbol = expr::symbol(fmt::format("probe#{}", model.probes.size()));
+  const Expr symbol = expr::symbol(fmt::format("probe#{}", model.probes.size()), size);
   model.probes.push_back({kind, symbol, x, argument});
   return symbol;
+}
+
+int size_of(const Model& model, const Shape& shape) {
+  int size = 1;
+  for (const int dimension : shape) size *= model.dimensions[dimension].size();
+  return size;
+}
+
+std::vector<std::string> element_labels(const Model& model, const Shape& shape, int i) {
+  std::vector<std::string> labels(shape.size());
+  for (std::size_t k = shape.size(); k-- > 0;) {
+    const Dimension& dimension = model.dimensions[shape[k]];
+    labels[k] = dimension.labels[i % dimension.size()];
+    i /= dimension.size();
+  }
+  return labels;
+}
+
+std::string element_name(const Model& model, const std::string& name, const Shape& shape, int i) {
+  if (shape.empty()) return name;
+  return fmt::format("{}[{}]", name, fmt::join(element_labels(model, shape, i), ","));
+}
+
+std::vector<std::string> element_names(const Model& model, const std::string& name,
+                                       const Shape& shape) {
+  std::vector<std::string> names(size_of(model, shape));
+  for (int i = 0; i < std::ssize(names); ++i) names[i] = element_name(model, name, shape, i);
+  return names;
+}
+
+std::vector<std::string> state_names(const Model& model) {
+  std::vector<std::string> names;
+  for (const State& state : model.states)
+    std::ranges::move(element_names(model, state.name, state.shape), std::back_inserter(names));
+  return names;
 }
 
 Vector state_symbols(const Model& model) { return column_of(model.states, &State::symbol); }
@@ -45,8 +93,8 @@ expr::Values stated_values(const Model& model) {
 Vector right_hand_side(const Model& model) {
   Vector rates = column_of(model.states, &State::equation);
   for (const Flow& flow : model.flows) {
-    if (flow.from) rates[*flow.from] -= flow.rate;
-    if (flow.to) rates[*flow.to] += flow.rate;
+    if (flow.from) rates[*flow.from] -= flow.strata ? flow.strata->outflow : flow.rate;
+    if (flow.to) rates[*flow.to] += flow.strata ? flow.strata->inflow : flow.rate;
   }
   return rates;
 }
@@ -65,15 +113,54 @@ std::vector<int> uninfected_states(const Model& model) {
 }
 
 bool needs_trajectory(const Model& model, Expr output) {
-  Vector from_a_run;
-  for (const Probe& probe : model.probes) {
-    if (probe.needs_run() || expr::depends_on(probe.x, from_a_run))
-      from_a_run.push_back(probe.symbol);
-  }
-  return expr::depends_on(output, from_a_run);
+  return expr::depends_on(output, probes_from_a_run(model));
 }
 
-Model rewritten(const Model& model, const expr::Substitution& changes, double start) {
+std::vector<bool> need_trajectories(const Model& model) {
+  const expr::Set needing = dependents(output_values(model), probes_from_a_run(model));
+  std::vector<bool> needs;
+  for (const Named& output : model.outputs) needs.push_back(needing.contains(output.value));
+  return needs;
+}
+
+Vector output_values(const Model& model) { return column_of(model.outputs, &Named::value); }
+
+expr::Substitution as_data(const Vector& symbols, std::span<const double> values) {
+  expr::Substitution point;
+  for (auto next = values.begin(); const Expr& symbol : symbols) {
+    point[symbol] = expr::data({next, next + symbol.size()});
+    next += symbol.size();
+  }
+  return point;
+}
+
+StatedPoint::StatedPoint(const Model& model) {
+  if (!has_strata(model)) {
+    numbers_ = stated_values(model);
+    return;
+  }
+  std::vector<double> values;
+  for (const Parameter& parameter : model.parameters) values.push_back(parameter.value);
+  arrays_ = as_data(whole_symbols(parameter_symbols(model)), values);
+}
+
+std::vector<double> StatedPoint::operator()(const Expr& e, int size) const {
+  return values_of(numbers_.empty() ? substitute(e, arrays_) : evaluate(e, numbers_), size);
+}
+
+expr::Substitution with_whole_arrays(const Model& model, expr::Substitution changes) {
+  for (const Parameter& parameter : model.parameters) {
+    const Expr& symbol = parameter.symbol;
+    if (symbol.op() != expr::Op::element || !changes.contains(symbol)) continue;
+    const Expr& whole = symbol.operand(0);
+    Expr& array = changes.try_emplace(whole, whole).first->second;
+    array = select(equal(expr::positions(whole.size()), symbol.operand(1)), changes[symbol], array);
+  }
+  return changes;
+}
+
+Model rewritten(const Model& model, expr::Substitution changes, double start) {
+  changes = with_whole_arrays(model, std::move(changes));
   expr::Substitution starting_point = expr::pair_up(state_symbols(model), initial_values(model));
   starting_point[expr::time()] = start;
   expr::Substitution changes_at_start = changes;
@@ -87,7 +174,12 @@ Model rewritten(const Model& model, const expr::Substitution& changes, double st
     in_run(state.equation);
   }
   for (Named& definition : result.definitions) in_run(definition.value);
-  for (Flow& flow : result.flows) in_run(flow.rate);
+  for (Flow& flow : result.flows) {
+    in_run(flow.rate);
+    if (!flow.strata) continue;
+    in_run(flow.strata->outflow);
+    in_run(flow.strata->inflow);
+  }
   if (result.infection) {
     for (auto& term : result.infection->new_infections) {
       if (term) in_run(*term);
@@ -101,7 +193,9 @@ Model rewritten(const Model& model, const expr::Substitution& changes, double st
     if (probe.kind != Probe::Kind::critical) in_run(probe.x);
     at_start(probe.argument);
   }
-  for (Named& output : result.outputs) at_start(output.value);
+  Vector outputs = substitute(output_values(model), changes_at_start);
+  if (has_strata(model)) outputs = expr::written_out(outputs);
+  for (std::size_t i = 0; i < outputs.size(); ++i) result.outputs[i].value = outputs[i];
   return result;
 }
 

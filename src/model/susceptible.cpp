@@ -7,8 +7,8 @@
 
 namespace episweep::model {
 
-Vector start_without_infection(const Model& model, const InfectionSplit& split,
-                               const Vector& new_infections) {
+std::map<int, int> origins_of_infected(const Model& model, const InfectionSplit& split,
+                                       const Vector& new_infections) {
   constexpr int nowhere = -1;
   const std::vector<int>& infected = model.infection->infected;
   const std::vector<int> uninfected = uninfected_states(model);
@@ -53,10 +53,16 @@ Vector start_without_infection(const Model& model, const InfectionSplit& split,
     }
   }
 
+  std::erase_if(origins, [](const auto& origin) { return origin.second == nowhere; });
+  return origins;
+}
+
+Vector start_without_infection(const Model& model, const InfectionSplit& split,
+                               const Vector& new_infections) {
+  const std::map<int, int> origins = origins_of_infected(model, split, new_infections);
   Vector initial = initial_values(model);
-  for (const int state : infected) {
-    if (origins.contains(state) && origins[state] != nowhere)
-      initial[origins[state]] += initial[state];
+  for (const int state : model.infection->infected) {
+    if (origins.contains(state)) initial[origins.at(state)] += initial[state];
   }
   return initial;
 }

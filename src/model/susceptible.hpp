@@ -11,4 +11,8 @@ namespace episweep::model {
 Vector start_without_infection(const Model& model, const InfectionSplit& split,
                                const Vector& new_infections);
 
+/// For each infected state that has one, that state.
+std::map<int, int> origins_of_infected(const Model& model, const InfectionSplit& split,
+                                       const Vector& new_infections);
+
 }  // namespace episweep::model

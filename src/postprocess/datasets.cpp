@@ -1,6 +1,7 @@
 #include "postprocess/estimator.hpp"
 #include "postprocess/ranking.hpp"
 #include "postprocess/statistics.hpp"
+#include "study/stored_arrays.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::postprocess {
@@ -105,19 +106,29 @@ void add_accuracy(std::vector<store::Dataset>& datasets, const std::string& outp
 
 std::vector<store::Dataset> statistics_datasets(const study::Study& study) {
   std::vector<store::Dataset> datasets;
+  // A model's dimensions come last.
+  const auto add = [&](const model::Shape& shape, const auto& add_datasets) {
+    const std::size_t first = datasets.size();
+    add_datasets();
+    for (store::Dataset& dataset : std::span(datasets).subspan(first))
+      std::ranges::copy(study::axis_names(study.model, shape), std::back_inserter(dataset.axes));
+  };
   for (const std::string& name : study.trajectories) {
-    datasets.push_back({.path = "bands/" + name,
-                        .axes = {"scenario", "quantile", "time"},
-                        .description = "quantiles of " + name + " over the successful runs"});
+    add(trajectory_shape(study, name), [&] {
+      datasets.push_back({.path = "bands/" + name,
+                          .axes = {"scenario", "quantile", "time"},
+                          .description = "quantiles of " + name + " over the successful runs"});
+    });
   }
-  for (const model::Named& output : study.model.outputs) add_accuracy(datasets, output.name);
+  const std::vector<model::Array> outputs = stored_outputs(study);
+  for (const model::Array& output : outputs)
+    add(output.shape, [&] { add_accuracy(datasets, output.name); });
   if (study.design.inputs.empty()) return datasets;
-  for (const model::Named& output : study.model.outputs) {
-    add_response(datasets, study.design, output.name, {"scenario"});
-  }
-  for (const std::string& name : study.analysis.over_time) {
-    add_response(datasets, study.design, name, {"scenario", "time"});
-  }
+  for (const model::Array& output : outputs)
+    add(output.shape, [&] { add_response(datasets, study.design, output.name, {"scenario"}); });
+  for (const std::string& name : study.analysis.over_time)
+    add(trajectory_shape(study, name),
+        [&] { add_response(datasets, study.design, name, {"scenario", "time"}); });
   return datasets;
 }
 

@@ -50,9 +50,9 @@ std::int64_t write_rows(const store::File& file, int scenario, Range rows, std::
   const store::Box box = {{scenario, 1}, rows};
   const std::vector<std::uint8_t> statuses = file.read<std::uint8_t>("status", box);
   std::vector<std::vector<double>> columns;
-  for (const std::string& name : layout.members("inputs"))
+  for (const std::string& name : layout.elements("inputs"))
     columns.push_back(file.read("inputs/" + name, {rows}));
-  for (const std::string& name : layout.members("outputs"))
+  for (const std::string& name : layout.elements("outputs"))
     columns.push_back(file.read("outputs/" + name, box));
 
   const std::string name = text_cell(layout.names("scenario")[scenario]);
@@ -83,7 +83,7 @@ std::int64_t write_csv(const store::File& file, std::ostream& out, const std::st
   const std::int64_t samples = layout.samples().count;
   const std::int64_t scenarios = std::ssize(layout.names("scenario"));
   errno = 0;
-  out << csv_heading(layout.members("inputs"), layout.members("outputs"));
+  out << csv_heading(layout.elements("inputs"), layout.elements("outputs"));
   std::int64_t written = 0;
   for (int scenario = 0; scenario < scenarios; ++scenario) {
     for (std::int64_t first = 0; first < samples && out; first += piece) {

@@ -60,7 +60,7 @@ std::array<double, 2> central_range(const std::vector<double>& sorted) {
 std::vector<FailureRegion> failure_regions(const store::File& file,
                                            const std::vector<Range>& failed_rows) {
   const std::vector<Range> all_rows = scattered_rows(file.layout().samples().count);
-  const store::Names inputs = file.layout().members("inputs");
+  const store::Names inputs = file.layout().elements("inputs");
   std::multimap<double, FailureRegion, std::greater<>> found;
   for (int input = 0; input < std::ssize(inputs); ++input) {
     const std::vector<double> failed = sorted_input(file, inputs[input], failed_rows);

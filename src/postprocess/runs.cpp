@@ -1,6 +1,7 @@
 #include "postprocess/runs.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "episweep/error.hpp"
 #include "episweep/types/status.hpp"
@@ -15,7 +16,9 @@ stats::RowSource successful_runs(const store::File& file, const std::string& dat
   if (found == nullptr) {
     throw InputError("'" + file.path().string() + "' has no dataset /" + dataset);
   }
-  const std::vector<std::int64_t> shape = file.layout().shape(*found);
+  std::vector<std::int64_t> shape = file.layout().shape(*found);
+  if (found->path != dataset) shape.resize(shape.size() - found->strata().size());
+  const bool has_several_axes = shape.size() > 3;
   const bool wide = shape.size() > 2;
   // Another process may be filling the file, and every pass must see the same runs.
   const std::vector<Range> gaps =
@@ -31,13 +34,19 @@ stats::RowSource successful_runs(const store::File& file, const std::string& dat
     }
     store::Box box = {{scenario, 1}, rows};
     if (wide) box.push_back({patch.first_column, patch.columns});
-    file.read_into(dataset, box, values);
+    if (has_several_axes) {
+      file.read_columns(dataset, scenario, rows, box.back(), values);
+    } else {
+      file.read_into(dataset, box, values);
+    }
     for (std::int64_t row = 0; row < patch.rows; ++row) {
       if (static_cast<Status>(statuses[row]) == Status::ok) continue;
       std::ranges::fill(values.subspan(row * patch.columns, patch.columns), stats::undefined);
     }
   };
-  return {shape[1], wide ? shape[2] : 1, read};
+  return {shape[1],
+          std::accumulate(shape.begin() + 2, shape.end(), std::int64_t{1}, std::multiplies()),
+          read};
 }
 
 std::vector<std::vector<double>> load_columns(const stats::RowSource& source, std::int64_t rows,

@@ -9,6 +9,7 @@
 #include "postprocess/ranking.hpp"
 #include "postprocess/runs.hpp"
 #include "solve/engine.hpp"
+#include "study/stored_arrays.hpp"
 #include "support/machine.hpp"
 
 namespace episweep::postprocess {
@@ -97,21 +98,23 @@ void write_indices(const study::Study& study, const NumericalErrors& errors, sto
     places.clear();
   };
   const auto add = [&](const std::string& group, const std::string& name, int scenario) {
+    const store::Names elements = file.layout().elements(*file.layout().find(group + "/" + name));
     const stats::RowSource source = successful_runs(file, group + "/" + name, scenario);
     for (std::int64_t column = 0; column < source.columns;) {
       const std::int64_t count = std::min(batch - std::ssize(responses), source.columns - column);
       for (Response& response : load_columns(source, rows, {column, count}, workers)) {
         responses.push_back(std::move(response));
+        const auto [time, place] = std::div(column, std::ssize(elements));
         their_errors.push_back(errors.at({group + "/" + name, scenario})[column]);
-        places.emplace_back(name, store::Box{{scenario, 1}});
-        if (group == "trajectories") places.back().second.push_back({column, 1});
+        places.emplace_back(elements[place], store::Box{{scenario, 1}});
+        if (group == "trajectories") places.back().second.push_back({time, 1});
         ++column;
       }
       if (std::ssize(responses) == batch) flush();
     }
   };
   for (int scenario = 0; scenario < std::ssize(study.scenarios); ++scenario) {
-    for (const model::Named& output : study.model.outputs) add("outputs", output.name, scenario);
+    for (const model::Array& output : stored_outputs(study)) add("outputs", output.name, scenario);
     for (const std::string& name : study.analysis.over_time) add("trajectories", name, scenario);
   }
   if (!responses.empty()) flush();

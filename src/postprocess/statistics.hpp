@@ -11,7 +11,8 @@
 
 namespace episweep::postprocess {
 
-/// By the dataset's path and the scenario: the error of an output, or of a trajectory at each time.
+/// By the dataset's path and the scenario: the error of an output, or of a trajectory at each time,
+/// for each element.
 using NumericalErrors = std::map<std::pair<std::string, int>, std::vector<double>>;
 
 /// The groups `global`, `analysis` and `bands`.

@@ -37,6 +37,7 @@ std::vector<LocalIndex> local_indices(const store::File& file, const std::string
   };
   const std::vector<stats::Quantiles> spreads = by_column("local/" + name);
   const std::vector<stats::Quantiles> shares = by_column("delsa/" + name);
+  if (spreads.empty()) return {};
   const store::Names parameters = layout.names("parameter");
   const store::Names inputs = layout.names("input");
   std::vector<LocalIndex> indices;
@@ -87,37 +88,52 @@ Accuracy read_accuracy(const store::File& file, const std::string& name, int sce
           file.read(notes + "remedy_value", box).at(0)};
 }
 
-OutputSummary output_summary(const store::File& file, const std::string& name, int scenario,
-                             const Workers& workers) {
-  const stats::RowSource runs = successful_runs(file, "outputs/" + name, scenario);
-  const auto [count, quantiles] = stats::quantiles(runs, band_quantiles, workers).at(0);
-  OutputSummary summary{.name = name, .count = count, .quantiles = quantiles};
-  if (file.complete()) summary.global = read_indices(file, name, {{scenario, 1}});
-  summary.accuracy = read_accuracy(file, name, scenario);
-  if (count == 0) return summary;
-  summary.gaps = local_gaps(file, name, scenario);
+/// The count, the quantiles and the mean of each element of an output.
+std::vector<OutputSummary> spreads_of(const store::File& file, const std::string& output,
+                                      int scenario, const Workers& workers) {
+  const stats::RowSource runs = successful_runs(file, "outputs/" + output, scenario);
+  const store::Names names = file.layout().elements(*file.layout().find("outputs/" + output));
+  std::vector<OutputSummary> summaries;
+  for (const auto& [count, quantiles] : stats::quantiles(runs, band_quantiles, workers))
+    summaries.push_back({.name = names[summaries.size()], .count = count, .quantiles = quantiles});
 
-  constexpr std::int64_t piece = 1 << 14;
-  std::vector<double> values(piece);
-  const double weight = 1 / static_cast<double>(count);
-  double mean_from_median = 0;
+  constexpr std::int64_t values_at_a_time = 1 << 14;
+  const std::int64_t piece = 1 + values_at_a_time / runs.columns;
+  std::vector<double> values, from_median(runs.columns);
   std::int64_t above_one = 0;
   for (std::int64_t first = 0; first < runs.rows; first += piece) {
-    const std::span part(values.data(), std::min(piece, runs.rows - first));
-    runs.read({first, std::ssize(part), 0, 1}, part);
-    for (const double value : part) {
-      if (!std::isfinite(value)) continue;
-      mean_from_median += (value - summary.quantiles[2]) * weight;
-      above_one += value > 1;
+    const std::int64_t rows = std::min(piece, runs.rows - first);
+    values.resize(rows * runs.columns);
+    runs.read({first, rows, 0, runs.columns}, values);
+    for (auto value = values.begin(); value != values.end();) {
+      for (std::int64_t k = 0; k < runs.columns; ++k, ++value) {
+        if (!std::isfinite(*value)) continue;
+        from_median[k] +=
+            (*value - summaries[k].quantiles[2]) * (1 / static_cast<double>(summaries[k].count));
+        above_one += *value > 1;
+      }
     }
   }
-  summary.mean = summary.quantiles[2] + mean_from_median;
-  if (name == "R0") summary.above_one = stats::proportion(above_one, count);
+  for (std::int64_t k = 0; k < runs.columns; ++k) {
+    if (summaries[k].count > 0) summaries[k].mean = summaries[k].quantiles[2] + from_median[k];
+  }
+  OutputSummary& summary = summaries.front();
+  if (summary.name == "R0" && summary.count > 0)
+    summary.above_one = stats::proportion(above_one, summary.count);
   const std::string& design = file.layout().header.design;
   if (summary.above_one && design != "lhs" && design != "random" && design != "qmc") {
     summary.above_one = {summary.above_one->value};  // The rows are not independent draws.
   }
-  return summary;
+  return summaries;
+}
+
+void add_indices(const store::File& file, int scenario, bool with_local, const Workers& workers,
+                 OutputSummary& output) {
+  if (file.complete()) output.global = read_indices(file, output.name, {{scenario, 1}});
+  output.accuracy = read_accuracy(file, output.name, scenario);
+  if (output.count > 0) output.gaps = local_gaps(file, output.name, scenario);
+  if (with_local)
+    output.local = local_indices(file, output.name, scenario, output.count > 0, workers);
 }
 
 /// Files of release 0.1.0 lack the flows, so they are derived from the stored study.
@@ -156,24 +172,27 @@ Summary summarize(const store::File& file, bool with_local, const Workers& worke
                   .complete = file.complete(),
                   .samples = layout.samples().count,
                   .inputs = layout.names("input"),
-                  .members = layout.members("inputs"),
+                  .members = layout.elements("inputs"),
                   .warnings = layout.header.warnings,
                   .implied_flows = implied_flows_of(layout.header)};
   const store::Names outputs = layout.members("outputs");
   for (int s = 0; const std::string& name : layout.names("scenario")) {
     ScenarioSummary scenario{.name = name};
     for (const std::string& output : outputs) {
-      scenario.outputs.push_back(output_summary(file, output, s, workers));
-      if (with_local || summary.samples == 1)
-        scenario.outputs.back().local =
-            local_indices(file, output, s, scenario.outputs.back().count > 0, workers);
+      for (OutputSummary& element : spreads_of(file, output, s, workers)) {
+        add_indices(file, s, with_local || summary.samples == 1, workers, element);
+        scenario.outputs.push_back(std::move(element));
+      }
     }
     gather_failures(file, s, scenario);
     for (const std::string& trajectory : layout.members("trajectories")) {
       // A trajectory may be named R0, as an output is.
       const store::Dataset* statuses = layout.find("analysis/" + trajectory + "/verdict");
-      if (!file.complete() || statuses == nullptr || statuses->axes.back() != "time") continue;
-      scenario.over_time.emplace_back(trajectory, periods_of(file, trajectory, s));
+      if (!file.complete() || statuses == nullptr || statuses->axes.size() < 2 ||
+          statuses->axes[1] != "time")
+        continue;
+      for (const std::string& element : layout.elements(*layout.find("trajectories/" + trajectory)))
+        scenario.over_time.emplace_back(element, periods_of(file, element, s));
     }
     summary.scenarios.push_back(std::move(scenario));
     ++s;

@@ -1,10 +1,13 @@
 #include "solve/context.hpp"
+#include "expr/array.hpp"
 
 namespace episweep::solve {
 
 expr::Vector quantities_of(const model::Model& model) {
   expr::Vector quantities = join(parameter_symbols(model), {model::r0_symbol()});
-  for (const model::Probe& probe : model.probes) quantities.push_back(probe.symbol);
+  for (const model::Probe& probe : model.probes) {
+    for (int i = 0; i < probe.symbol.size(); ++i) quantities.push_back(element(probe.symbol, i));
+  }
   return quantities;
 }
 

@@ -5,7 +5,8 @@
 
 namespace episweep::solve {
 
-/// The quantities that outputs are made of are the parameters, then R0, then the probes.
+/// The quantities that outputs are made of are the parameters, then R0, then the probes,
+/// element by element.
 expr::Vector quantities_of(const model::Model& model);
 
 struct EvaluationContext {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "expr/array.hpp"
 #include "expr/derivative.hpp"
 #include "expr/overflow.hpp"
 #include "jit/function.hpp"
@@ -17,10 +18,8 @@ using expr::Vector;
 
 /// The outputs, then the partial derivatives of each differentiated one by every quantity.
 Vector output_formulas(const model::Model& model, const EngineOptions& options) {
-  Vector outputs;
-  for (const model::Named& output : model.outputs) outputs.push_back(output.value);
-  outputs = substitute(without_overflow(outputs),
-                       {{expr::time(), options.time ? options.time->start : 0}});
+  Vector outputs = substitute(without_overflow(output_values(model)),
+                              {{expr::time(), options.time ? options.time->start : 0}});
   const Vector quantities = quantities_of(model);
   for (const int output : options.differentiated)
     outputs = join(outputs, gradient(outputs[output], quantities));
@@ -28,16 +27,23 @@ Vector output_formulas(const model::Model& model, const EngineOptions& options) 
 }
 
 int rows_that_fit(const model::Model& model, const EngineOptions& options) {
-  const std::size_t states = model.states.size();
-  const std::size_t parameters = model.parameters.size();
-  const std::size_t doubles_per_row = options.trajectories.size() * options.saved_times.size() +
-                                      states * states / 4 +
-                                      4 * parameters * (1 + options.differentiated.size()) + 1;
+  const std::size_t states = expr::width_of(state_symbols(model));
+  std::size_t saved = 0;
+  for (const model::Named& trajectory : options.trajectories)
+    saved += size_of(model, trajectory.shape);
+  const std::size_t results = saved * options.saved_times.size() +
+                              4 * model.parameters.size() * (1 + options.differentiated.size()) + 1;
   constexpr std::size_t doubles_in_cache = 1 << 19;
   // Fewer leave lanes idle, and more save no time.
   constexpr std::size_t fewest_rows = 16, most_rows = 512;
-  return static_cast<int>(
-      std::bit_floor(std::clamp(doubles_in_cache / doubles_per_row, fewest_rows, most_rows)));
+  const std::size_t rows =
+      std::clamp(doubles_in_cache / (results + states * states / 4), fewest_rows, most_rows);
+  // Idle lanes are better than running out of memory.
+  constexpr std::size_t most_doubles = 1 << 24, doubles_per_state = 32;
+  const std::size_t lanes = options.target.width;
+  const std::size_t most = std::min(
+      std::max(most_doubles / (doubles_per_state * states + 1), lanes), most_doubles / results);
+  return static_cast<int>(std::bit_floor(std::clamp<std::size_t>(most, 1, rows)));
 }
 
 }  // namespace
@@ -50,11 +56,11 @@ struct Engine::Parts {
         formulas({quantities_of(model)}, output_formulas(model, options), options.target,
                  static_cast<double>(options.expected_runs)),
         differentiated(options.differentiated),
-        rows(rows_that_fit(model, options)) {
-    for (const model::Named& output : model.outputs) {
-      needs_trajectory.push_back(model::needs_trajectory(model, output.value));
-      needs_r0.push_back(depends_on(output.value, {model::r0_symbol()}));
-    }
+        rows(rows_that_fit(model, options)),
+        needs_trajectory(need_trajectories(model)) {
+    const expr::Set needing = dependents(output_values(model), {model::r0_symbol()});
+    for (const model::Named& output : model.outputs)
+      needs_r0.push_back(needing.contains(output.value));
   }
 
   Eigen::Index parameters;

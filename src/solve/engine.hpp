@@ -17,9 +17,9 @@ class ReproductionNumber;
 struct EngineOptions {
   std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
   model::SolverSettings solver;
-  expr::Vector trajectories;        ///< Of states, `t` and parameters.
-  std::vector<double> saved_times;  ///< Rising, and within `time`.
-  std::vector<int> differentiated;  ///< Indices of the outputs whose gradients are wanted.
+  std::vector<model::Named> trajectories;  ///< Of states, `t` and parameters.
+  std::vector<double> saved_times;         ///< Rising, and within `time`.
+  std::vector<int> differentiated;         ///< Indices of the outputs whose gradients are wanted.
   /// Indices of the parameters that those gradients are needed for; all if not given.
   std::optional<std::vector<int>> with_respect_to;
   jit::Target target = jit::find_target();
@@ -32,7 +32,8 @@ struct EngineOptions {
 struct RunResults {
   std::vector<Outcome> outcomes;
   Table outputs;                       ///< A column for each output.
-  std::vector<RowTable> trajectories;  ///< For each one requested, a column for each saved time.
+  std::vector<RowTable> trajectories;  ///< For each one requested, a column for each saved time,
+                                       ///< and within that for each element.
   /// For each differentiated output y, a column for each parameter p: ∂y/∂p, not normalised.
   /// Columns that `with_respect_to` leaves out hold nothing of use.
   std::vector<Table> gradients;

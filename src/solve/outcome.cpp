@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "model/written_out.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::solve {
@@ -21,7 +22,7 @@ Status status_of(Cause cause) {
 }
 
 std::string explain(const Outcome& outcome, const model::Model& model) {
-  const std::string state = outcome.state < 0 ? "a state" : model.states[outcome.state].name;
+  const std::string state = outcome.state < 0 ? "a state" : state_name(model, outcome.state);
   const std::string when = fmt::format("at t = {:.6g}", outcome.time);
   switch (outcome.cause) {
     case Cause::none: break;

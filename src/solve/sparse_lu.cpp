@@ -1,4 +1,5 @@
 #include "solve/sparse_lu.hpp"
+#include "expr/array.hpp"
 
 #include <fmt/core.h>
 
@@ -39,7 +40,7 @@ SparseLu::SparseLu(Expr shift, const expr::SparseMatrix& matrix, int size, int c
           "limit of {} operations; use method = \"auto\" or \"dopri5\"",
           most_operations));
     }
-    least_pivot = lesser(diagonal[pivot], least_pivot);
+    least_pivot = lesser(least(diagonal[pivot]), least_pivot);
     Elimination step{pivot, 1 / diagonal[pivot], {}, {rows[pivot].begin(), rows[pivot].end()}};
     for (const auto& [column, value] : step.right) columns[column].erase(pivot);
     for (const int row : columns[pivot]) {

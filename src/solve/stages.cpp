@@ -3,6 +3,9 @@
 #include <algorithm>
 
 #include "expr/overflow.hpp"
+#include "expr/write_out.hpp"
+#include "model/lumped.hpp"
+#include "model/written_out.hpp"
 #include "solve/steady/critical.hpp"
 #include "solve/steady/equilibrium.hpp"
 #include "solve/steady/next_generation_matrix.hpp"
@@ -25,7 +28,7 @@ class Planner {
         quantities_(quantities_of(model)),
         parameters_(static_cast<int>(model.parameters.size())) {
     if (options.time && !options.solver.dt && !model.states.empty())
-      lineages_ = find_lineages(model, time_.start);
+      lineages_ = find_lineages(lumped(model), time_.start);
     Vector roots;
     for (const int output : options.differentiated) roots.push_back(model.outputs[output].value);
     for (auto probe = model.probes.rbegin(); probe != model.probes.rend(); ++probe) {
@@ -71,7 +74,11 @@ class Planner {
   /// `roots` with the formula of Rt in the place of its symbol.
   Vector with_rt(const Vector& roots) const {
     if (!depends_on(roots, {model::rt_symbol()})) return roots;
-    if (!rt_) rt_ = effective_reproduction_number(model_, reproduction_->next_generation());
+    if (!rt_) {
+      const model::Model scalar = written_out(model_, time_.start, "Rt");
+      const Expr rt = effective_reproduction_number(scalar, next_generation(scalar, time_.start));
+      rt_ = substitute(rt, elements_for(scalar, model_));
+    }
     return substitute(roots, {{model::rt_symbol(), *rt_}});
   }
 
@@ -83,7 +90,10 @@ class Planner {
 
   std::vector<int> columns(const std::vector<Probe>& probes) const {
     std::vector<int> found;
-    for (const Probe& probe : probes) found.push_back(column(probe.symbol));
+    for (const Probe& probe : probes) {
+      const int first = column(element(probe.symbol, 0));
+      for (int i = 0; i < probe.symbol.size(); ++i) found.push_back(first + i);
+    }
     return found;
   }
 
@@ -129,17 +139,21 @@ class Planner {
   }
 
   EvaluationStage steady_stage(const std::vector<Probe>& probes) const {
+    const model::Model scalar = written_out(model_, time_.start, "steady");
     const Dynamics dynamics{
-        parameter_symbols(model_), state_symbols(model_), initial_values(model_),
-        right_hand_side(model_),   time_.start,           time_.end};
-    // For each probe: its value, then its partial derivatives if they are needed.
+        parameter_symbols(scalar), state_symbols(scalar), initial_values(scalar),
+        right_hand_side(scalar),   time_.start,           time_.end};
+    const Vector states = elements_of(state_symbols(model_));
+    // For each element of a probe: its value, then its partial derivatives if they are needed.
     std::vector<std::shared_ptr<jit::Function>> functions;
     for (const Probe& probe : probes) {
-      Vector outputs = substitute(expr::without_overflow({probe.x}), {{expr::time(), far_future}});
-      if (differentiated_.contains(probe.symbol))
-        outputs = join(outputs, gradient(outputs[0], join(quantities_, dynamics.states)));
-      functions.push_back(std::make_shared<jit::Function>(std::vector{quantities_, dynamics.states},
-                                                          outputs, effort_.target, effort_.runs));
+      for (const Expr& x : expr::written_out({probe.x}, {probe.symbol.size()})) {
+        Vector outputs = substitute(expr::without_overflow({x}), {{expr::time(), far_future}});
+        if (differentiated_.contains(probe.symbol))
+          outputs = join(outputs, gradient(outputs[0], join(quantities_, states)));
+        functions.push_back(std::make_shared<jit::Function>(std::vector{quantities_, states},
+                                                            outputs, effort_.target, effort_.runs));
+      }
     }
     return [equilibrium = std::make_shared<EquilibriumSolver>(dynamics, effort_), functions,
             results = columns(probes)](EvaluationContext& context) {
@@ -164,7 +178,8 @@ class Planner {
   EvaluationStage run_stage(const std::vector<Probe>& probes, bool first) const {
     Problem run = problem(probes);
     if (first) {
-      run.saved = with_rt(options_.trajectories);
+      for (const model::Named& trajectory : options_.trajectories)
+        run.saved.push_back({with_rt({trajectory.value}), size_of(model_, trajectory.shape)});
       run.saved_times = options_.saved_times;
     }
     return [integrator = std::make_shared<Integrator>(run, options_.solver, effort_),

@@ -6,8 +6,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <numeric>
 
 #include "episweep/error.hpp"
+#include "store/elements.hpp"
 #include "store/hyperslabs.hpp"
 #include "store/metadata.hpp"
 #include "support/descriptor.hpp"
@@ -68,6 +70,7 @@ struct File::Parts {
   fs::path path;
   Descriptor descriptor;
   Metadata metadata;
+  ElementFinder locate{metadata.layout};
 
   Parts(const fs::path& at, Descriptor opened)
       : path(at), descriptor(std::move(opened)), metadata(read_metadata(at)) {
@@ -164,7 +167,8 @@ const Layout& File::layout() const { return parts_->metadata.layout; }
 bool File::complete() const { return parts_->metadata.complete; }
 
 template <class T>
-std::vector<T> File::read(const std::string& dataset, const Box& box) const {
+std::vector<T> File::read(const std::string& path, const Box& part) const {
+  const auto [dataset, box] = parts_->locate(path, part);
   const Place& place = parts_->place(dataset, type_for<T>);
   const Hyperslabs hyperslabs(place.shape, box);
   std::vector<T> values(hyperslabs.elements());
@@ -176,15 +180,32 @@ std::vector<T> File::read(const std::string& dataset, const Box& box) const {
   return values;
 }
 
-void File::read_into(const std::string& dataset, const Box& box, std::span<double> values) const {
+void File::read_columns(const std::string& dataset, int scenario, Range rows, Range columns,
+                        std::span<double> values) const {
+  const Place& place = parts_->place(dataset, Type::float64);
+  const std::int64_t width = std::accumulate(place.shape.begin() + 2, place.shape.end(),
+                                             std::int64_t{1}, std::multiplies());
+  if (place.offset) {
+    const Hyperslabs hyperslabs({place.shape[0], place.shape[1], width},
+                                {{scenario, 1}, rows, columns});
+    return parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(values));
+  }
+  const std::vector<double> whole = read(dataset, {{scenario, 1}, rows});
+  for (std::int64_t row = 0; row < rows.count; ++row)
+    std::copy_n(&whole[row * width + columns.first], columns.count, &values[row * columns.count]);
+}
+
+void File::read_into(const std::string& path, const Box& part, std::span<double> values) const {
+  const auto [dataset, box] = parts_->locate(path, part);
   const Place& place = parts_->place(dataset, Type::float64);
   const Hyperslabs hyperslabs(place.shape, box);
   // The statuses come first, since a run may be writing: it sets them last.
   std::vector<std::uint8_t> statuses;
   if (!complete() && place.per_sample) {
     const Box& full = hyperslabs.box();
-    statuses = read<std::uint8_t>("status", full.size() == 1 ? Box{{0, 1}, full[0]}  //
-                                                             : Box{full[0], full[1]});
+    statuses =
+        read<std::uint8_t>("status", dataset.starts_with("inputs/") ? Box{{0, 1}, full[0]}  //
+                                                                    : Box{full[0], full[1]});
   }
   parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(values));
   const std::size_t per_run = statuses.empty() ? 0 : values.size() / statuses.size();
@@ -194,7 +215,8 @@ void File::read_into(const std::string& dataset, const Box& box, std::span<doubl
 }
 
 template <class T>
-void File::write(const std::string& dataset, const Box& box, std::span<const T> values) {
+void File::write(const std::string& path, const Box& part, std::span<const T> values) {
+  const auto [dataset, box] = parts_->locate(path, part);
   parts_->write(parts_->place(dataset, type_for<T>), box, std::as_bytes(values));
 }
 

@@ -51,6 +51,10 @@ class File {
   std::vector<T> read(const std::string& dataset, const Box& box = {}) const;
   void read_into(const std::string& dataset, const Box& box, std::span<double> values) const;
 
+  /// Some `columns` of some `rows` of one scenario, where all further axes count as one.
+  void read_columns(const std::string& dataset, int scenario, Range rows, Range columns,
+                    std::span<double> values) const;
+
   /// `values` has as many elements as the box.
   template <class T>
   void write(const std::string& dataset, const Box& box, std::span<const T> values);

@@ -1,7 +1,10 @@
 #include "store/layout.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <unordered_set>
+#include <utility>
 
 namespace episweep::store {
 namespace {
@@ -27,9 +30,51 @@ const Axis* Layout::find_axis(const std::string& name) const {
   return found == axes.end() ? nullptr : &*found;
 }
 
+std::span<const std::string> Dataset::strata() const {
+  constexpr std::array<std::string_view, 7> others = {"scenario", "sample",    "time",    "input",
+                                                      "input_2",  "parameter", "quantile"};
+  return {std::ranges::find_if(
+              axes, [&](const std::string& axis) { return std::ranges::count(others, axis) == 0; }),
+          axes.end()};
+}
+
 const Dataset* Layout::find(const std::string& path) const {
   const auto found = std::ranges::find(datasets, path, &Dataset::path);
-  return found == datasets.end() ? nullptr : &*found;
+  if (found != datasets.end()) return &*found;
+  const std::size_t open = path.find('['), close = path.rfind(']');
+  if (open == path.npos || close == path.npos || close < open) return nullptr;
+  const Dataset* whole = find(path.substr(0, open) + path.substr(close + 1));
+  return whole != nullptr && !whole->strata().empty() ? whole : nullptr;
+}
+
+Names Layout::labels(const std::string& axis) const {
+  Names all = names(axis);
+  for (const double value : values(axis)) all.push_back(std::to_string(std::llround(value)));
+  const Range counted = labels_of<Range>(find_axis(axis));
+  for (std::int64_t i = counted.first; i < counted.end(); ++i) all.push_back(std::to_string(i));
+  return all;
+}
+
+Names Layout::elements(const Dataset& dataset) const {
+  Names all{dataset.path.substr(dataset.path.find('/') + 1)};
+  for (const std::string& axis : dataset.strata()) {
+    const Names own = labels(axis);
+    for (const std::string& start : std::exchange(all, {})) {
+      for (const std::string& label : own)
+        all.push_back(start + (&axis == &dataset.strata().front() ? "[" : ",") + label +
+                      (&axis == &dataset.axes.back() ? "]" : ""));
+    }
+  }
+  return all;
+}
+
+Names Layout::elements(const std::string& group) const {
+  Names all;
+  for (const Dataset& dataset : datasets) {
+    if (dataset.path.starts_with(group + "/"))
+      std::ranges::move(elements(dataset), std::back_inserter(all));
+  }
+  return all;
 }
 
 Names Layout::names(const std::string& axis) const { return labels_of<Names>(find_axis(axis)); }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -34,6 +35,8 @@ struct Dataset {
 
   /// Whether it has an entry for each sample, as opposed to a statistic of all of them.
   bool per_sample() const;
+  /// Its last axes, which are a model's dimensions.
+  std::span<const std::string> strata() const;
 };
 
 /// The root group's attributes.
@@ -55,7 +58,8 @@ struct Layout {
   std::vector<Axis> axes;
   std::vector<Dataset> datasets;
 
-  /// These return null if there is none.
+  /// These return null if there is none. In every path, the name of an array may be that of one of
+  /// its elements, as in `global/attack[adult]/prcc`. This finds the array's dataset.
   const Axis* find_axis(const std::string& name) const;
   const Dataset* find(const std::string& path) const;
 
@@ -67,6 +71,12 @@ struct Layout {
 
   /// What lies directly in a group such as `outputs` or `global/R0`, in order.
   Names members(const std::string& group) const;
+  /// The names of the elements of a dataset such as `outputs/attack`, without its group.
+  Names elements(const Dataset& dataset) const;
+  /// The same for all datasets of a group.
+  Names elements(const std::string& group) const;
+  /// Of an axis of names or of whole numbers.
+  Names labels(const std::string& axis) const;
   std::vector<std::int64_t> shape(const Dataset& dataset) const;
   /// About how large the file is. A double, since an absurd study must not overflow it.
   double bytes() const;

@@ -21,8 +21,8 @@ std::string in_short(const Value* value) {
 
 /// The order of these tables' entries shows in the results.
 bool is_ordered(std::string_view key) {
-  constexpr std::array ordered = {"states", "parameters", "flows",
-                                  "inputs", "outputs",    "scenarios"};
+  constexpr std::array ordered = {"states",  "parameters", "flows",     "inputs",
+                                  "outputs", "scenarios",  "dimensions"};
   return std::ranges::find(ordered, key) != ordered.end();
 }
 

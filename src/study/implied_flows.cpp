@@ -20,7 +20,7 @@ constexpr std::size_t operations_for_flows = 500'000;  ///< A twentieth of a sec
 expr::Vector dynamic_symbols(const model::Model& model) {
   const expr::Vector states = state_symbols(model);
   expr::Vector symbols = states;
-  for (const auto& [name, value] : model.definitions) {
+  for (const auto& [name, value, shape] : model.definitions) {
     if (depends_on(value, states)) symbols.push_back(expr::symbol(name));
   }
   return symbols;

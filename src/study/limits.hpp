@@ -13,6 +13,13 @@ inline constexpr std::size_t max_model_chain = 16;
 
 /// These are far above any usual study, so that a mistake gives an error and not an endless run.
 inline constexpr std::size_t max_states = 2'000;
+inline constexpr std::size_t max_dimensions = 32;
+/// Of one array that is not sparse, of all states together, and of one dimension.
+inline constexpr int max_elements = 2'000'000;
+/// Of all parameters, and of all outputs. Each is kept, named and reported by itself.
+inline constexpr int max_listed_elements = 200'000;
+/// Of one sum or flow over indices, for all its elements. Sparse data counts by its entries.
+inline constexpr int max_terms = 20'000'000;
 inline constexpr std::size_t max_scenarios = 1'000;
 inline constexpr std::size_t max_inputs = 1'000;
 /// The pieces of all controls together.

@@ -13,13 +13,11 @@ namespace {
 
 using expr::Expr;
 
-constexpr std::array<std::string_view, 5> kind_names = {"state", "parameter", "definition",
-                                                        "output", "reproduction number"};
+constexpr std::array kind_names = {"a state",    "a parameter",           "a definition",
+                                   "an output",  "a reproduction number", "data",
+                                   "a dimension"};
 
-std::string with_article(Kind kind) {
-  return fmt::format("{} {}", kind == Kind::output ? "an" : "a",
-                     kind_names[static_cast<int>(kind)]);
-}
+std::string with_article(Kind kind) { return kind_names[static_cast<int>(kind)]; }
 
 std::string either_of(const std::vector<Kind>& kinds) {
   std::vector<std::string> words;
@@ -27,60 +25,29 @@ std::string either_of(const std::vector<Kind>& kinds) {
   return fmt::format("{}", fmt::join(words, " or "));
 }
 
-/// For each entry, the entries that it uses. Syntax errors are reported later, when it is parsed.
-std::vector<std::vector<int>> find_uses(const Table& entries) {
-  std::unordered_map<std::string_view, int> index;
-  for (const Entry& entry : entries) index.emplace(entry.key, static_cast<int>(index.size()));
-  std::vector<std::vector<int>> uses(entries.size());
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    const auto note = [&](std::string_view name, expr::Span) {
-      if (const auto found = index.find(name); found != index.end())
-        uses[i].push_back(found->second);
-      return expr::time();
-    };
-    const auto* text = entries[i].value.as<std::string>();
-    if (text == nullptr) continue;
-    try {
-      expr::parse(*text, {.name = note, .call = [](auto&&...) { return expr::time(); }});
-    } catch (const expr::ParseError&) {
-      uses[i].clear();
-    }
-  }
-  return uses;
-}
-
-Diagnostic cycle_through(const Table& entries, const std::vector<int>& path, int first) {
-  std::string names;
-  for (auto i = std::ranges::find(path, first); i != path.end(); ++i) {
-    names += entries[*i].key + " -> ";
-  }
-  const Entry& entry = entries[first];
-  return {entry.place,
-          fmt::format("'{0}' depends on itself, by the cycle {1}{0}", entry.key, names),
-          "write one of them without the next"};
-}
-
 }  // namespace
 
-Meaning& Names::declare(const Entry& entry, Kind kind, int index) {
-  const std::string& name = entry.key;
+Meaning& Names::declare(const std::string& name, const Place& place, Kind kind, int index,
+                        const model::Shape& shape) {
   if (name.size() > max_name_bytes) {
-    throw Diagnostic(entry.place,
+    throw Diagnostic(place,
                      fmt::format("this name is longer than the limit of {} bytes", max_name_bytes));
   }
   if (!expr::is_name(name)) {
-    throw Diagnostic(entry.place, fmt::format("'{}' cannot be a name", name),
+    throw Diagnostic(place, fmt::format("'{}' cannot be a name", name),
                      "use letters, digits and underscores, and begin with a letter");
   }
   if (expr::is_reserved(name)) {
-    throw Diagnostic(entry.place, fmt::format("'{}' is reserved in expressions", name),
+    throw Diagnostic(place, fmt::format("'{}' is reserved in expressions", name),
                      fmt::format("choose another name, such as {}_", name));
   }
-  const Meaning meaning{kind, index, expr::symbol(name), entry.place};
+  // Sparse data may have more elements than any array.
+  const int size = kind == Kind::data ? 1 : static_cast<int>(dimensions.size_of(shape));
+  const Meaning meaning{kind, index, expr::symbol(name, size), place, false, shape};
   const auto [found, is_new] = meanings_.emplace(name, meaning);
   if (!is_new) {
     const Meaning& old = found->second;
-    throw Diagnostic(entry.place,
+    throw Diagnostic(place,
                      fmt::format("'{}' is already {} ({}:{})", name, with_article(old.kind),
                                  old.place.source->name, old.place.line),
                      "rename one of them");
@@ -94,13 +61,13 @@ void Names::declare_r0(Expr value, const Place& place) {
   if (find("R0") != nullptr) {
     hidden_r0_ = {Kind::output, 0, value, place};
   } else {
-    declare({"R0", place}, Kind::output, 0).value = value;
+    declare("R0", place, Kind::output, 0).value = value;
   }
 }
 
 void Names::declare_rt(const Place& place) {
   if (find("Rt") != nullptr) return;
-  declare({"Rt", place}, Kind::rt, 0).value = model::rt_symbol();
+  declare("Rt", place, Kind::rt, 0).value = model::rt_symbol();
   states_.insert(model::rt_symbol());
 }
 
@@ -135,7 +102,9 @@ Meaning& Names::lookup(std::string_view name, const Place& place, const std::vec
 Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vector<Kind>& kinds) {
   Meaning* meaning = find(name);
   if (meaning == nullptr) {
-    std::string hint = did_you_mean(name, of_kinds(kinds));
+    std::vector<Kind> with_data = kinds;
+    with_data.push_back(Kind::data);
+    std::string hint = did_you_mean(name, of_kinds(with_data));
     if (name == "R0") hint = "R0 is for [outputs], in a model with an [r0] table";
     if (name == "Rt")
       hint = "Rt is for [outputs] and store.trajectories, in a model with an [r0] table";
@@ -145,7 +114,12 @@ Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vecto
     throw expr::ParseError(span, fmt::format("unknown name '{}'", name),
                            hint.empty() ? "declare it in [parameters] or [definitions]" : hint);
   }
-  if (std::ranges::count(kinds, meaning->kind) == 0) {
+  if (meaning->kind == Kind::dimension) {
+    throw expr::ParseError(
+        span, fmt::format("'{}' is a dimension, and no index here", name),
+        fmt::format("put [{0}] in the key, or write sum(... for {0} in {0})", name));
+  }
+  if (meaning->kind != Kind::data && std::ranges::count(kinds, meaning->kind) == 0) {
     throw expr::ParseError(
         span,
         fmt::format("'{}' is {}, which cannot be used here", name, with_article(meaning->kind)),
@@ -155,63 +129,33 @@ Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vecto
   return *meaning;
 }
 
-Expr Names::rate(const Value& value) {
-  const auto name = [&](std::string_view word, expr::Span span) {
-    return resolve(word, span, {Kind::state, Kind::parameter, Kind::definition}).value;
+Resolver Names::in_rates() {
+  return [this](std::string_view word, expr::Span span) -> const Meaning& {
+    return resolve(word, span, {Kind::state, Kind::parameter, Kind::definition});
   };
-  return expression_of(value, {.name = name});
 }
 
-Expr Names::fixed(const Value& value, std::string_view what, std::string_view own) {
-  const auto name = [&](std::string_view word, expr::Span span) {
-    const Expr e = resolve(word, span, {Kind::state, Kind::parameter, Kind::definition}).value;
-    if (word == own || !has_state(e)) return e;
+Resolver Names::in_fixed(std::string_view what, std::string_view own) {
+  return [=, this](std::string_view word, expr::Span span) -> const Meaning& {
+    const Meaning& meaning = in_rates()(word, span);
+    if (word == own || !has_state(meaning.value)) return meaning;
     throw expr::ParseError(
         span,
         fmt::format("{} is an expression of parameters, but '{}' changes with the states", what,
                     word),
         fmt::format("use a parameter, such as {}_0, for its value at the start", word));
   };
-  const Expr e = expression_of(value, {.name = name});
-  if (expr::depends_on(e, {expr::time()})) {
-    throw Diagnostic(value.place, fmt::format("{} cannot depend on the time t", what),
-                     "use parameters and numbers");
-  }
-  return e;
 }
 
 bool Names::has_state(Expr e) const {
   return std::ranges::any_of(expr::symbols_of({e}), [&](Expr s) { return states_.contains(s); });
 }
 
-std::vector<int> dependency_order(const Table& entries, Diagnostics& diagnostics) {
-  std::vector<std::vector<int>> uses = find_uses(entries);
-  enum class Mark { fresh, open, reported, done };
-  std::vector<Mark> marks(entries.size(), Mark::fresh);
-  std::vector<int> order;
-  std::vector<int> path;  // In place of recursion, since a chain may be very long.
-  const auto visit = [&](int entry) {
-    if (marks[entry] == Mark::fresh) {
-      marks[entry] = Mark::open;
-      path.push_back(entry);
-    } else if (marks[entry] == Mark::open) {
-      marks[entry] = Mark::reported;
-      diagnostics.error(cycle_through(entries, path, entry));
-    }
-  };
-  for (int root = 0; root < std::ssize(entries); ++root) {
-    for (visit(root); !path.empty();) {
-      if (std::vector<int>& waiting = uses[path.back()]; !waiting.empty()) {
-        visit(waiting.back());
-        waiting.pop_back();
-      } else {
-        marks[path.back()] = Mark::done;
-        order.push_back(path.back());
-        path.pop_back();
-      }
-    }
-  }
-  return order;
+void check_element_dataset(std::string_view name, const Place& place) {
+  if (name.find('/') == name.npos) return;
+  throw Diagnostic(place,
+                   fmt::format("'{}' cannot be stored by itself, since its label has a '/'", name),
+                   "take the whole array, or change the label");
 }
 
 void check_dataset_name(std::string_view name, const Place& place,

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numbers>
 
 #include "study/reading.hpp"
+#include "study/strata/arrays.hpp"
 
 namespace episweep::study {
 namespace {
@@ -11,9 +13,9 @@ using expr::Expr;
 using expr::Op;
 using Relation = Constraint::Relation;
 
-Control read_one_control(Reading& reading, const Entry& entry) {
+Control read_one_control(Reading& reading, const ElementEntry& entry) {
   const Study& study = reading.study;
-  Control control{reading.names.lookup(entry.key, entry.place, {Kind::parameter}).index};
+  Control control{entry.meaning->index + entry.element};
   if (std::ranges::count(study.input_parameters, control.parameter) > 0) {
     throw Diagnostic(entry.place, fmt::format("'{}' is both an input and a control", entry.key),
                      "make the control a new parameter that multiplies the input");
@@ -41,20 +43,23 @@ Control read_one_control(Reading& reading, const Entry& entry) {
 
 void read_controls(Reading& reading) {
   int values = 0;
-  reading.each(reading.entries("controls"), [&](const Entry& entry) {
+  const auto read = [&](const ElementEntry& entry) {
     values += reading.study.controls.emplace_back(read_one_control(reading, entry)).pieces;
     if (values <= max_control_values) return;
     throw Diagnostic(entry.place,
                      fmt::format("the controls have more pieces in all than the limit of {}",
                                  max_control_values),
                      "use fewer pieces");
-  });
+  };
+  for (const ElementEntry& entry :
+       entries_by_element(reading, reading.entries("controls"), {Kind::parameter}))
+    reading.diagnostics.attempt([&] { read(entry); });
 }
 
 /// An expression like an output, where the mean of a condition may be called its probability.
 Expr goal_expression(Reading& reading, const Value& value) {
   text_of(value);
-  const Expr e = output_expression(reading, value, true);
+  const Expr e = mean_expression(reading, value);
   for (const Control& control : reading.study.controls) {
     const model::Parameter& parameter = reading.study.model.parameters[control.parameter];
     if (control.pieces == 1 || !expr::depends_on(e, {parameter.symbol})) continue;
@@ -70,9 +75,10 @@ Expr goal_expression(Reading& reading, const Value& value) {
 /// Whether the controls can change `e`, judging by its symbols.
 bool may_depend_on_controls(const Study& study, Expr e) {
   expr::Vector given = parameter_symbols(study.model);
-  for (const Control& control : study.controls) given[control.parameter] = 0;
-  return std::ranges::any_of(expr::symbols_of({e}),
-                             [&](Expr symbol) { return std::ranges::count(given, symbol) == 0; });
+  for (const Control& control : study.controls)
+    std::erase(given, study.model.parameters[control.parameter].symbol);
+  return !substitute(e, expr::pair_up(given, expr::Vector(given.size(), std::numbers::e)))
+              .is_constant();
 }
 
 void check_probability(const Constraint& constraint, const Place& place) {

@@ -2,28 +2,86 @@
 
 #include <algorithm>
 #include <limits>
+#include <set>
 
 #include "study/distributions.hpp"
 #include "study/read_input_sets.hpp"
 #include "study/reading.hpp"
+#include "study/strata/arrays.hpp"
 
 namespace episweep::study {
 namespace {
 
 using sample::Method;
 
-/// Gives each state that is an input a parameter for its initial value.
-void add_initial_parameters(Reading& reading, const std::vector<std::string>& shares) {
-  const Value* inputs = reading.document.find("inputs");
+/// Gives the states, or their elements, that are inputs a parameter for the initial value.
+void add_initial_parameters(Reading& reading, const std::vector<std::string>& inputs) {
   model::Model& model = reading.study.model;
-  const expr::Values stated = model::stated_values(model);
+  const model::StatedPoint stated(model);
+  const std::set<std::string> listed(inputs.begin(), inputs.end());
   for (model::State& state : model.states) {
-    const bool is_listed = inputs != nullptr && inputs->find(state.name) != nullptr;
-    if (!is_listed && std::ranges::count(shares, state.name) == 0) continue;
+    if (std::ranges::count(inputs, state.name, base_name) == 0) continue;
+    const std::vector<std::string> names = element_names(model, state.name, state.shape);
+    const int size = state.symbol.size();
+    std::vector<int> chosen;
+    for (int i = 0; i < size; ++i) {
+      if (listed.contains(names[i])) chosen.push_back(i);
+    }
+    if (chosen.empty()) continue;
     // After an error there may be no value. Then 1 is used, since `spread` refuses zero.
-    const double value = reading.diagnostics.clean() ? expr::evaluate(state.initial, stated) : 1;
-    state.initial = expr::symbol(state.name + "(0)");
-    model.parameters.push_back({state.name, state.initial, value, state.unit, state.description});
+    const auto values =
+        reading.diagnostics.clean() ? stated(state.initial, size) : std::vector(size, 1.0);
+    const expr::Expr symbol = expr::symbol(state.name + "(0)", static_cast<int>(chosen.size()));
+    state.initial = overwritten(state.initial, size, chosen, symbol);
+    for (int k = 0; const int i : chosen)
+      model.parameters.push_back(
+          {names[i], element(symbol, k++), values[i], state.unit, state.description});
+  }
+}
+
+/// `value` with the names of its elements in the place of each word for an array of inputs.
+Value with_element_names(Reading& reading, Value value) {
+  const auto names_for = [&](const Value& word) {
+    const auto* text = word.as<std::string>();
+    const Meaning* meaning = text != nullptr ? reading.names.find(base_name(*text)) : nullptr;
+    if (meaning == nullptr || meaning->shape.empty())
+      return Array{with_element_names(reading, word)};
+    const Selection chosen =
+        select_elements(reading, *text, word.place, {Kind::parameter, Kind::state});
+    Array names;
+    for (const int i : chosen.elements)
+      names.push_back(
+          {element_name(reading.study.model, chosen.name, meaning->shape, i), word.place});
+    return names;
+  };
+  if (Array* list = value.as<Array>()) {
+    for (const Value& word : std::exchange(*list, {}))
+      std::ranges::move(names_for(word), std::back_inserter(*list));
+  } else if (Table* table = value.as<Table>()) {
+    for (Entry& entry : *table) {
+      const Array names = names_for(entry.value);
+      entry.value = names.size() == 1 ? names.front() : Value{names, entry.value.place};
+    }
+  }
+  return value;
+}
+
+/// Finds the arrays of which every element is an input, in their order.
+void find_input_arrays(Reading& reading) {
+  const std::vector<sample::Input>& inputs = reading.study.design.inputs;
+  for (int first = 0; first < std::ssize(inputs); ++first) {
+    const std::string name(base_name(inputs[first].name));
+    const model::Shape& shape = reading.names.find(name)->shape;
+    const int size = size_of(reading.study.model, shape);
+    bool is_whole = !shape.empty() && first + size <= std::ssize(inputs);
+    for (int i = 0; is_whole && i < size; ++i)
+      is_whole = inputs[first + i].name == element_name(reading.study.model, name, shape, i);
+    if (is_whole) {
+      reading.study.input_arrays.push_back({name, shape, first});
+      first += size - 1;
+    } else {
+      check_element_dataset(inputs[first].name, reading.names.find(name)->place);
+    }
   }
 }
 
@@ -43,11 +101,13 @@ void warn_of_unused_override(Reading& reading, const Entry& input) {
 
 /// The index of the parameter that an input of this name sets.
 int parameter_of_input(Reading& reading, const std::string& name, const Place& place) {
-  reading.names.lookup(name, place, {Kind::parameter, Kind::state});
-  check_dataset_name(name, place, {"sample"});
+  reading.names.lookup(base_name(name), place, {Kind::parameter, Kind::state});
+  check_dataset_name(base_name(name), place, {"sample"});
   const auto& parameters = reading.study.model.parameters;
-  return static_cast<int>(std::ranges::find(parameters, name, &model::Parameter::name) -
-                          parameters.begin());
+  const auto found = std::ranges::find(parameters, name, &model::Parameter::name);
+  if (found == parameters.end())
+    throw Diagnostic(place, fmt::format("'{}' is not an array", base_name(name)));
+  return static_cast<int>(found - parameters.begin());
 }
 
 void read_input(Reading& reading, const Entry& entry) {
@@ -57,7 +117,6 @@ void read_input(Reading& reading, const Entry& entry) {
       {entry.key,
        read_distribution(entry, study.model.parameters[parameter].value, study.design.method)});
   study.input_parameters.push_back(parameter);
-  warn_of_unused_override(reading, entry);
 }
 
 int add_share(Reading& reading, const Value& name, const sample::Distribution& marginal) {
@@ -135,10 +194,24 @@ void read_design_options(Reading& reading, const Value* table,
 }  // namespace
 
 void read_design(Reading& reading) {
-  const Table& inputs = reading.entries("inputs", max_inputs);
+  const Table& listed = reading.entries("inputs", max_inputs);
+  std::vector<ElementEntry> inputs;
+  const bool has_all_inputs = reading.diagnostics.attempt(
+      [&] { inputs = entries_by_element(reading, listed, {Kind::parameter, Kind::state}); });
+  if (inputs.size() > max_inputs)
+    throw Diagnostic(inputs[max_inputs].place,
+                     fmt::format("there are more inputs than the limit of {}", max_inputs));
+
   const Value* table =
       reading.section("design", {"method", "samples", "seed", "path", "second_order", "levels",
                                  "repeats", "correlations", "groups", "shares"});
+  Value by_element;
+  if (table != nullptr) {
+    table = &(by_element = *table);
+    for (const char* key : {"correlations", "groups", "shares"}) {
+      if (Value* names = by_element.find(key)) *names = with_element_names(reading, *names);
+    }
+  }
   sample::Design& design = reading.study.design;
   const Value* given_shares = table != nullptr ? table->find("shares") : nullptr;
   const auto shares =
@@ -148,7 +221,7 @@ void read_design(Reading& reading) {
   for (const std::string& name : shares) {
     if (std::ranges::count(names, name) == 0) names.push_back(name);
   }
-  add_initial_parameters(reading, shares);
+  add_initial_parameters(reading, names);
   if (!inputs.empty() && shares.empty() && std::ranges::all_of(inputs, is_axis, &Entry::value))
     design.method = Method::grid;
   if (const Value* method = table != nullptr ? table->find("method") : nullptr) {
@@ -160,10 +233,13 @@ void read_design(Reading& reading) {
     if (!reading.diagnostics.attempt(read)) return;
   }
   const bool is_valid = reading.diagnostics.attempt([&] {
-    reading.each(inputs, [&](const Entry& entry) { read_input(reading, entry); });
+    for (const Entry& entry : inputs)
+      reading.diagnostics.attempt([&] { read_input(reading, entry); });
+    for (const Entry& entry : listed) warn_of_unused_override(reading, entry);
     read_design_options(reading, table, names);
   });
-  if (!is_valid) return;
+  if (!is_valid || !has_all_inputs) return;
+  find_input_arrays(reading);
   if (names.empty()) {
     if (table == nullptr) return;
     reading.diagnostics.warn(

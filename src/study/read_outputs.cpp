@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "expr/write_out.hpp"
 #include "study/reading.hpp"
+#include "study/strata/arrays.hpp"
 
 namespace episweep::study {
 namespace {
@@ -43,12 +45,12 @@ const RunFunction& find_run_function(std::string_view name, expr::Span span) {
 /// Parses one output, and adds its probes to the model.
 class OutputParser {
  public:
-  OutputParser(Reading& reading, const Value& value, bool is_mean)
-      : reading_(reading), value_(value), is_mean_(is_mean) {}
+  OutputParser(Reading& reading, IndexedFormula& formula, const Value& value, bool is_mean)
+      : reading_(reading), formula_(formula), value_(value), is_mean_(is_mean) {}
 
   Expr parse() {
-    const Expr e = expression_of(value_, {.name = std::bind_front(&OutputParser::name, this),
-                                          .call = std::bind_front(&OutputParser::call, this)});
+    const Expr e = formula_.parse(value_, std::bind_front(&OutputParser::name, this),
+                                  std::bind_front(&OutputParser::call, this));
     if (unreduced_.empty()) return e;
     const auto& [word, span] = unreduced_.front();
     throw Diagnostic(
@@ -58,16 +60,14 @@ class OutputParser {
   }
 
  private:
-  Expr name(std::string_view word, expr::Span span) {
+  const Meaning& name(std::string_view word, expr::Span span) {
+    static const Meaning not_a_number{Kind::data, 0, NAN};
     Names& names = reading_.names;
-    if (word == "nan" && names.find(word) == nullptr) return NAN;
-    const Expr e =
-        names
-            .resolve(word, span,
-                     {Kind::state, Kind::parameter, Kind::definition, Kind::output, Kind::rt})
-            .value;
-    if (names.has_state(e)) unreduced_.emplace_back(word, span);
-    return e;
+    if (word == "nan" && names.find(word) == nullptr) return not_a_number;
+    const Meaning& meaning = names.resolve(
+        word, span, {Kind::state, Kind::parameter, Kind::definition, Kind::output, Kind::rt});
+    if (names.has_state(meaning.value)) unreduced_.emplace_back(word, span);
+    return meaning;
   }
 
   Expr call(std::string_view word, expr::Span span, const std::vector<expr::Argument>& arguments) {
@@ -79,20 +79,43 @@ class OutputParser {
           span, fmt::format("{} takes {}", word, takes_two ? "two arguments" : "one argument"),
           fmt::format("write {}(x{}{})", word, takes_two ? ", " : "", function.second_argument));
     }
-    const expr::Argument& x = arguments.front();
+    // There is a probe for each value of the indices that the arguments have.
+    IndexSpace& space = formula_.space();
+    const Expr both = arguments.front().value + (takes_two ? arguments.back().value : 0);
+    const IndexSet indices = space.indices_of(both);
+    if (space.grid_size(indices) > max_listed_elements)
+      throw TooManyPoints(space.grid_size(indices));
+    const expr::Argument x{space.on_grid(arguments.front().value, indices), arguments.front().span};
+    const expr::Argument second{takes_two ? space.on_grid(arguments.back().value, indices) : 0,
+                                arguments.back().span};
+    const int size = static_cast<int>(space.grid_size(indices));
     std::erase_if(unreduced_, [&](const auto& use) {
       return use.second.offset >= x.span.offset &&
              use.second.offset < x.span.offset + x.span.length;
     });
     if (function.kind == ProbeKind::critical) {
-      check_critical(span, x);
-    } else {
-      check_run(function, span);
-      check_changes(function, x);
+      return space.element(critical_values(span, x, size), indices);
     }
-    if (takes_two) check_second(function, arguments.back());
-    return model::add_probe(reading_.study.model, function.kind, x.value,
-                            takes_two ? arguments.back().value : Expr());
+    check_run(function, span);
+    check_changes(function, x);
+    if (takes_two) check_second(function, second);
+    const Expr probe = space.element(
+        add_probe(reading_.study.model, function.kind, x.value, second.value, size), indices);
+    formula_.note_use(probe, both);
+    return probe;
+  }
+
+  /// Each element has a search of its own.
+  Expr critical_values(expr::Span span, const expr::Argument& x, int size) {
+    if (size > static_cast<int>(max_inputs))
+      throw ParseError(x.span, fmt::format("critical is limited to {} elements", max_inputs));
+    Expr values;
+    for (int i = 0; const Expr& parameter : expr::written_out({x.value}, {size})) {
+      check_critical(span, {parameter, x.span});
+      values = overwritten(values, size, {i++},
+                           add_probe(reading_.study.model, ProbeKind::critical, parameter));
+    }
+    return values;
   }
 
   Expr probability(expr::Span span, const std::vector<expr::Argument>& arguments) const {
@@ -110,7 +133,8 @@ class OutputParser {
     if (!reading_.study.model.infection) {
       throw ParseError(span, "critical needs R0", "add [r0], with infected = [...]");
     }
-    const Meaning* meaning = x.value.is_symbol() ? reading_.names.find(x.value.name()) : nullptr;
+    const Expr& whole = x.value.op() == expr::Op::element ? x.value.operand(0) : x.value;
+    const Meaning* meaning = whole.is_symbol() ? reading_.names.find(whole.name()) : nullptr;
     if (meaning == nullptr || meaning->kind != Kind::parameter) {
       throw ParseError(x.span, "critical takes the name of a parameter",
                        "write one such as critical(beta)");
@@ -158,6 +182,7 @@ class OutputParser {
   }
 
   Reading& reading_;
+  IndexedFormula& formula_;
   const Value& value_;
   bool is_mean_;
   /// The names that change with the states, and are not yet inside a function of a run.
@@ -166,7 +191,8 @@ class OutputParser {
 
 void declare_r0(Reading& reading) {
   const Table& table = reading.entries("outputs");
-  if (const auto clash = std::ranges::find(table, "R0", &Entry::key); clash != table.end()) {
+  const auto name_of = [](const Entry& entry) { return base_name(entry.key); };
+  if (const auto clash = std::ranges::find(table, "R0", name_of); clash != table.end()) {
     throw Diagnostic(clash->place, "'R0' is the output that [r0] computes",
                      "choose another name, such as R0_given");
   }
@@ -174,30 +200,54 @@ void declare_r0(Reading& reading) {
   reading.study.model.outputs.push_back({"R0", model::r0_symbol()});
 }
 
+Parse parse_output(Reading& reading, bool is_mean) {
+  return [&reading, is_mean](IndexedFormula& formula, const Value& value) {
+    return OutputParser(reading, formula, value, is_mean).parse();
+  };
+}
+
+/// Outside a function of a run, t is the start time, also where a later one uses this output.
+Expr at_start(const Reading& reading, const Expr& e) {
+  return substitute(e, {{expr::time(), start_time(reading.study)}});
+}
+
 }  // namespace
 
-Expr output_expression(Reading& reading, const Value& value, bool is_mean) {
-  // Outside a function of a run, t is the start time, also where a later one uses this output.
-  return expr::substitute(OutputParser(reading, value, is_mean).parse(),
-                          {{expr::time(), start_time(reading.study)}});
+Expr mean_expression(Reading& reading, const Value& value) {
+  return expr::written_out(
+             {at_start(reading, read_scalar(reading, value, parse_output(reading, true)))})
+      .front();
 }
 
 void read_outputs(Reading& reading) {
-  std::vector<model::Named>& outputs = reading.study.model.outputs;
-  if (reading.study.model.infection) declare_r0(reading);
-  const Table& table = reading.entries("outputs");
-  const bool declared = reading.each(table, [&](const Entry& entry) {
-    check_dataset_name(entry.key, entry.place, {"scenario", "sample", "parameter", "input"});
-    const int index = static_cast<int>(outputs.size());
-    outputs.push_back({entry.key, reading.names.declare(entry, Kind::output, index).value});
-  });
-  if (!declared) reading.diagnostics.stop_unless_clean();
-  if (reading.study.model.infection) reading.names.declare_rt(reading.document.find("r0")->place);
+  model::Model& model = reading.study.model;
+  if (model.infection) declare_r0(reading);
+  const std::vector<Variable> variables = variables_in(reading.entries("outputs"));
+  bool is_declared = true;
+  for (const Variable& variable : variables) {
+    is_declared &= reading.diagnostics.attempt([&] {
+      check_dataset_name(variable.name, variable.place,
+                         {"scenario", "sample", "parameter", "input"});
+      const int first = static_cast<int>(model.outputs.size());
+      const Meaning& meaning =
+          declare_variable(reading, variable, Kind::output, first, max_listed_elements - first);
+      for (std::string& name : element_names(model, variable.name, meaning.shape))
+        model.outputs.push_back({std::move(name)});
+      if (!meaning.shape.empty())
+        reading.study.output_arrays.push_back({variable.name, meaning.shape, first});
+    });
+  }
+  if (!is_declared) reading.diagnostics.stop_unless_clean();
+  if (model.infection) reading.names.declare_rt(reading.document.find("r0")->place);
 
-  for (const int i : dependency_order(table, reading.diagnostics)) {
+  for (const int i : dependency_order(variables, reading.diagnostics)) {
     reading.diagnostics.attempt([&] {
-      Meaning& meaning = *reading.names.find(table[i].key);
-      outputs[meaning.index].value = meaning.value = output_expression(reading, table[i].value);
+      Meaning& meaning = *reading.names.find(variables[i].name);
+      meaning.value = at_start(
+          reading, read_array(reading, variables[i], meaning, parse_output(reading, false)).value);
+      const int size = size_of(model, meaning.shape);
+      for (int k = meaning.index; const Expr& formula : expr::written_out({meaning.value}, {size}))
+        model.outputs[k++].value = formula;
     });
   }
 }

@@ -4,43 +4,70 @@
 #include <map>
 
 #include "study/reading.hpp"
+#include "study/strata/arrays.hpp"
 
 namespace episweep::study {
 namespace {
 
 using expr::Expr;
 
-/// What a scenario changes, by the index of the parameter or the state.
+/// What a scenario changes.
 struct Changes {
-  std::map<int, double> numbers;
-  std::map<int, Expr> parameters;
-  std::map<int, Expr> initial_values;
+  std::map<int, double> numbers;  ///< By the parameter.
+  expr::Substitution parameters;
+  std::map<int, Expr> initial_values;  ///< By the state.
+  std::map<std::string, Meaning> data;
 };
 
-void read_change(Reading& reading, const Entry& entry, Changes& changes) {
-  const model::Model& model = reading.study.model;
-  const Meaning& meaning =
-      reading.names.lookup(entry.key, entry.place, {Kind::parameter, Kind::state});
-  if (meaning.kind == Kind::parameter) {
-    const Expr e = reading.names.rate(entry.value);
-    if (e.is_constant()) {
-      changes.numbers[meaning.index] = e.value();
-      return;
+void change_parameter(Reading& reading, const Variable& variable, const Meaning& meaning,
+                      Changes& changes) {
+  const auto [e, is_given] =
+      read_array(reading, variable, meaning, parse_with(reading.names.in_rates()));
+  const int size = meaning.value.size();
+  if (is_known(e)) {
+    require_finite(reading, variable, meaning, values_of(e, size), "");
+    for (int i = 0; i < size; ++i) {
+      if (value_at(is_given, i) != 0) changes.numbers[meaning.index + i] = value_at(e, i);
     }
-    if (!reading.study.time && reading.diagnostics.clean() && expr::depends_on(e, {expr::time()})) {
-      reading.diagnostics.warn({entry.value.place, "there is no [time], so t is 0 here"});
-    }
-    changes.parameters[meaning.index] = e;
     return;
   }
-  const Expr e = reading.names.fixed(entry.value, "an initial value", entry.key);
-  const auto input = std::ranges::find(model.parameters, entry.key, &model::Parameter::name);
-  if (e.is_constant() && input != model.parameters.end()) {
-    changes.numbers[static_cast<int>(input - model.parameters.begin())] = e.value();
-  } else {
-    const model::State& state = model.states[meaning.index];
-    changes.initial_values[meaning.index] = expr::substitute(e, {{state.symbol, state.initial}});
+  if (!reading.study.time && reading.diagnostics.clean() && expr::depends_on(e, {expr::time()}))
+    reading.diagnostics.warn(
+        {variable.entries.front()->value.place, "there is no [time], so t is 0 here"});
+  changes.parameters[meaning.value] = select(is_given, e, meaning.value);
+}
+
+void change_state(Reading& reading, const Variable& variable, const Meaning& meaning,
+                  Changes& changes) {
+  const model::Model& model = reading.study.model;
+  const model::State& state = model.states[meaning.index];
+  const auto [e, is_given] = read_array(
+      reading, variable, meaning, parse_fixed(reading.names, "an initial value", variable.name));
+  // A number for an element that is an input replaces its samples.
+  std::vector<double> is_changed = values_of(is_given, state.symbol.size());
+  if (is_known(e)) {
+    const std::vector<std::string> names = element_names(model, state.name, state.shape);
+    for (const int input : reading.study.input_parameters) {
+      const auto i =
+          static_cast<int>(std::ranges::find(names, model.parameters[input].name) - names.begin());
+      if (i < std::ssize(names) && std::exchange(is_changed[i], 0) != 0)
+        changes.numbers[input] = value_at(e, i);
+    }
   }
+  const Expr initial =
+      select(expr::data(is_changed), substitute(e, {{state.symbol, state.initial}}), state.initial);
+  if (initial != state.initial) changes.initial_values[meaning.index] = initial;
+}
+
+void read_change(Reading& reading, const Variable& variable, Changes& changes) {
+  const Meaning* meaning = reading.names.find(variable.name);
+  if (meaning != nullptr && meaning->kind == Kind::data) {
+    changes.data.emplace(variable.name, with_data(reading, variable, *meaning));
+    return;
+  }
+  meaning = &reading.names.lookup(variable.name, variable.place, {Kind::parameter, Kind::state});
+  (meaning->kind == Kind::parameter ? change_parameter : change_state)(reading, variable, *meaning,
+                                                                       changes);
 }
 
 Changes read_changes(Reading& reading, const Entry& scenario) {
@@ -56,8 +83,8 @@ Changes read_changes(Reading& reading, const Entry& scenario) {
                      "put it under a heading such as [scenarios.lockdown]");
   }
   Changes changes;
-  reading.each(table_of(scenario.value),
-               [&](const Entry& entry) { read_change(reading, entry, changes); });
+  for (const Variable& variable : variables_in(table_of(scenario.value)))
+    reading.diagnostics.attempt([&] { read_change(reading, variable, changes); });
   return changes;
 }
 
@@ -78,21 +105,29 @@ Scenario make_scenario(Reading& reading, const std::string& name, const Changes&
     scenario.fixed.push_back(parameter);
   }
   for (const auto& [state, value] : changes.initial_values) model.states[state].initial = value;
-  expr::Substitution& expressions = scenario.changes;
-  for (const auto& [parameter, e] : changes.parameters)
-    expressions[model.parameters[parameter].symbol] = e;
+  const expr::Substitution& expressions = scenario.changes = changes.parameters;
   if (study.objective) add_goals(*study.objective, model.outputs);
   if (!expressions.empty()) model = model::rewritten(model, expressions, start_time(study));
   scenario.goals.assign(model.outputs.begin() + std::ssize(study.model.outputs),
                         model.outputs.end());
   model.outputs.resize(study.model.outputs.size());
 
-  for (const std::string& stored : study.trajectories) {
-    const Meaning& meaning = *reading.names.find(stored);
-    scenario.trajectories.push_back(
-        meaning.kind == Kind::definition ? model.definitions[meaning.index].value : meaning.value);
-  }
+  scenario.trajectories = reading.stored;
+  for (model::Named& stored : scenario.trajectories)
+    stored.value = substitute(stored.value, expressions);
   return scenario;
+}
+
+/// Data is folded into the formulas as they are read, so the study is read again with the new data.
+Scenario scenario_with_data(const Reading& reading, Entry scenario, const Changes& changes) {
+  Reading again{.document = reading.document, .changed_data = changes.data};
+  std::erase_if(*scenario.value.as<Table>(), [&](const Entry& entry) {
+    return changes.data.contains(std::string(base_name(entry.key)));
+  });
+  again.document.set("scenarios", {Table{scenario}, scenario.place});
+  read_tables(again);
+  again.diagnostics.stop_unless_clean();
+  return std::move(again.study.scenarios.front());
 }
 
 }  // namespace
@@ -106,9 +141,13 @@ void read_scenarios(Reading& reading) {
   if (table.empty()) reading.study.scenarios.push_back(make_scenario(reading, "baseline", {}));
   for (std::size_t i = 0; i < all.size(); ++i) {
     const auto first_alike = std::ranges::find_if(all, [&](const Changes& other) {
-      return other.parameters == all[i].parameters && other.initial_values == all[i].initial_values;
+      return &other == &all[i] ||
+             (other.data.empty() && all[i].data.empty() && other.parameters == all[i].parameters &&
+              other.initial_values == all[i].initial_values);
     });
-    reading.study.scenarios.push_back(make_scenario(reading, table[i].key, all[i]));
+    reading.study.scenarios.push_back(all[i].data.empty()
+                                          ? make_scenario(reading, table[i].key, all[i])
+                                          : scenario_with_data(reading, table[i], all[i]));
     reading.study.scenarios.back().same_equations_as = static_cast<int>(first_alike - all.begin());
   }
 }

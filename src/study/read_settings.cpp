@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "study/reading.hpp"
+#include "study/strata/arrays.hpp"
 
 namespace episweep::study {
 namespace {
@@ -104,13 +105,33 @@ void read_solver(Reading& reading) {
                    [&](const Value& v) { solver.max_steps = integer_of(v, 1, max_run_steps); });
 }
 
-std::vector<std::string> read_trajectories(Reading& reading, const Value* value) {
-  std::vector<std::string> chosen;
-  const auto choose = [&](const std::string& name, const Place& place) {
-    Meaning& meaning = reading.names.lookup(name, place, {Kind::state, Kind::definition, Kind::rt});
-    check_dataset_name(name, meaning.place, {"scenario", "sample", "time", "quantile"});
-    meaning.used = true;
-    chosen.push_back(name);
+/// A whole array keeps its name. Some of its elements are stored one by one.
+std::vector<model::Named> trajectories_named(Reading& reading, const std::string& word,
+                                             const Place& place) {
+  const auto [meaning, name, elements, is_whole] =
+      select_elements(reading, word, place, {Kind::state, Kind::definition, Kind::rt});
+  check_dataset_name(name, meaning->place, {"scenario", "sample", "time", "quantile"});
+  meaning->used = true;
+  if (is_whole) return {{name, meaning->value, meaning->shape}};
+  std::vector<model::Named> parts;
+  for (const int i : elements) {
+    const std::string& part =
+        parts
+            .emplace_back(element_name(reading.study.model, name, meaning->shape, i),
+                          element(meaning->value, i))
+            .name;
+    check_element_dataset(part, place);
+  }
+  return parts;
+}
+
+std::vector<model::Named> read_trajectories(Reading& reading, const Value* value) {
+  std::vector<model::Named> chosen;
+  const auto choose = [&](const std::string& word, const Place& place) {
+    for (model::Named& named : trajectories_named(reading, word, place)) {
+      if (std::ranges::count(chosen, named.name, &model::Named::name) == 0)
+        chosen.push_back(std::move(named));
+    }
   };
   if (value == nullptr || value->as<bool>()) {
     if (!reading.study.time || (value != nullptr && !truth_of(*value))) return {};
@@ -129,14 +150,21 @@ std::vector<int> read_local(Reading& reading, const Value* value) {
   std::vector<int> chosen;
   if (value != nullptr && !value->as<bool>()) {
     for (const Value* word : words_of(*value)) {
-      chosen.push_back(reading.names.lookup(text_of(*word), word->place, {Kind::output}).index);
+      const Meaning& output =
+          *select_elements(reading, text_of(*word), word->place, {Kind::output}).meaning;
+      if (std::ranges::count(chosen, output.index) > 0) continue;
+      for (int i = 0; i < size_of(model, output.shape); ++i) chosen.push_back(output.index + i);
     }
     return chosen;
   }
+  // An array has them for all its elements, or for none.
+  std::vector<bool> needs_run = need_trajectories(model);
+  for (const model::Array& array : reading.study.output_arrays) {
+    const auto first = needs_run.begin() + array.first, end = first + size_of(model, array.shape);
+    std::fill(first, end, std::find(first, end, true) != end);
+  }
   for (int i = 0; i < std::ssize(model.outputs); ++i) {
-    const bool wanted = value != nullptr ? truth_of(*value)
-                                         : !model::needs_trajectory(model, model.outputs[i].value);
-    if (wanted) chosen.push_back(i);
+    if (value != nullptr ? truth_of(*value) : !needs_run[i]) chosen.push_back(i);
   }
   return chosen;
 }
@@ -146,9 +174,10 @@ std::vector<std::string> read_over_time(Reading& reading, const Value& value) {
   std::vector<std::string> chosen;
   if (value.as<bool>()) return truth_of(value) ? stored : chosen;
   for (const Value* word : words_of(value)) {
-    const std::string& name = chosen.emplace_back(text_of(*word));
-    reading.names.lookup(name, word->place, {Kind::state, Kind::definition, Kind::rt});
-    if (std::ranges::count(stored, name) == 0 && reading.diagnostics.clean()) {
+    for (const auto& [name, formula, shape] :
+         trajectories_named(reading, text_of(*word), word->place)) {
+      if (std::ranges::count(chosen, name) == 0) chosen.push_back(name);
+      if (std::ranges::count(stored, name) > 0 || !reading.diagnostics.clean()) continue;
       throw Diagnostic(
           word->place,
           fmt::format("indices over time need the trajectory of '{}', which is not stored", name),
@@ -171,7 +200,8 @@ void read_results(Reading& reading) {
   Study& study = reading.study;
   const Value* store = reading.section("store", {"trajectories"});
   reading.diagnostics.attempt([&] {
-    study.trajectories = read_trajectories(reading, store ? store->find("trajectories") : nullptr);
+    reading.stored = read_trajectories(reading, store ? store->find("trajectories") : nullptr);
+    for (const model::Named& stored : reading.stored) study.trajectories.push_back(stored.name);
   });
   const Value* table = reading.section("analysis", {"local", "over_time", "samples"});
   reading.diagnostics.attempt(

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
 #include "study/limits.hpp"
 #include "study/names.hpp"
 #include "study/study.hpp"
+#include "study/variable.hpp"
 
 namespace episweep::study {
 
@@ -14,6 +16,10 @@ struct Reading {
   Diagnostics diagnostics;
   Names names;
   Study study;
+  /// `study.trajectories`, before any scenario.
+  std::vector<model::Named> stored;
+  /// What a scenario puts in the place of some of `[data]`, when the study is read again for it.
+  std::map<std::string, Meaning> changed_data;
 
   /// A top-level table. It is null if the key is missing, or its value is not a table.
   const Value* section(std::string_view key, const std::vector<std::string>& known_keys);
@@ -26,10 +32,25 @@ struct Reading {
   bool each(const Table& table, const std::function<void(const Entry&)>& read);
 };
 
+/// All that follows, up to the scenarios.
+void read_tables(Reading& reading);
+
 // In the order in which they are called.
 
-/// [states], [parameters], [definitions], [flows], [equations] and [r0].
-void read_model(Reading& reading);
+/// [dimensions].
+void read_dimensions(Reading& reading);
+/// Declares the names of [data], [states], [parameters] and [definitions].
+void declare_names(Reading& reading);
+/// Replaces each `{ file = ... }` of an array with what the file holds.
+void fold_data_files(Reading& reading);
+/// [data].
+void read_data(Reading& reading);
+/// The values in [states], [parameters] and [definitions].
+void read_quantities(Reading& reading);
+/// [flows] and [equations].
+void read_dynamics(Reading& reading);
+/// [r0].
+void read_infection(Reading& reading);
 /// [time] and [solver].
 void read_integration(Reading& reading);
 /// Replaces the `path` of a design with the columns of its file, as the `values` of [inputs].
@@ -47,11 +68,21 @@ void read_scenarios(Reading& reading);
 /// Completes the infected states of every scenario, and warns where its R0 may mislead.
 void review_infection(Reading& reading);
 
+/// Throws a `Diagnostic` if it has more elements than there is `room` for.
+Meaning& declare_variable(Reading& reading, const Variable& variable, Kind kind, int index,
+                          double room);
+/// `data` with the values that `variable` gives it.
+Meaning with_data(Reading& reading, const Variable& variable, Meaning data);
+/// Throws a `Diagnostic`, which ends in `where`, for the first of an array's values that is not
+/// finite.
+void require_finite(const Reading& reading, const Variable& variable, const Meaning& meaning,
+                    const std::vector<double>& values, std::string_view where);
+
 /// Gives each message once, even if it applies to several scenarios or outputs.
 void warn_of_r0(Reading& reading, const Diagnostic& warning);
 
-/// Parses what may be an output, and adds its probes to the model. In a mean over the samples,
-/// `probability(condition)` stands for the condition.
-expr::Expr output_expression(Reading& reading, const Value& value, bool is_mean = false);
+/// Parses a mean over the samples of what may be an output, and adds its probes to the model. In
+/// it, `probability(condition)` stands for the condition.
+expr::Expr mean_expression(Reading& reading, const Value& value);
 
 }  // namespace episweep::study

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "episweep/error.hpp"
+#include "expr/array.hpp"
 #include "study/io/diagnostics.hpp"
 #include "support/assert.hpp"
 
@@ -23,19 +24,26 @@ Request request_for_file(const Study& study) {
   return request;
 }
 
-expr::Expr trajectory_of(const Study& study, const Scenario& scenario, const std::string& name) {
+model::Named trajectory_of(const Study& study, const Scenario& scenario, const std::string& name) {
   const auto stored = std::ranges::find(study.trajectories, name);
   if (stored != study.trajectories.end())
     return scenario.trajectories[stored - study.trajectories.begin()];
 
+  const model::Model& model = scenario.model;
+  std::vector<model::Named> all;
+  for (const model::State& state : model.states)
+    all.push_back({state.name, state.symbol, state.shape});
+  all.insert(all.end(), model.definitions.begin(), model.definitions.end());
+  if (model.infection) all.push_back({"Rt", model::rt_symbol()});
   std::vector<std::string> known;
-  for (const model::State& state : scenario.model.states) {
-    if (known.emplace_back(state.name) == name) return state.symbol;
+  for (const model::Named& whole : all) {
+    if (known.emplace_back(whole.name) == name) return whole;
+    if (!name.starts_with(whole.name + "[")) continue;
+    for (int i = 0; const std::string& part : element_names(model, whole.name, whole.shape)) {
+      if (known.emplace_back(part) == name) return {name, element(whole.value, i)};
+      ++i;
+    }
   }
-  for (const model::Named& definition : scenario.model.definitions) {
-    if (known.emplace_back(definition.name) == name) return definition.value;
-  }
-  if (scenario.model.infection && known.emplace_back("Rt") == name) return model::rt_symbol();
   throw InputError(
       fmt::format("unknown trajectory '{}'; {}", name, suggest(name, known, "trajectories")));
 }

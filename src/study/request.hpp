@@ -24,9 +24,9 @@ Request request_for_outputs(const Study& study);
 /// All that the study says to store in a result file.
 Request request_for_file(const Study& study);
 
-/// The formula of a state, a definition, `Rt`, or anything else that the study stores.
-/// Throws `InputError` for another name.
-expr::Expr trajectory_of(const Study& study, const Scenario& scenario, const std::string& name);
+/// The formula of a state, a definition, an element of one, `Rt`, or anything else that the study
+/// stores. Throws `InputError` for another name.
+model::Named trajectory_of(const Study& study, const Scenario& scenario, const std::string& name);
 
 /// The engine's table for a scenario, with a column for each parameter. Each column of `values`
 /// sets the parameter that `inputs` gives, unless the scenario fixes that.

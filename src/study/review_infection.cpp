@@ -5,7 +5,9 @@
 #include <numbers>
 
 #include "model/infected_set.hpp"
+#include "model/lumped.hpp"
 #include "model/next_generation.hpp"
+#include "model/written_out.hpp"
 #include "study/reading.hpp"
 
 namespace episweep::study {
@@ -20,8 +22,19 @@ class InfectionReview {
         table_(*reading.document.find("r0")),
         start_(start_time(reading.study)) {}
 
+  /// A model without strata that has the same structure.
+  model::Model outline(const model::Model& model) const {
+    if (model.infection->partly_infected.empty()) return lumped(model);
+    return written_out(model, start_, "r0.infected with only some elements of a state");
+  }
+
   void complete(model::Model& model) {
-    for (const auto [state, feeds] : complete_infected(model, start_)) {
+    if (!model.infection->partly_infected.empty()) return warn_of_added_elements(outline(model));
+    model::Model lumps = outline(model);
+    for (const auto [state, feeds] : complete_infected(lumps, start_)) {
+      model.infection->infected.push_back(state);
+      model.infection->disease_free[state].reset();
+      ++model.infection->added;
       const std::string& name = model.states[state].name;
       warn(
           table_.find("infected")->place,
@@ -68,6 +81,15 @@ class InfectionReview {
   }
 
  private:
+  void warn_of_added_elements(const model::Model& scalar) {
+    for (const int state : std::span(scalar.infection->infected).last(scalar.infection->added)) {
+      warn(table_.find("infected")->place,
+           fmt::format("{} is not listed as infected, but gives rise to cases, so it is added",
+                       scalar.states[state].name),
+           "add it to this list");
+    }
+  }
+
   bool repeats(const model::Model& model, const model::NextGeneration& parts) const {
     constexpr int trials = 100;  // Enough to hit a change that lasts a few per cent of the run.
     constexpr double tolerance = 1e-4;  // Accepts 2 * 3.1416 as 2 * pi.
@@ -120,7 +142,7 @@ void review_infection(Reading& reading) {
   if (!study.model.infection) return;
   InfectionReview review(reading);
   review.complete(study.model);
-  review.require_infections(study.model);
+  review.require_infections(review.outline(study.model));
   const bool is_forced = depends_on(right_hand_side(study.model), {expr::time()});
   for (int i = 0; i < std::ssize(study.scenarios); ++i) {
     Scenario& scenario = study.scenarios[i];
@@ -131,7 +153,7 @@ void review_infection(Reading& reading) {
     review.complete(scenario.model);
     const bool is_general =
         scenario.changes.empty() || (is_forced && !study.model.infection->period);
-    review.check_time_dependence(scenario.model,
+    review.check_time_dependence(review.outline(scenario.model),
                                  is_general ? "" : " in the scenario " + scenario.name);
   }
 }

@@ -8,15 +8,17 @@
 #include "study/io/inheritance.hpp"
 #include "study/io/text.hpp"
 #include "study/reading.hpp"
+#include "study/strata/keys.hpp"
 
 namespace episweep::study {
 namespace {
 
 void check_top_level(Reading& reading) {
   static const std::vector<std::string> known = {
-      "name",        "description", "doi",       "time_unit", "model",    "states",   "parameters",
-      "definitions", "flows",       "equations", "r0",        "inputs",   "design",   "time",
-      "solver",      "outputs",     "scenarios", "store",     "analysis", "controls", "objective"};
+      "name",       "description", "doi",       "time_unit",  "model",     "states",
+      "parameters", "definitions", "flows",     "equations",  "r0",        "inputs",
+      "design",     "time",        "solver",    "outputs",    "scenarios", "store",
+      "analysis",   "controls",    "objective", "dimensions", "data"};
   bool has_stray_table = false;
   for (const Entry& entry : table_of(reading.document)) {
     if (std::ranges::count(known, entry.key) > 0) continue;
@@ -53,17 +55,18 @@ void read_heading(Reading& reading, const Source& source) {
 void check_additions(Reading& reading, std::string_view section) {
   const Table& table = reading.entries(section);
   std::vector<std::string> used;
-  for (const Entry& entry : table) {
-    if (reading.names.find(entry.key)->used) used.push_back(entry.key);
+  const std::vector<Variable> variables = variables_in(table);
+  for (const Variable& variable : variables) {
+    if (reading.names.find(variable.name)->used) used.push_back(variable.name);
   }
-  for (const Entry& entry : table) {
+  for (const Variable& entry : variables) {
     const auto& source = entry.place.source;
     const bool is_added = source->is_override || source != table.front().place.source;
-    if (!is_added || reading.names.find(entry.key)->used) continue;
+    if (!is_added || reading.names.find(entry.name)->used) continue;
     const Diagnostic stray(
         entry.place,
-        fmt::format("'{}' is not among the model's {}, and nothing uses it", entry.key, section),
-        suggest(entry.key, used, section));
+        fmt::format("'{}' is not among the model's {}, and nothing uses it", entry.name, section),
+        suggest(entry.name, used, section));
     if (source->is_override) {
       reading.diagnostics.error(stray);
     } else {
@@ -75,19 +78,13 @@ void check_additions(Reading& reading, std::string_view section) {
 void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
   check_top_level(reading);
   read_heading(reading, *source);
-  read_model(reading);
-  read_integration(reading);
-  fold_design_file(reading);
-  read_design(reading);
-  read_outputs(reading);
-  read_results(reading);
-  read_control(reading);
-  read_scenarios(reading);
+  read_tables(reading);
   if (!reading.diagnostics.clean()) return;
 
   review_infection(reading);
   check_additions(reading, "parameters");
   check_additions(reading, "definitions");
+  check_additions(reading, "data");
   if (reading.study.model.states.empty() && reading.study.model.outputs.empty() &&
       !reading.study.objective) {
     throw Diagnostic({source}, "there is nothing to compute",
@@ -110,6 +107,23 @@ Study load_source(const Open& open, const std::vector<std::string>& overrides) {
 }
 
 }  // namespace
+
+void read_tables(Reading& reading) {
+  read_dimensions(reading);
+  declare_names(reading);
+  fold_data_files(reading);
+  read_data(reading);
+  read_quantities(reading);
+  read_dynamics(reading);
+  read_infection(reading);
+  read_integration(reading);
+  fold_design_file(reading);
+  read_design(reading);
+  read_outputs(reading);
+  read_results(reading);
+  read_control(reading);
+  read_scenarios(reading);
+}
 
 Study load(const std::string& path_or_model, const std::vector<std::string>& overrides) {
   return load_source([&] { return open_study(path_or_model); }, overrides);

@@ -17,7 +17,7 @@ struct Scenario {
   /// The parameters that the scenario gives a number, which replaces any sampled value.
   std::vector<int> fixed;
   /// `Study::trajectories`, as expressions of this model.
-  expr::Vector trajectories;
+  std::vector<model::Named> trajectories;
   /// The first scenario that differs from this one in parameter values alone, so that one engine
   /// serves both. It may be this one.
   int same_equations_as = 0;
@@ -51,6 +51,9 @@ struct Study {
 
   sample::Design design;              ///< Valid. With no inputs it has one row.
   std::vector<int> input_parameters;  ///< For each of `design.inputs`, the parameter it sets.
+
+  /// The inputs and the outputs that make up whole arrays.
+  std::vector<model::Array> input_arrays, output_arrays;
 
   std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
   std::vector<double> saved_times;      ///< From the start to the end; empty without `time`.

@@ -29,9 +29,7 @@ double round_down(double x) { return std::pow(10, std::floor(std::log10(x))); }
 }  // namespace
 
 bool has_solver_error(const model::Model& model) {
-  return std::ranges::any_of(model.outputs, [&](const model::Named& output) {
-    return needs_trajectory(model, output.value);
-  });
+  return std::ranges::count(need_trajectories(model), true) > 0;
 }
 
 ScenarioResults reference_runs(const study::Study& study, study::Request request,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "study/stored_arrays.hpp"
 #include "sweep/subsample.hpp"
 
 namespace episweep::sweep {
@@ -53,26 +54,33 @@ postprocess::NumericalErrors check_accuracy(const study::Study& study, const Ref
     const model::Model& model = study.scenarios[s].model;
     const solve::RunResults* reference = references.empty() ? nullptr : &references[s];
     const std::vector<int> places = comparable_runs(file, subsample, s, reference);
-    for (int j = 0; j < std::ssize(model.outputs); ++j) {
-      const auto& [name, formula] = model.outputs[j];
-      const Eigen::ArrayXd usual = stored_values(file, "outputs/" + name, s, subsample, places, 1);
-      const Accuracy accuracy =
-          reference != nullptr && needs_trajectory(model, formula)
-              ? accuracy_of(study.solver, usual, reference->outputs(places, j))
-              : Accuracy{nominal_error(model, formula, usual)};
-      errors[{"outputs/" + name, s}] = {accuracy.error};
+    const std::vector<bool> needs_run = need_trajectories(model);
+    for (const auto& [name, shape, first] : stored_outputs(study)) {
+      const Eigen::ArrayXXd usual =
+          stored_values(file, "outputs/" + name, s, subsample, places, size_of(model, shape));
+      std::vector<double>& sizes = errors[{"outputs/" + name, s}];
+      std::vector<double> remedy_values;
+      std::vector<std::uint8_t> remedies;
+      for (int k = 0, j = first; k < usual.cols(); ++k, ++j) {
+        const Accuracy accuracy =
+            reference != nullptr && needs_run[j]
+                ? accuracy_of(study.solver, usual.col(k), reference->outputs(places, j))
+                : Accuracy{nominal_error(model, model.outputs[j].value, usual.col(k))};
+        sizes.push_back(accuracy.error);
+        remedies.push_back(static_cast<std::uint8_t>(accuracy.remedy));
+        remedy_values.push_back(accuracy.remedy_value);
+      }
       const std::string notes = "analysis/" + name + "/";
-      file.write(notes + "numerical_error", {{s, 1}}, std::vector{accuracy.error});
-      file.write(notes + "remedy", {{s, 1}},
-                 std::vector{static_cast<std::uint8_t>(accuracy.remedy)});
-      file.write(notes + "remedy_value", {{s, 1}}, std::vector{accuracy.remedy_value});
+      file.write(notes + "numerical_error", {{s, 1}}, sizes);
+      file.write(notes + "remedy", {{s, 1}}, remedies);
+      file.write(notes + "remedy_value", {{s, 1}}, remedy_values);
     }
     for (const std::string& name : study.analysis.over_time) {
       const solve::RowTable& curves =
           reference->trajectories[std::ranges::find(study.trajectories, name) -
                                   study.trajectories.begin()];
-      const Eigen::ArrayXXd usual = stored_values(file, "trajectories/" + name, s, subsample,
-                                                  places, study.saved_times.size());
+      const Eigen::ArrayXXd usual =
+          stored_values(file, "trajectories/" + name, s, subsample, places, curves.cols());
       for (Eigen::Index time = 0; time < usual.cols(); ++time) {
         errors[{"trajectories/" + name, s}].push_back(
             accuracy_of(study.solver, usual.col(time), curves(places, time)).error);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "study/stored_arrays.hpp"
 #include "sweep/contents.hpp"
 
 namespace episweep::sweep {
@@ -63,11 +64,25 @@ solve::RowTable summed_by_factor(const solve::RowTable& shares,
   return sums;
 }
 
+/// The elements of an array come last, so each of its tables' columns is followed by the same
+/// column of the next element.
+solve::RowTable interleaved(std::vector<solve::RowTable> tables) {
+  const auto count = std::ssize(tables);
+  if (count == 1) return std::move(tables.front());
+  solve::RowTable all(tables[0].rows(), count * tables[0].cols());
+  for (Eigen::Index k = 0; k < count; ++k)
+    all(Eigen::all, Eigen::seqN(k, tables[k].cols(), count)) = tables[k];
+  return all;
+}
+
 }  // namespace
 
 BlockWriter::BlockWriter(const study::Study& study, store::File& file)
     : study_(study),
       file_(file),
+      inputs_(stored_inputs(study)),
+      outputs_(stored_outputs(study)),
+      local_(stored_local_indices(study)),
       factors_(factors_of(study.design)),
       deviations_(study.scenarios.size()) {
   if (study.analysis.local.empty()) return;
@@ -82,16 +97,18 @@ BlockWriter::BlockWriter(const study::Study& study, store::File& file)
 
 std::vector<std::uint8_t> BlockWriter::write(Block block) const {
   const Range rows{block.samples.first - file_.layout().samples().first, block.samples.count};
-  for (int i = 0; i < block.inputs.cols(); ++i) {
-    write_numbers(file_, "inputs/" + study_.design.inputs[i].name, {rows}, block.inputs.col(i));
+  const auto columns_of = [&](const solve::Table& table, const model::Array& array) {
+    return solve::RowTable(table.middleCols(array.first, size_of(study_.model, array.shape)));
+  };
+  for (const model::Array& input : inputs_) {
+    write_numbers(file_, "inputs/" + input.name, {rows}, columns_of(block.inputs, input));
   }
   std::vector<std::uint8_t> statuses;
   for (int scenario = 0; scenario < std::ssize(block.scenarios); ++scenario) {
     solve::RunResults& results = block.scenarios[scenario];
     const store::Box box = {{scenario, 1}, rows};
-    for (int i = 0; i < results.outputs.cols(); ++i) {
-      write_numbers(file_, "outputs/" + study_.model.outputs[i].name, box, results.outputs.col(i));
-    }
+    for (const model::Array& output : outputs_)
+      write_numbers(file_, "outputs/" + output.name, box, columns_of(results.outputs, output));
     for (std::size_t i = 0; i < results.trajectories.size(); ++i) {
       write_numbers(file_, "trajectories/" + study_.trajectories[i], box, results.trajectories[i]);
     }
@@ -109,21 +126,26 @@ void BlockWriter::write_indices(const Block& block, int scenario, const store::B
   const solve::RunResults& results = block.scenarios[scenario];
   const solve::Table parameters =
       parameter_table(study_.scenarios[scenario], study_.input_parameters, block.inputs);
-  for (std::size_t i = 0; i < study_.analysis.local.size(); ++i) {
-    const int output = study_.analysis.local[i];
-    const std::string& name = study_.model.outputs[output].name;
-    const solve::Table& gradient = results.gradients[i];
-    write_numbers(
-        file_, "local/" + name, box,
-        solve::RowTable(solve::normalised(gradient, parameters, results.outputs.col(output))));
-    if (study_.design.inputs.empty()) continue;
-    solve::RowTable shares =
-        variance_shares(gradient, study_.input_parameters, deviations_[scenario]);
-    if (factors_.size() < study_.design.inputs.size()) shares = summed_by_factor(shares, factors_);
-    for (Eigen::Index run = 0; run < shares.rows(); ++run) {
-      if (!std::isfinite(results.outputs(run, output))) shares.row(run).setConstant(NAN);
+  for (const auto& [name, shape, first] : local_) {
+    std::vector<solve::RowTable> indices, all_shares;
+    for (int i = first; i < first + size_of(study_.model, shape); ++i) {
+      const int output = study_.analysis.local[i];
+      const solve::Table& gradient = results.gradients[i];
+      indices.emplace_back(solve::normalised(gradient, parameters, results.outputs.col(output)));
+      if (study_.design.inputs.empty()) continue;
+
+      solve::RowTable shares =
+          variance_shares(gradient, study_.input_parameters, deviations_[scenario]);
+      if (factors_.size() < study_.design.inputs.size())
+        shares = summed_by_factor(shares, factors_);
+      for (Eigen::Index run = 0; run < shares.rows(); ++run) {
+        if (!std::isfinite(results.outputs(run, output))) shares.row(run).setConstant(NAN);
+      }
+      all_shares.push_back(std::move(shares));
     }
-    write_numbers(file_, "delsa/" + name, box, shares);
+    write_numbers(file_, "local/" + name, box, interleaved(std::move(indices)));
+    if (!all_shares.empty())
+      write_numbers(file_, "delsa/" + name, box, interleaved(std::move(all_shares)));
   }
 }
 

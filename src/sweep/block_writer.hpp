@@ -19,6 +19,7 @@ class BlockWriter {
 
   const study::Study& study_;
   store::File& file_;
+  std::vector<model::Array> inputs_, outputs_, local_;
   std::vector<sample::Group> factors_;
   /// For each scenario, the standard deviation of each input: zero for one that it fixes.
   std::vector<std::vector<double>> deviations_;

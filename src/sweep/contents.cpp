@@ -6,6 +6,7 @@
 #include "episweep/version.hpp"
 #include "postprocess/statistics.hpp"
 #include "study/implied_flows.hpp"
+#include "study/stored_arrays.hpp"
 #include "support/shards.hpp"
 
 namespace episweep::sweep {
@@ -47,10 +48,17 @@ std::vector<Dataset> outcome_datasets() {
 
 /// Units are not computed with, so only a sum of states that share a unit has one.
 std::string unit_of_sum(const model::Model& model, expr::Expr sum) {
+  // A total or an element of an array has the array's unit.
+  sum = expr::transform({sum}, [](const expr::Expr& /*old*/, const expr::Expr& node) {
+          const bool keeps_unit = node.op() == expr::Op::total || node.op() == expr::Op::element;
+          return keeps_unit && node.operand(0).is_symbol() ? expr::symbol(node.operand(0).name())
+                                                           : node;
+        }).front();
   std::optional<std::string> unit;
   for (const expr::Expr& node : expr::nodes_of({sum})) {
     if (node.op() == expr::Op::add || node.op() == expr::Op::sub) continue;
-    const auto state = std::ranges::find(model.states, node, &model::State::symbol);
+    if (!node.is_symbol()) return {};
+    const auto state = std::ranges::find(model.states, node.name(), &model::State::name);
     if (state == model.states.end() || unit.value_or(state->unit) != state->unit) return {};
     unit = state->unit;
   }
@@ -59,6 +67,7 @@ std::string unit_of_sum(const model::Model& model, expr::Expr sum) {
 
 std::string output_unit(const study::Study& study, expr::Expr output) {
   using enum model::Probe::Kind;
+  if (output.op() == expr::Op::element) output = output.operand(0);
   const auto probe = std::ranges::find(study.model.probes, output, &model::Probe::symbol);
   if (probe == study.model.probes.end()) return {};
   if (probe->kind == peak_time || probe->kind == first_above || probe->kind == last_above) {
@@ -69,16 +78,20 @@ std::string output_unit(const study::Study& study, expr::Expr output) {
   return unit.empty() || study.time_unit.empty() ? "" : unit + " " + study.time_unit;
 }
 
+store::Names with_strata(store::Names axes, const model::Model& model, const model::Shape& shape) {
+  std::ranges::copy(study::axis_names(model, shape), std::back_inserter(axes));
+  return axes;
+}
+
 Dataset trajectory_dataset(const study::Study& study, std::size_t index) {
-  const std::string& name = study.trajectories[index];
+  const auto& [name, formula, shape] = study.scenarios[0].trajectories[index];
   const auto state = std::ranges::find(study.model.states, name, &model::State::name);
   return {.path = "trajectories/" + name,
-          .axes = {"scenario", "sample", "time"},
-          .unit = unit_of_sum(study.model, study.scenarios[0].trajectories[index]),
+          .axes = with_strata({"scenario", "sample", "time"}, study.model, shape),
+          .unit = unit_of_sum(study.model, formula),
           .description = state != study.model.states.end() ? state->description
-                         : study.scenarios[0].trajectories[index] == model::rt_symbol()
-                             ? "effective reproduction number"
-                             : ""};
+                         : formula == model::rt_symbol()   ? "effective reproduction number"
+                                                           : ""};
 }
 
 std::vector<Dataset> run_datasets(const study::Study& study) {
@@ -91,28 +104,25 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
                         .type = store::Type::uint8,
                         .flags = {"no", "yes"}});
   }
-  for (std::size_t i = 0; i < study.design.inputs.size(); ++i) {
-    const model::Parameter& parameter = model.parameters[study.input_parameters[i]];
-    datasets.push_back({"inputs/" + study.design.inputs[i].name,
-                        {"sample"},
-                        parameter.unit,
+  for (const auto& [name, shape, first] : stored_inputs(study)) {
+    const model::Parameter& parameter = model.parameters[study.input_parameters[first]];
+    datasets.push_back({"inputs/" + name, with_strata({"sample"}, model, shape), parameter.unit,
                         parameter.description});
   }
-  for (const model::Named& output : model.outputs) {
-    datasets.push_back(
-        {"outputs/" + output.name, {"scenario", "sample"}, output_unit(study, output.value)});
+  for (const auto& [name, shape, first] : stored_outputs(study)) {
+    datasets.push_back({"outputs/" + name, with_strata({"scenario", "sample"}, model, shape),
+                        output_unit(study, model.outputs[first].value)});
   }
   for (std::size_t i = 0; i < study.trajectories.size(); ++i) {
     datasets.push_back(trajectory_dataset(study, i));
   }
-  for (const int output : study.analysis.local) {
-    const std::string& name = model.outputs[output].name;
+  for (const auto& [name, shape, first] : stored_local_indices(study)) {
     datasets.push_back({.path = "local/" + name,
-                        .axes = {"scenario", "sample", "parameter"},
+                        .axes = with_strata({"scenario", "sample", "parameter"}, model, shape),
                         .description = "normalised sensitivity index of " + name});
     if (study.design.inputs.empty()) continue;
     datasets.push_back({.path = "delsa/" + name,
-                        .axes = {"scenario", "sample", "input"},
+                        .axes = with_strata({"scenario", "sample", "input"}, model, shape),
                         .description = "local share of the variance of " + name});
   }
   return datasets;
@@ -133,6 +143,15 @@ std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Da
   if (needed("input_2")) axes.push_back({"input_2", names_in(factors_of(study.design))});
   if (needed("quantile")) {
     axes.push_back({"quantile", std::vector(band_quantiles.begin(), band_quantiles.end())});
+  }
+  for (int d = 0; const model::Dimension& dimension : study.model.dimensions) {
+    constexpr int most_repeats = 8;  // As many as an array has dimensions.
+    for (const std::string& name :
+         study::axis_names(study.model, model::Shape(most_repeats, d++))) {
+      if (name != dimension.name && !needed(name)) continue;
+      axes.push_back({name, dimension.labels});
+      if (dimension.is_counted) axes.back().labels = Range{1, dimension.size()};
+    }
   }
   return axes;
 }

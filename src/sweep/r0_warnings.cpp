@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "expr/array.hpp"
 #include "sweep/subsample.hpp"
 
 namespace episweep::sweep {
@@ -15,7 +16,8 @@ using solve::ThresholdTest;
 /// Each test takes about the cube of the number of states, and all together a few milliseconds.
 std::int64_t affordable_tests(const study::Study& study) {
   constexpr double operations = 2e6;
-  const double each = std::pow(study.model.states.size(), 3) * std::ssize(study.scenarios);
+  const double each =
+      std::pow(expr::width_of(state_symbols(study.model)), 3) * std::ssize(study.scenarios);
   return std::clamp<std::int64_t>(std::llround(operations / each), 1, subsample_size);
 }
 
@@ -60,8 +62,8 @@ std::vector<std::string> r0_warnings(const study::Study& study, const Runner& ru
     parameters.topRows(1) = solve::stated_parameters(scenario.model);
     parameters.bottomRows(sampled) =
         parameter_table(scenario, study.input_parameters, subsample.inputs);
-    const std::vector<ThresholdTest> tests = test_threshold(
-        scenario.model, start_time(study), *runner.engine(s).reproduction(), parameters, target);
+    const std::vector<ThresholdTest> tests =
+        test_threshold(start_time(study), *runner.engine(s).reproduction(), parameters, target);
     for (const auto describe : {on_contradiction, on_other_instability, on_start}) {
       const auto applies = [&](const ThresholdTest& test) { return !describe(test).empty(); };
       const auto first = std::ranges::find_if(tests, applies);

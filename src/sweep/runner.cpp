@@ -41,6 +41,9 @@ Runner::Runner(const study::Study& study, study::Request request, const jit::Tar
                std::int64_t expected_samples)
     : study_(study), request_(std::move(request)) {
   EPISWEEP_ASSERT(!request_.scenarios.empty() && (study.time || request_.trajectories.empty()));
+  for (const std::string& name : request_.trajectories)
+    trajectory_sizes_.push_back(
+        size_of(study.model, trajectory_of(study, study.scenarios.front(), name).shape));
   const auto equations_of = [&](int index) { return study.scenarios.at(index).same_equations_as; };
   std::map<int, int> engine_for;  // By the first scenario with those equations.
   for (const int index : request_.scenarios) {
@@ -79,8 +82,8 @@ Block Runner::run_block(const sample::Sampler& sampler, Range samples,
 solve::RunResults Runner::allocate_results(std::int64_t rows) const {
   solve::RunResults results{.outcomes = std::vector<solve::Outcome>(rows),
                             .outputs = solve::Table(rows, outputs_)};
-  results.trajectories.resize(request_.trajectories.size());
-  for (auto& table : results.trajectories) table.resize(rows, std::ssize(study_.saved_times));
+  for (const int size : trajectory_sizes_)
+    results.trajectories.emplace_back(rows, size * std::ssize(study_.saved_times));
   results.gradients.resize(request_.differentiated.size());
   for (auto& table : results.gradients) table.resize(rows, std::ssize(study_.model.parameters));
   return results;

@@ -54,6 +54,7 @@ class Runner {
   study::Request request_;
   std::vector<solve::Engine> engines_;
   std::vector<int> engine_of_;
+  std::vector<int> trajectory_sizes_;
   std::int64_t outputs_ = 0;
 };
 

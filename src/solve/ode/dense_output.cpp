@@ -1,5 +1,6 @@
 #include "solve/ode/dense_output.hpp"
 
+#include <numeric>
 #include <ranges>
 
 #include "expr/derivative.hpp"
@@ -18,12 +19,12 @@ DenseOutput::DenseOutput(jit::Code& code, const System& system, const Stepper& s
       theta_(code.temporary()),
       from_(code.temporary()),
       length_(code.temporary()),
-      first_(code.temporaries(slope.size())),
-      end_slope_(stepper.implicit ? code.temporaries(slope.size()) : slope),
+      first_(code.temporaries(slope)),
+      end_slope_(stepper.implicit ? code.temporaries(slope) : slope),
       stages_(step.stages.size()),
       coefficients_(stepper.interpolant.weights.size()) {
-  for (Vector& stage : stages_) stage = code.temporaries(slope.size());
-  for (Vector& coefficient : coefficients_) coefficient = code.temporaries(slope.size());
+  for (Vector& stage : stages_) stage = code.temporaries(slope);
+  for (Vector& coefficient : coefficients_) coefficient = code.temporaries(slope);
   point_ = expr::pair_up(system.rhs.y, polynomial(theta_));
   point_[expr::time()] = from_ + theta_ * length_;
 }
@@ -53,11 +54,49 @@ void DenseOutput::prepare() const {
 
 Expr DenseOutput::end_rate(Expr x) const { return tangent(x, system_.along(end_slope_)); }
 
-Expr DenseOutput::value(Expr x) const { return substitute(x, point_); }
+Expr DenseOutput::value(Expr x) const {
+  return values_.empty() ? substitute(x, point_) : values_.at(x);
+}
+
+/// In Newton's form, by forward differences. A quartic is the interpolant's own order.
+Vector DenseOutput::fitted(const Vector& functions, Expr theta) const {
+  constexpr int degree = 4;
+  std::vector<Vector> differences;
+  for (int j = 0; j <= degree; ++j)
+    differences.push_back(substitute(functions, {{theta_, static_cast<double>(j) / degree}}));
+  for (int order = 1; order <= degree; ++order) {
+    for (int j = degree; j >= order; --j) differences[j] = differences[j] - differences[j - 1];
+  }
+  const Vector kept =
+      code_.keep(std::accumulate(differences.begin(), differences.end(), Vector(), expr::join));
+  Vector curves(functions.size());
+  for (int j = degree; j >= 0; --j) {
+    const auto first = kept.begin() + j * std::ssize(functions);
+    curves = Vector(first, first + std::ssize(functions)) +
+             1.0 / (j + 1) * (degree * theta - j) * curves;
+  }
+  return curves;
+}
+
+DenseOutput DenseOutput::restricted_to(const Vector& formulas, int size) const {
+  DenseOutput restricted = *this;
+  if (size == 1 && !system_.has_arrays()) return restricted;
+  restricted.theta_ = code_.temporary(size);
+  Vector functions;
+  for (const Expr& x : formulas) functions.insert(functions.end(), {value(x), rate(x)});
+  const Vector curves = fitted(functions, restricted.theta_);
+  for (std::size_t i = 0; i < formulas.size(); ++i) {
+    restricted.values_[formulas[i]] = curves[2 * i];
+    restricted.rates_[formulas[i]] = curves[2 * i + 1];
+  }
+  restricted.values_[expr::time()] = from_ + restricted.theta_ * length_;
+  return restricted;
+}
 
 /// The right-hand side at an interpolated state is an order more accurate than the interpolant's
 /// slope. In a stiff model, though, it magnifies the state's error without bound.
 Expr DenseOutput::rate(Expr x) const {
+  if (!rates_.empty()) return rates_.at(x);
   return stepper_.implicit ? rate_of(value(x)) : value(tangent(x, system_.along(system_.rhs.f)));
 }
 
@@ -76,9 +115,9 @@ Vector DenseOutput::at_time(const Vector& x, Expr time) const {
 void DenseOutput::find_root(Expr where, Expr falling, Expr low, Expr high) const {
   constexpr double most_iterations = 64;    // Enough for bisection alone.
   constexpr double last_correction = 1e-9;  // Newton's method then leaves about its square.
-  const Expr searching = code_.temporary();
-  const Expr left = code_.temporary();
-  const Expr right = code_.temporary();
+  const Expr searching = code_.temporary(theta_.size());
+  const Expr left = code_.temporary(theta_.size());
+  const Expr right = code_.temporary(theta_.size());
   const Expr count = code_.temporary();
   code_.assign(Update()
                    .set({searching, left, right, count}, {where, low, high, 0})

@@ -27,6 +27,11 @@ class DenseOutput {
   Expr rate_of(Expr of_theta) const;
   Vector at_time(const Vector& x, Expr time) const;
 
+  /// Dense output for these formulas alone, as polynomials through their values, with a `theta`
+  /// for each of `size` elements. It spares a search from going through all the states. A system
+  /// with no arrays gets itself.
+  DenseOutput restricted_to(const Vector& formulas, int size) const;
+
   /// Sets `theta` to where `falling`, a function of it, passes zero between `low` and `high`.
   void find_root(Expr where, Expr falling, Expr low, Expr high) const;
   /// Ends the step early, at the first point where `condition` holds, as it does at the end.
@@ -34,6 +39,8 @@ class DenseOutput {
 
  private:
   Vector polynomial(Expr theta) const;
+  /// The polynomials in `theta` that go through five points of each of `functions`.
+  Vector fitted(const Vector& functions, Expr theta) const;
 
   jit::Code& code_;
   const System& system_;
@@ -48,6 +55,7 @@ class DenseOutput {
   std::vector<Vector> stages_;
   std::vector<Vector> coefficients_;
   expr::Substitution point_;
+  expr::Substitution values_, rates_;  ///< Of the formulas that it is restricted to, if it is.
 };
 
 }  // namespace episweep::solve

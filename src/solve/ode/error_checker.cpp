@@ -25,14 +25,18 @@ Vector ErrorChecker::weights(const Vector& y, const Vector& next) const {
 
 /// A sum, not a mean, so that one state's error cannot hide among many.
 Expr ErrorChecker::squared_norm(const Vector& error, const Vector& weights) const {
-  Expr sum;
-  for (std::size_t i = 0; i < error.size(); ++i) {
-    Expr part = error[i] * weights[i];
+  return inner_product(error, error, weights);
+}
+
+Expr ErrorChecker::inner_product(const Vector& a, const Vector& b, const Vector& weights) const {
+  const auto weighted = [&](const Vector& x, std::size_t i) {
+    const Expr part = x[i] * weights[i];
     // An output that is undefined somewhere becomes NaN by itself, and does not fail the run.
-    if (system_.is_quadrature(i)) part = select(abs(part) < HUGE_VAL, part, 0);
-    sum += part * part;
-  }
-  return sum;
+    return system_.is_quadrature(i) ? select(abs(part) < HUGE_VAL, part, 0) : part;
+  };
+  Vector products;
+  for (std::size_t i = 0; i < a.size(); ++i) products.push_back(weighted(a, i) * weighted(b, i));
+  return grand_total(products, system_.rhs.y);
 }
 
 /// Whether a guard might have crossed zero and come back: the tangents at both ends of the step
@@ -44,15 +48,15 @@ Expr ErrorChecker::may_have_grazed(const Step& step, Expr h) const {
   expr::Substitution at_end =
       expr::pair_up(join(system_.rhs.y, lane_.slope), join(step.y, step.slope));
   at_end[t] = t + h;
-  Expr any;
+  Expr suspect;
   for (const Switch& s : system_.switches.all()) {
     if (s.timed || s.test.op() == expr::Op::floor) continue;
     const Expr rate = tangent(s.guard, system_.along(lane_.slope));
     const Expr last = substitute(s.guard, at_end);
-    any = any || (s.guard * last > 0 && s.guard * (s.guard + h * rate) < 0 &&
-                  last * (last - h * substitute(rate, at_end)) < 0);
+    suspect = suspect || any(s.guard * last > 0 && s.guard * (s.guard + h * rate) < 0 &&
+                             last * (last - h * substitute(rate, at_end)) < 0);
   }
-  return any && h > shortest_suspect_step * (problem_.end - problem_.start);
+  return suspect && h > shortest_suspect_step * (problem_.end - problem_.start);
 }
 
 ErrorEstimate ErrorChecker::check(const Step& step, Expr h) const {

@@ -25,6 +25,8 @@ class ErrorChecker {
   Vector weights(const Vector& y, const Vector& next) const;
   Expr squared_norm(const Vector& error, const Vector& weights) const;
 
+  Expr inner_product(const Vector& a, const Vector& b, const Vector& weights) const;
+
  private:
   Expr may_have_grazed(const Step& step, Expr h) const;
 

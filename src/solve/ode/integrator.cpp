@@ -1,8 +1,10 @@
 #include "solve/ode/integrator.hpp"
 
+#include "model/written_out.hpp"
 #include "solve/ode/batches.hpp"
 #include "solve/ode/fixed_step_loop.hpp"
 #include "solve/ode/run_code.hpp"
+#include "solve/ode/scalar_problem.hpp"
 #include "solve/ode/sliding.hpp"
 #include "solve/sparse_lu.hpp"
 #include "support/assert.hpp"
@@ -33,7 +35,7 @@ jit::KernelOptions kernel_options(const RunCode& code, const model::SolverSettin
   // A short step has too little to do at once to keep the arithmetic units busy. Two long ones side
   // by side would spill registers and outgrow the cache of decoded instructions.
   const Rhs& rhs = code.system().rhs;
-  const std::size_t work = expr::nodes_of(rhs.f).size() / 2 + 3 * rhs.y.size();
+  const std::size_t work = expr::nodes_of(rhs.f).size() / 2 + 3 * expr::width_of(rhs.y);
   // The limits are measured, for 32 vector registers and for 16.
   constexpr std::size_t short_with_avx512 = 28, short_otherwise = 12;
   constexpr double steps_worth_longer_compiling = 1e7;
@@ -46,7 +48,7 @@ jit::KernelOptions kernel_options(const RunCode& code, const model::SolverSettin
 
 Integrator::Integrator(Problem problem, const model::SolverSettings& settings, const Effort& effort)
     : method_(settings.dt || settings.method == Method::automatic ? Method::rk4 : settings.method),
-      code_(std::make_unique<RunCode>(std::move(problem), settings)),
+      code_(std::make_unique<RunCode>(in_best_form(std::move(problem), settings), settings)),
       options_(kernel_options(*code_, settings, effort)),
       start_(code_->lane().all(), code_->start(), options_),
       primary_(code_->lane().all(), code_->advance(stepper_for(method_)), options_),
@@ -59,7 +61,8 @@ Integrator::Integrator(Problem problem, const model::SolverSettings& settings, c
       }),
       sliding_([=, this]() -> std::unique_ptr<Integrator> {
         try {
-          const std::optional<Problem> layered = with_boundary_layers(code_->problem(), settings);
+          if (expr::width_of(code_->problem().states) > model::most_written_states) return nullptr;
+          const auto layered = with_boundary_layers(written_out(code_->problem()), settings);
           return layered ? std::make_unique<Integrator>(*layered, settings_within_layers(settings),
                                                         effort.times(work_of_sliding))
                          : nullptr;
@@ -74,6 +77,7 @@ void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& 
                          const std::atomic<bool>* stop) const {
   const Lane& lane = code_->lane();
   const std::vector<double>& times = code_->problem().saved_times;
+  const std::vector<SavedValue>& saved = code_->problem().saved;
   const jit::Frame frame = kernel.new_frame();
   const auto variable = [&](Expr e) { return frame.slot(lane.slot(e)); };
   const double* const saving = variable(lane.saving);
@@ -88,16 +92,21 @@ void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& 
       if (saving[i] == 0) continue;
       const auto run = static_cast<Eigen::Index>(row[i]);
       const auto time = static_cast<Eigen::Index>(saves[i]++);
-      for (std::size_t j = 0; j < solution.saved.size(); ++j)
-        solution.saved[j](run, time) = values[j * lanes + i];
+      const double* value = values + i;
+      for (std::size_t j = 0; j < solution.saved.size(); ++j) {
+        double* const to = &solution.saved[j](run, time * saved[j].size);
+        for (int k = 0; k < saved[j].size; ++k, value += lanes) to[k] = *value;
+      }
       if (time + 1 < std::ssize(times)) next_save[i] = times[time + 1];
     }
   };
   // A call lasts a fraction of a second at most, so that a stop takes effect soon.
   constexpr std::int64_t operations_per_call = 20'000'000, overhead_per_turn = 100;
   const std::int64_t steps_per_turn = code_->has_fixed_step_loop() ? longest_fixed_step_loop : 1;
+  constexpr std::int64_t fewest_turns = 8;  // Each call copies the states in and out.
   const std::int64_t turns =
-      1 + operations_per_call / (overhead_per_turn + steps_per_turn * kernel.operations_per_turn());
+      fewest_turns +
+      operations_per_call / (overhead_per_turn + steps_per_turn * kernel.operations_per_turn());
   batches.finish(kernel, frame, {.turns = turns, .call_back = save}, stop);
 }
 
@@ -105,7 +114,10 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
   const Lane& lane = code_->lane();
   const auto slots_of = [&](const Vector& variables) {
     std::vector<int> slots;
-    for (const Expr& variable : variables) slots.push_back(lane.slot(variable));
+    for (const Expr& variable : variables) {
+      for (int i = 0, first = lane.slot(variable); i < variable.size(); ++i)
+        slots.push_back(first + i);
+    }
     return slots;
   };
   const auto results = slots_of(lane.results);
@@ -136,8 +148,10 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
       solution.probes(run, j) = failed ? NAN : value(results[j]);
     for (int j = 0; j < std::ssize(sensitivities); ++j)
       solution.sensitivities(run, j) = failed ? NAN : value(sensitivities[j]);
-    for (RowTable& saved : solution.saved) {
-      saved.row(run).tail(saved.cols() - static_cast<Eigen::Index>(value(saves))).setConstant(NAN);
+    for (std::size_t j = 0; j < solution.saved.size(); ++j) {
+      RowTable& saved = solution.saved[j];
+      const auto reached = static_cast<Eigen::Index>(value(saves)) * code_->problem().saved[j].size;
+      saved.row(run).tail(saved.cols() - reached).setConstant(NAN);
     }
   }
 }
@@ -164,14 +178,14 @@ Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* 
   const Lane& lane = code_->lane();
   EPISWEEP_ASSERT(arguments.cols() == std::ssize(code_->problem().arguments));
   const int runs = static_cast<int>(arguments.rows());
-  Solution solution{std::vector<Outcome>(runs), Table(runs, lane.results.size()),
-                    Table(runs, lane.sensitivities.size())};
-  for (std::size_t j = 0; j < lane.saved.size(); ++j)
-    solution.saved.emplace_back(runs, code_->problem().saved_times.size());
+  Solution solution{std::vector<Outcome>(runs), Table(runs, expr::width_of(lane.results)),
+                    Table(runs, expr::width_of(lane.sensitivities))};
+  for (const SavedValue& saved : code_->problem().saved)
+    solution.saved.emplace_back(runs, code_->problem().saved_times.size() * saved.size);
 
   const int running = lane.slot(lane.running);
   const int row = lane.slot(lane.row);
-  Batches batches(runs, static_cast<int>(lane.all().size()), options_.lanes(), running);
+  Batches batches(runs, expr::width_of(lane.all()), options_.lanes(), running);
   for (int j = 0; j < arguments.cols(); ++j) batches.fill(j, arguments.col(j).data(), runs);
   const int factor = lane.slot(tightening());
   for (int place = 0; place < batches.places(); ++place) {

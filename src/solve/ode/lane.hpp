@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 
+#include "expr/array.hpp"
 #include "solve/ode/system.hpp"
 #include "support/assert.hpp"
 
@@ -13,17 +15,24 @@ class Lane {
 
  public:
   Lane(const Problem& problem, const System& system)
-      : all_(join(join(problem.arguments, system.rhs.y),
+      : all_(join(join(whole_symbols(problem.arguments), system.rhs.y),
                   join(join(system.switches.modes(), system.units), {expr::time(), tightening()}))),
-        slope(declare(system.rhs.y.size())),
-        saved(declare(problem.saved.size())),
-        results(declare(problem.probes.size())),
-        sensitivities(declare(problem.seeds.empty() ? 0 : problem.probes.size())) {}
+        slope(declare_like(system.rhs.y)) {
+    for (const SavedValue& value : problem.saved) {
+      for (std::size_t i = 0; i < value.formulas.size(); ++i)
+        saved.push_back(declare(value.size / static_cast<int>(value.formulas.size())));
+    }
+    for (const model::Probe& probe : problem.probes)
+      results.push_back(declare(probe.symbol.size()));
+    if (!problem.seeds.empty()) sensitivities = declare_like(results);
+  }
 
-  Expr declare() { return all_.emplace_back(expr::symbol("lane#" + std::to_string(all_.size()))); }
-  Vector declare(std::size_t count) {
-    Vector variables(count);
-    for (Expr& variable : variables) variable = declare();
+  Expr declare(int size = 1) {
+    return all_.emplace_back(expr::symbol("lane#" + std::to_string(all_.size()), size));
+  }
+  Vector declare_like(const Vector& others) {
+    Vector variables;
+    for (const Expr& other : others) variables.push_back(declare(other.size()));
     return variables;
   }
 
@@ -32,7 +41,7 @@ class Lane {
   int slot(Expr variable) const {
     const auto found = std::ranges::find(all_, variable);
     EPISWEEP_ASSERT(found != all_.end());
-    return static_cast<int>(found - all_.begin());
+    return std::transform_reduce(all_.begin(), found, 0, std::plus(), std::mem_fn(&Expr::size));
   }
 
   Vector slope;

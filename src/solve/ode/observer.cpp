@@ -14,8 +14,9 @@ constexpr double unknown = NAN;
 /// A result and its sensitivity. Without seeds the latter is no variable and costs nothing.
 class Recorded {
  public:
-  Recorded(const System& system, Lane& lane)
-      : value(lane.declare()), sensitivity(system.seeds.empty() ? Expr(0) : lane.declare()) {}
+  Recorded(int size, const System& system, Lane& lane)
+      : value(lane.declare(size)),
+        sensitivity(system.seeds.empty() ? Expr(0) : lane.declare(size)) {}
 
   void set_where(Update& update, Expr where, Expr new_value, Expr new_sensitivity) const {
     update.set_where(where, value, new_value);
@@ -29,11 +30,15 @@ class Recorded {
 /// What the observers of maxima and of crossings share: knowing when `x` turns from rise to fall.
 class TurningPointObserver : public Observer {
  protected:
-  TurningPointObserver(Expr x, const System& system, Lane& lane)
+  TurningPointObserver(Expr x, int size, const System& system, Lane& lane)
       : x_(x),
         sensitivity_(system.sensitivity(x)),
         rate_(tangent(x, system.along(lane.slope))),
-        rising_(lane.declare()) {}
+        rising_(lane.declare(size)) {}
+
+  DenseOutput own_part(const DenseOutput& dense) const {
+    return dense.restricted_to({x_, sensitivity_}, rising_.size());
+  }
 
   void start_watching(Update& update, const Edge& edge) const {
     update.set_where(edge.where, rising_, rate_ >= 0);
@@ -53,8 +58,10 @@ class TurningPointObserver : public Observer {
 
 class Maximum : public TurningPointObserver {
  public:
-  Maximum(Expr x, const System& system, Lane& lane)
-      : TurningPointObserver(x, system, lane), height(system, lane), time(system, lane) {}
+  Maximum(Expr x, int size, const System& system, Lane& lane)
+      : TurningPointObserver(x, size, system, lane),
+        height(size, system, lane),
+        time(size, system, lane) {}
 
   void reset(Update& update) const override {
     update.set({height.value, time.value}, {-HUGE_VAL, unknown});
@@ -76,7 +83,8 @@ class Maximum : public TurningPointObserver {
     return turns(update, dense, stepped);
   }
 
-  void locate(jit::Code& code, const DenseOutput& dense, Expr where) const override {
+  void locate(jit::Code& code, const DenseOutput& whole, Expr where) const override {
+    const DenseOutput dense = own_part(whole);
     dense.find_root(where, dense.rate(x_), 0, 1);
     const Expr higher = where && dense.value(x_) > height.value;
     Update update;
@@ -93,12 +101,12 @@ class Maximum : public TurningPointObserver {
 /// The first or the last time at which `x` is above zero.
 class Crossing : public TurningPointObserver {
  public:
-  Crossing(Expr x, bool first, const System& system, Lane& lane)
-      : TurningPointObserver(x, system, lane),
-        time(system, lane),
+  Crossing(Expr x, int size, bool first, const System& system, Lane& lane)
+      : TurningPointObserver(x, size, system, lane),
+        time(size, system, lane),
         first_(first),
-        above_(lane.declare()),
-        turned_(lane.declare()) {}
+        above_(lane.declare(size)),
+        turned_(lane.declare(size)) {}
 
   void reset(Update& update) const override { time.set_where(update, 1, unknown, unknown); }
 
@@ -119,7 +127,8 @@ class Crossing : public TurningPointObserver {
   }
 
   /// `x` may rise above zero and fall back within a step, so the search starts from its maximum.
-  void locate(jit::Code& code, const DenseOutput& dense, Expr where) const override {
+  void locate(jit::Code& code, const DenseOutput& whole, Expr where) const override {
+    const DenseOutput dense = own_part(whole);
     code.assign(dense.theta(), first_ ? 1 : 0);
     dense.find_root(where && turned_, dense.rate(x_), 0, 1);
     const Expr crosses = code.keep(where && (dense.value(x_) > 0 || !turned_ || above_));
@@ -146,11 +155,11 @@ class Crossing : public TurningPointObserver {
 
 class Snapshot : public Observer {
  public:
-  Snapshot(Expr x, Expr when, const System& system, Lane& lane)
-      : record(system, lane),
+  Snapshot(Expr x, int size, Expr when, const System& system, Lane& lane)
+      : record(size, system, lane),
         x_(x),
         when_(when),
-        due_(lane.declare()),
+        due_(lane.declare(when.size())),
         sensitivity_(system.sensitivity(x)),
         time_derivative_(system.sensitivity(when)) {}
 
@@ -163,9 +172,13 @@ class Snapshot : public Observer {
     return stepped && due_ <= expr::time();
   }
 
-  void locate(jit::Code& code, const DenseOutput& dense, Expr where) const override {
+  void locate(jit::Code& code, const DenseOutput& whole, Expr where) const override {
+    const bool is_one_time = when_.size() == 1;
+    const DenseOutput dense =
+        is_one_time ? whole : whole.restricted_to({x_, sensitivity_}, when_.size());
     code.assign(dense.theta(), 1 - (expr::time() - when_) / dense.length());
-    const Vector values = dense.at_time({x_, sensitivity_}, when_);
+    const Vector values = is_one_time ? dense.at_time({x_, sensitivity_}, when_)
+                                      : Vector{dense.value(x_), dense.value(sensitivity_)};
     Update update;
     record.set_where(update, where, values[0],
                      values[1] + select(time_derivative_, dense.rate(x_) * time_derivative_, 0));
@@ -189,14 +202,16 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
     return static_cast<const T*>(all.emplace_back(std::move(observer)).get());
   };
   std::unordered_map<Expr, const Maximum*> maxima;
-  const auto maximum = [&](Expr x) {
-    if (!maxima.contains(x)) maxima[x] = add(std::make_unique<Maximum>(x, system, lane));
+  const auto maximum = [&](Expr x, int size) {
+    if (!maxima.contains(x) || maxima[x]->height.value.size() != size)
+      maxima[x] = add(std::make_unique<Maximum>(x, size, system, lane));
     return maxima[x];
   };
 
   for (std::size_t i = 0; i < problem.probes.size(); ++i) {
     const model::Probe& probe = problem.probes[i];
     const Expr x = system.watched[i].x;
+    const int size = probe.symbol.size();
     const Expr integral = system.watched[i].integral;
     const auto report = [&](Expr value, Expr sensitivity) {
       // The quadrature is NaN if `x` ever was, and then nothing is known of its course.
@@ -208,16 +223,17 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
              sign * record.sensitivity);
     };
     switch (probe.kind) {
-      case Kind::peak: report_record(maximum(x)->height); break;
-      case Kind::peak_time: report_record(maximum(x)->time); break;
-      case Kind::trough: report_record(maximum(-x)->height, -1); break;
+      case Kind::peak: report_record(maximum(x, size)->height); break;
+      case Kind::peak_time: report_record(maximum(x, size)->time); break;
+      case Kind::trough: report_record(maximum(-x, size)->height, -1); break;
       case Kind::integral: report(integral, system.sensitivity(integral)); break;
       case Kind::at:
-        report_record(add(std::make_unique<Snapshot>(x, probe.argument, system, lane))->record);
+        report_record(
+            add(std::make_unique<Snapshot>(x, size, probe.argument, system, lane))->record);
         break;
       case Kind::first_above:
       case Kind::last_above:
-        report_record(add(std::make_unique<Crossing>(x - probe.argument,
+        report_record(add(std::make_unique<Crossing>(x - probe.argument, size,
                                                      probe.kind == Kind::first_above, system, lane))
                           ->time);
         break;

@@ -9,9 +9,16 @@ namespace episweep::solve {
 /// check.
 inline expr::Expr tightening() { return expr::symbol("#tightening"); }
 
-/// An initial value problem, and what to record of its solution.
+/// What is saved at each time: a number, or the elements of an array.
+struct SavedValue {
+  expr::Vector formulas;  ///< One for all elements, or one for each.
+  int size = 1;
+};
+
+/// An initial value problem, and what to record of its solution. Its states and probes may be
+/// arrays. In every table an array takes a column for each element.
 struct Problem {
-  expr::Vector arguments;  ///< The symbols that have a value for each run.
+  expr::Vector arguments;  ///< The symbols, or elements of them, that have a value for each run.
   expr::Vector states;
   expr::Vector initial;  ///< Of the arguments, as is `end`.
   expr::Vector rates;
@@ -22,7 +29,7 @@ struct Problem {
   bool has_boundary_layers = false;  ///< Whether it is one of `with_boundary_layers`.
 
   std::vector<model::Probe> probes;  ///< Of the kinds that need a run.
-  expr::Vector saved;
+  std::vector<SavedValue> saved;
   std::vector<double> saved_times;
 
   /// If not empty, forward sensitivities are integrated too. It gives some arguments another as

@@ -73,15 +73,16 @@ Interpolant rodas_interpolant() {
   return {powers};
 }
 
-/// The factors of `shift * I` less the Jacobian.
-SparseLu shifted_jacobian(Expr shift, const Rhs& f) {
+LinearSolver lu_solver(Expr shift, const Rhs& f) {
   const expr::CoupledSystem coupled = with_coupling_variables(f.f, f.y);
   expr::SparseMatrix matrix = expr::jacobian(coupled.formulas, join(f.y, coupled.names));
   const Vector values =
       regroup(substitute(values_of(matrix), expr::pair_up(coupled.names, coupled.couplings)),
               join(f.y, {expr::time()}));
   for (std::size_t i = 0; i < matrix.size(); ++i) matrix[i].value = values[i];
-  return {shift, matrix, static_cast<int>(f.y.size()), static_cast<int>(coupled.couplings.size())};
+  const SparseLu lu(shift, matrix, static_cast<int>(f.y.size()),
+                    static_cast<int>(coupled.couplings.size()));
+  return {[lu](const Vector& b) { return lu.solve(b); }, lu.has_positive_pivots()};
 }
 
 Step rodas_step(const Rhs& f, const Vector& k1, Expr h) {
@@ -89,7 +90,8 @@ Step rodas_step(const Rhs& f, const Vector& k1, Expr h) {
   const Expr t = expr::time();
   const Vector& y = f.y;
   const Expr per_h = 1 / h;
-  const SparseLu w = shifted_jacobian(1 / tableau.gamma * per_h, f);
+  const Expr shift = 1 / tableau.gamma * per_h;
+  const LinearSolver w = f.linear_solver ? f.linear_solver(shift) : lu_solver(shift, f);
   const Vector f_t = expr::tangent(f.f, {{t, 1}});
 
   std::vector<Vector> u{w.solve(k1 + tableau.gamma_sums[0] * h * f_t)};
@@ -109,7 +111,7 @@ Step rodas_step(const Rhs& f, const Vector& k1, Expr h) {
           .slope = f(t + h, next),
           .errors = {u.back(), w.solve(defect)},
           .stages = u,
-          .is_valid = w.has_positive_pivots()};
+          .is_valid = w.is_valid};
 }
 
 }  // namespace

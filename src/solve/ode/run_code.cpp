@@ -1,8 +1,10 @@
 #include "solve/ode/run_code.hpp"
 
+#include <map>
 #include <numeric>
 
 #include "solve/ode/fixed_step_loop.hpp"
+#include "solve/ode/krylov.hpp"
 #include "solve/ode/switch_times.hpp"
 #include "solve/outcome.hpp"
 
@@ -18,13 +20,16 @@ constexpr double chatter_interval = 1e-5;
 
 Expr code_of(Cause cause) { return static_cast<double>(cause); }
 
-/// The index of the largest score, with NaN as the largest of all.
-Expr index_of_largest(const Vector& scores) {
+/// The index of the largest score among all elements, with NaN as the largest of all.
+Expr index_of_largest(const Vector& scores, const Vector& arrays) {
   Expr largest = -HUGE_VAL;
   Expr index;
-  for (std::size_t i = 0; i < scores.size(); ++i) {
-    const Expr score = lesser(scores[i], HUGE_VAL);
-    index = select(score > largest, static_cast<double>(i), index);
+  double first = 0;
+  for (std::size_t i = 0; i < scores.size(); first += arrays[i++].size()) {
+    const Expr each = lesser(scores[i], HUGE_VAL);
+    const Expr score = greatest(each);
+    const Expr place = greatest(select(each < score, 0, expr::positions(arrays[i].size())));
+    index = select(score > largest, first + place, index);
     largest = greater(score, largest);
   }
   return index;
@@ -40,12 +45,13 @@ bool is_large(const Rhs& rhs) {
 Rhs called_if_large(Code& code, Rhs rhs) {
   if (!is_large(rhs)) return rhs;
   const Expr time = code.temporary();
-  const Vector states = code.temporaries(rhs.y.size());
-  const Update routine{code.temporaries(rhs.y.size()), rhs(time, states)};
+  const Vector states = code.temporaries(rhs.y);
+  const Vector slopes = code.temporaries(rhs.y);
+  const jit::Statement routine = code.routine([&] { code.assign({slopes, rhs(time, states)}); });
   rhs.call = [=, &code](Expr t, const Vector& at) {
     code.assign(Update().set(time, t).set(states, at));
     code.call(routine);
-    return code.keep(routine.variables);
+    return code.keep(slopes);
   };
   return rhs;
 }
@@ -65,23 +71,42 @@ RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
 
 bool RunCode::has_fixed_step_loop() const {
   return settings_.dt && observers_.all.empty() && system_.switches.crossed().is(0) &&
-         !is_large(system_.rhs);
+         !is_large(system_.rhs) && !system_.has_arrays();
+}
+
+Rhs RunCode::rhs_for(Code& code, const Stepper& stepper) const {
+  if (stepper.implicit && !system_.has_arrays()) return system_.rhs;
+  Rhs rhs = called_if_large(code, system_.rhs);
+  rhs.linear_solver = [this, &code](Expr shift) {
+    const Vector& y = system_.rhs.y;
+    const Vector weights = code.keep(checker_.weights(y, y + lane_.h * lane_.slope));
+    const auto inner = [&](const Vector& a, const Vector& b) {
+      return checker_.inner_product(a, b, weights);
+    };
+    return krylov_solver(code, system_.rhs, shift, inner, lane_.running);
+  };
+  return rhs;
 }
 
 Expr RunCode::soon() const { return expr::time() + time_resolution(problem_); }
 
 Expr RunCode::is_negative() const {
   if (!problem_.counts) return 0;
-  Expr lowest = problem_.states.front();
-  for (const Expr& state : problem_.states) lowest = lesser(state, lowest);
-  return !(lowest >= lane_.lowest_allowed);
+  std::map<int, Expr> lowest;  // For each size of array.
+  for (const Expr& state : problem_.states) {
+    Expr& least = lowest.try_emplace(state.size(), state).first->second;
+    least = lesser(state, least);
+  }
+  Expr found;
+  for (const auto& [size, least] : lowest) found = found || any(!(least >= lane_.lowest_allowed));
+  return found;
 }
 
 /// A quick test for every step. Error control accepts no step to NaN, but a fixed step may take
 /// one.
 Expr RunCode::state_is_invalid() const {
   if (problem_.counts || !settings_.dt) return is_negative();
-  return !(abs(std::accumulate(problem_.states.begin(), problem_.states.end(), Expr())) < HUGE_VAL);
+  return !(abs(grand_total(problem_.states, problem_.states)) < HUGE_VAL);
 }
 
 void RunCode::tell_observers(Code& code, ObserverHook hook, const Observer::Edge& edge) const {
@@ -171,10 +196,9 @@ void RunCode::apply_switches(Code& code, Expr where) const {
 /// after a negative state, to be called diverged if it does.
 void RunCode::find_failures(Code& code, Expr where, Expr undefined) const {
   Vector sizes;
-  Expr total;
-  for (std::size_t i = 0; i < problem_.states.size(); ++i) {
-    total += sizes.emplace_back(abs(problem_.states[i]) + abs(lane_.slope[i]));
-  }
+  for (std::size_t i = 0; i < problem_.states.size(); ++i)
+    sizes.push_back(abs(problem_.states[i]) + abs(lane_.slope[i]));
+  const Expr total = grand_total(sizes, problem_.states);
   const Expr unfinished = expr::time() < problem_.end;
   const Expr vanished = unfinished && adjuster_.step_vanished();
   Expr cause = select(unfinished && adjuster_.out_of_steps(), code_of(Cause::too_many_steps), 0);
@@ -187,8 +211,8 @@ void RunCode::find_failures(Code& code, Expr where, Expr undefined) const {
   code.if_any(cause, [&] {
     const Expr negative = equal(cause, code_of(Cause::negative_state));
     const Expr failed_state =
-        select(negative, index_of_largest(-1 * problem_.states),
-               select(undefined && total < HUGE_VAL, -1, index_of_largest(sizes)));
+        select(negative, index_of_largest(-1 * problem_.states, problem_.states),
+               select(undefined && total < HUGE_VAL, -1, index_of_largest(sizes, problem_.states)));
     code.assign(
         Update()
             .set_where(cause,
@@ -217,8 +241,7 @@ Code RunCode::advance(const Stepper& stepper) const {
     if (has_fixed_step_loop()) add_fixed_step_loop(code, problem_, system_, lane_, *settings_.dt);
 
     // The step. Most turns do little else.
-    const Step step = stepper.step(
-        stepper.implicit ? system_.rhs : called_if_large(code, system_.rhs), lane_.slope, h);
+    const Step step = stepper.step(rhs_for(code, stepper), lane_.slope, h);
     const DenseOutput dense(code, system_, stepper, lane_.slope, step);
     const Expr stepped = code.temporary();
     const Expr undefined = code.temporary();
@@ -243,13 +266,13 @@ Code RunCode::advance(const Stepper& stepper) const {
 
     // Whether anything has happened.
     update = {};
-    const Vector noticed = code.temporaries(observers_.all.size());
+    Vector noticed;
     Expr event = t >= lane_.next_event || crossed || state_is_invalid() ||
                  adjuster_.step_vanished() || adjuster_.out_of_steps() || turns_stiff;
-    for (std::size_t i = 0; i < noticed.size(); ++i) {
-      const Expr notices = observers_.all[i]->watch(update, dense, stepped);
-      update.set(noticed[i], notices);
-      event = event || notices;
+    for (const auto& observer : observers_.all) {
+      const Expr notices = observer->watch(update, dense, stepped);
+      update.set(noticed.emplace_back(code.temporary(notices.size())), notices);
+      event = event || any(notices);
     }
     event = event || troughs_.watch(update, lane_.running);
     const Expr has_event = code.temporary();

@@ -28,6 +28,8 @@ class RunCode {
  private:
   using ObserverHook = void (Observer::*)(jit::Update&, const Observer::Edge&) const;
 
+  /// The right-hand side, as this method is to use it.
+  Rhs rhs_for(jit::Code& code, const Stepper& stepper) const;
   Expr soon() const;
   Expr is_negative() const;
   Expr state_is_invalid() const;

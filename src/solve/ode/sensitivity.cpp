@@ -1,4 +1,5 @@
 #include "solve/ode/sensitivity.hpp"
+#include "expr/array.hpp"
 
 #include <algorithm>
 
@@ -11,14 +12,23 @@ std::vector<int> used_arguments(const Problem& problem) {
   const expr::Vector symbols = expr::symbols_of(all);
   const expr::Set present(symbols.begin(), symbols.end());
   std::vector<int> used = first_rows(std::ssize(problem.arguments));
-  std::erase_if(used, [&](int i) { return !present.contains(problem.arguments[i]); });
+  std::erase_if(used, [&](int i) {
+    const expr::Expr& argument = problem.arguments[i];
+    return !present.contains(argument.op() == expr::Op::element ? argument.operand(0) : argument);
+  });
   return used;
 }
 
+std::size_t elements_among(const std::vector<model::Probe>& probes) {
+  std::size_t count = 0;
+  for (const model::Probe& probe : probes) count += probe.symbol.size();
+  return count;
+}
+
 Problem with_seeds(Problem problem, const std::vector<int>& used) {
-  const expr::Vector varying = pick(problem.arguments, used);
-  const expr::Vector seeds = expr::symbols("seed", used.size());
-  problem.arguments = join(varying, seeds);
+  const expr::Vector varying = whole_symbols(pick(problem.arguments, used));
+  const expr::Vector seeds = symbols_like("seed", varying);
+  problem.arguments = elements_of(join(varying, seeds));
   problem.seeds = expr::pair_up(varying, seeds);
   problem.saved.clear();
   problem.counts = false;
@@ -30,7 +40,8 @@ Problem with_seeds(Problem problem, const std::vector<int>& used) {
 ForwardSensitivity::ForwardSensitivity(const Problem& problem, int parameters,
                                        const model::SolverSettings& settings, const Effort& effort)
     : parameters_(parameters),
-      probes_(problem.probes.size()),
+      probes_(elements_among(problem.probes)),
+      states_(expr::width_of(problem.states)),
       used_(used_arguments(problem)),
       integrator_(with_seeds(problem, used_), settings,
                   effort.times(static_cast<double>(used_.size()))) {}
@@ -59,7 +70,10 @@ std::vector<Table> ForwardSensitivity::operator()(const Table& arguments,
 
   std::vector<Table> gradients(probes_, Table::Zero(arguments.rows(), parameters_));
   const int used = static_cast<int>(used_.size());
-  constexpr std::size_t runs_at_once = 256;  // Enough to keep the lanes busy.
+  // Enough to keep the lanes busy, unless that takes too much memory.
+  constexpr std::size_t fewest_runs = 8, most_runs = 256, values_at_once = 1 << 20;
+  const std::size_t runs_at_once =
+      std::clamp(values_at_once / (1 + used + states_), fewest_runs, most_runs);
   for (std::size_t first = 0; first < runs.size(); first += runs_at_once) {
     const auto some = std::span(runs).subspan(first, std::min(runs_at_once, runs.size() - first));
     Table lanes(some.size(), 2 * used);

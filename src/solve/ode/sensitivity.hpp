@@ -19,8 +19,8 @@ class ForwardSensitivity {
 
  private:
   int parameters_;
-  std::size_t probes_;
-  std::vector<int> used_;  ///< The arguments that the problem depends on.
+  std::size_t probes_, states_;  ///< Their numbers of elements.
+  std::vector<int> used_;        ///< The arguments that the problem depends on.
   Integrator integrator_;
 };
 

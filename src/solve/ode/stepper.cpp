@@ -1,7 +1,9 @@
 #include "solve/ode/stepper.hpp"
 
 #include <cmath>
+#include <map>
 
+#include "expr/array.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::solve {
@@ -16,6 +18,14 @@ Weights mix_powers(const std::vector<Weights>& weights, const std::function<doub
 }
 
 }  // namespace
+
+Expr grand_total(const Vector& terms, const Vector& arrays) {
+  std::map<int, Expr> by_size;
+  for (std::size_t i = 0; i < terms.size(); ++i) by_size[arrays[i].size()] += terms[i];
+  Expr sum;
+  for (const auto& [size, part] : by_size) sum += total(part, size);
+  return sum;
+}
 
 Vector Rhs::operator()(Expr t, const Vector& at) const {
   if (call) return call(t, at);

@@ -8,6 +8,15 @@ namespace episweep::solve {
 using expr::Expr;
 using expr::Vector;
 
+/// For systems with `shift * I` less the Jacobian.
+struct LinearSolver {
+  std::function<Vector(const Vector&)> solve;
+  Expr is_valid;  ///< Whether the solutions so far are of use.
+};
+
+/// The sum of all elements of all `terms`, which have the sizes of `arrays`.
+Expr grand_total(const Vector& terms, const Vector& arrays);
+
 /// y' = f(t, y).
 struct Rhs {
   Vector y;
@@ -15,6 +24,8 @@ struct Rhs {
   std::size_t model_states = 0;  ///< The first ones; quadratures and sensitivities follow.
   /// If set, it stands in for the formulas wherever f is applied.
   std::function<Vector(Expr t, const Vector& at)> call;
+  /// If set, it stands in for the LU factorisation.
+  std::function<LinearSolver(Expr shift)> linear_solver;
 
   Vector operator()(Expr t, const Vector& at) const;
 };

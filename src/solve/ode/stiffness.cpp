@@ -39,13 +39,13 @@ bool StiffnessDetector::is_active() const {
 /// Among the model's own states. Those in a trough are scaled up, or their stiffness would go
 /// unnoticed.
 Expr StiffnessDetector::squared_distance(const Vector& difference, const Vector& weights) const {
-  Expr sum;
+  Vector squares;
   for (std::size_t i = 0; i < system_.rhs.model_states; ++i) {
     const std::optional<int> leader = troughs_.leader_of(i);
-    const Expr part = (leader ? greater(settings_.atol * weights[*leader], 1) : 1) * difference[i];
-    sum += part * part;
+    const Expr scale = leader ? greater(settings_.atol * least(weights[*leader]), 1) : 1;
+    squares.push_back((scale * difference[i]) * (scale * difference[i]));
   }
-  return sum;
+  return grand_total(squares, system_.rhs.y);
 }
 
 void StiffnessDetector::observe(jit::Update& update, const Step& step, const ErrorEstimate& error,
@@ -62,6 +62,9 @@ double StiffnessDetector::steps_worth_switching() const {
   // What the implicit method takes to finish a smooth run, in explicit steps: without its LU, and
   // for each right-hand side's worth of operations in the LU.
   constexpr double least_steps = 60, steps_per_lu_cost = 100;
+  // With arrays, its iterations make each of about a hundred steps ten times as dear.
+  constexpr double steps_with_arrays = 1000;
+  if (system_.has_arrays()) return steps_with_arrays;
   const expr::CoupledSystem coupled = with_coupling_variables(system_.rhs.f, system_.rhs.y);
   const Vector unknowns = join(system_.rhs.y, coupled.names);
   double entries = 0;

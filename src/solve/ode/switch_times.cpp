@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "expr/array.hpp"
 #include "expr/derivative.hpp"
 #include "expr/interval.hpp"
 
@@ -48,9 +49,9 @@ Expr next_switch_time(jit::Code& code, const Switches& switches, Expr where, Exp
     if (!s.timed || s.test.op() == Op::equal) continue;  // An equality holds for no length of time.
     const Expr slope = derivative(s.guard, expr::time());
     if (depends_on(slope, {expr::time()})) {
-      clear = clear && is_clear(s, slope, from, width);
+      clear = clear && all(is_clear(s, slope, from, width));
     } else {
-      limit = lesser(line_crossing(s, slope), limit);
+      limit = lesser(least(line_crossing(s, slope)), limit);
     }
   }
   limit = code.keep(lesser(greater(limit, soon), end));

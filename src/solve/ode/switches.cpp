@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "expr/array.hpp"
 #include "expr/derivative.hpp"
 #include "expr/functions.hpp"
 
@@ -14,7 +15,7 @@ Expr Switches::mode_for(Expr test, bool timed) {
   if (known != switches_.end()) return known->mode;
   const Expr guard = test.op() == Op::floor ? test.operand(0) : test.operand(0) - test.operand(1);
   switches_.push_back(
-      {expr::symbol("mode#" + std::to_string(switches_.size())), test, guard, timed});
+      {expr::symbol("mode#" + std::to_string(switches_.size()), test.size()), test, guard, timed});
   return switches_.back().mode;
 }
 
@@ -78,11 +79,11 @@ Vector Switches::next_modes(Expr soon) const {
 }
 
 Expr Switches::crossed() const {
-  Expr any;
+  Expr found;
   for (const Switch& s : switches_) {
-    if (!s.timed) any = any || abs(s.test - s.mode) > 0;
+    if (!s.timed) found = found || any(abs(s.test - s.mode) > 0);
   }
-  return any;
+  return found;
 }
 
 Switches::SensitivityJump Switches::sensitivity_jump(const Vector& next_modes, Expr soon,

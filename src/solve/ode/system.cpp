@@ -60,7 +60,9 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
     return smooth;
   };
 
-  for (const Expr& x : problem.saved) saved.push_back(observed(x));
+  for (const SavedValue& value : problem.saved) {
+    for (const Expr& x : value.formulas) saved.push_back(observed(x));
+  }
   rhs.f = robust(switches.defined_beyond(frozen(problem.rates)));
   for (const model::Probe& probe : problem.probes) {
     if (probe.kind == Kind::final || probe.kind == Kind::at) {
@@ -70,10 +72,10 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
     const Expr x = observed(frozen({probe.x}).front());
     Expr integral;
     if (probe.kind == Kind::integral || needs_error_control(x, variables)) {
-      const std::size_t i =
-          std::find(rhs.f.begin() + std::ssize(problem.states), rhs.f.end(), x) - rhs.f.begin();
+      std::size_t i = problem.states.size();
+      while (i < rhs.f.size() && (rhs.f[i] != x || rhs.y[i].size() != probe.symbol.size())) ++i;
       if (i == rhs.f.size()) {
-        rhs.y.push_back(expr::symbol("quadrature#" + std::to_string(i)));
+        rhs.y.push_back(expr::symbol("quadrature#" + std::to_string(i), probe.symbol.size()));
         rhs.f.push_back(x);
         initial.emplace_back(0);
       }
@@ -87,20 +89,23 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
   plain_size = rhs.y.size();
   if (problem.seeds.empty()) return;
 
-  const Vector sensitivities = expr::symbols("sensitivity", plain_size);
+  const Vector sensitivities = symbols_like("sensitivity", rhs.y);
   seeds.merge(expr::pair_up(rhs.y, sensitivities));
   rhs.y = join(rhs.y, sensitivities);
   rhs.f = join(rhs.f, regroup(tangent(rhs.f, seeds), join(variables, sensitivities)));
   initial = join(initial, tangent(initial, seeds));
 }
 
+Expr sum_of_sizes(Vector values, const Vector& arrays) {
+  for (Expr& value : values) value = abs(value);
+  return grand_total(values, arrays);
+}
+
 Expr negative_slack(const Problem& problem, const model::SolverSettings& settings) {
-  // Error control lets a state that decays to zero err by many times its tolerance, and rounding
-  // and
+  // Error control lets a state that decays to zero err by many times its tolerance. Rounding and
   // the other states' errors add a small share of the population.
   constexpr double times_atol = 100, share_of_rtol = 1e-3, round_off = 1e-14;
-  Expr population;
-  for (const Expr& initial : problem.initial) population += abs(initial);
+  const Expr population = sum_of_sizes(problem.initial, problem.states);
   return times_atol * settings.atol + (share_of_rtol * settings.rtol + round_off) * population;
 }
 

@@ -1,6 +1,7 @@
 // The equations that are really integrated for a `Problem`.
 #pragma once
 
+#include "expr/array.hpp"
 #include "solve/ode/problem.hpp"
 #include "solve/ode/stepper.hpp"
 #include "solve/ode/switches.hpp"
@@ -28,11 +29,15 @@ struct System {
   /// The problem's, and each state's sensitivity as its seed.
   expr::Substitution seeds;
 
+  bool has_arrays() const { return expr::width_of(rhs.y) > std::ssize(rhs.y); }
   bool is_quadrature(std::size_t i) const { return i % plain_size >= rhs.model_states; }
   Expr sensitivity(Expr e) const;
   /// The seeds for the rate of change along a solution that has these slopes.
   expr::Substitution along(const Vector& slopes) const;
 };
+
+/// The sum of the absolute values of all elements. The values have the sizes of `arrays`.
+Expr sum_of_sizes(Vector values, const Vector& arrays);
 
 /// How far below zero a count may fall without that being a failure.
 Expr negative_slack(const Problem& problem, const model::SolverSettings& settings);

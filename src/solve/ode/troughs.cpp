@@ -1,4 +1,5 @@
 #include "solve/ode/troughs.hpp"
+#include "model/written_out.hpp"
 
 #include <cmath>
 
@@ -12,12 +13,6 @@ constexpr double deepest = 1e-250, recovered = 1e-100, scale_factor = 0x1p400;
 /// A lineage that is still falling after this share of the allowed steps gets the usual tolerance.
 constexpr double share_of_steps_followed = 0.25;
 
-Expr size_of(const Vector& states) {
-  Expr size;
-  for (const Expr& state : states) size += abs(state);
-  return size;
-}
-
 /// Where a lineage counts as gone, and as back.
 struct Levels {
   Expr faded, returned;
@@ -25,7 +20,7 @@ struct Levels {
 
 Levels levels_of(const Problem& problem) {
   // A small population is taken to be in shares, of which nobody on earth is less than 1e-10.
-  const Expr population = size_of(problem.initial);
+  const Expr population = sum_of_sizes(problem.initial, problem.states);
   constexpr double largest_total_of_shares = 10;
   constexpr double gone_count = 0.01, gone_share = 1e-11, back_count = 1, back_share = 1e-7;
   const Expr is_counted = population > largest_total_of_shares;
@@ -49,8 +44,16 @@ Troughs::Troughs(const Problem& problem, const System& system,
     for (const int state : lineage.states) tolerances_[state] = tolerance;
     if (!lineage.can_regrow) continue;
     for (const int state : lineage.states) leaders_[state] = lineage.states.front();
-    followed_.push_back({k, size_of(pick(problem.states, lineage.states)), tolerance,
-                         lane.declare(), lane.declare(), lane.declare(), lane.declare()});
+    const Vector states = pick(problem.states, lineage.states);
+    Followed& f =
+        followed_.emplace_back(Followed{k, sum_of_sizes(states, states), tolerance, lane.declare(),
+                                        lane.declare(), lane.declare(), lane.declare()});
+    for (const int state : lineage.states) {
+      if (problem.states[state].size() == 1) continue;
+      f.are_reached.push_back(lane.declare(f.arrays.emplace_back(problem.states[state]).size()));
+      tolerances_[state] =
+          select(f.are_reached.back(), tolerance, greater(first_tolerance(lineage), tolerance));
+    }
   }
 }
 
@@ -58,7 +61,8 @@ Troughs::Troughs(const Problem& problem, const System& system,
 Expr Troughs::first_tolerance(const model::Lineage& lineage) const {
   constexpr double share_of_first_cases = 1e-3;
   constexpr double share_of_atol = 1e-9;
-  const Expr size = size_of(pick(problem_.initial, lineage.states));
+  const Expr size =
+      sum_of_sizes(pick(problem_.initial, lineage.states), pick(problem_.states, lineage.states));
   return tightening() *
          select(
              size > 0,
@@ -95,6 +99,9 @@ Expr Troughs::watch(jit::Update& update, Expr where) const {
         where, f.tolerance,
         select(is_stuck || (is_overdue && f.depth),
                greater(lesser(tolerance_when_released * f.size, atol), f.tolerance), tighter));
+    const Expr level = first_tolerance(problem_.lineages[f.lineage]);
+    for (std::size_t i = 0; i < f.arrays.size(); ++i)
+      update.set(f.are_reached[i], f.are_reached[i] || abs(f.arrays[i]) > level);
     is_due = is_due || f.size < f.lower || f.size > f.upper;
   }
   return is_due;
@@ -130,7 +137,8 @@ void Troughs::rescale(jit::Update& update, const Followed& f, Expr where) const 
            select(returns, HUGE_VAL,
                   select(depth, recovered, select(fades || rises, levels.returned, f.upper))));
   if (problem_.counts && !lineage.has_timed_imports) {
-    update.set_where(returns && f.has_faded, lane_.regrown, lineage.states.back() + 1.0);
+    const int last = model::element_places(problem_.states, lineage.states).back();
+    update.set_where(returns && f.has_faded, lane_.regrown, last + 1.0);
   }
 }
 

@@ -34,6 +34,9 @@ class Troughs {
     Expr lower, upper;  ///< The sizes beyond which `adjust` is due.
     Expr depth;         ///< How often it has been scaled up.
     Expr has_faded;
+    /// For each array, whether each element has been above the first tolerance. Those that an
+    /// outbreak has yet to reach have no accuracy to keep.
+    Vector arrays, are_reached;
   };
 
   Expr first_tolerance(const model::Lineage& lineage) const;

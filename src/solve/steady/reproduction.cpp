@@ -1,10 +1,35 @@
 #include "solve/steady/reproduction.hpp"
 
+#include <fmt/core.h>
+#include "episweep/error.hpp"
+#include "expr/write_out.hpp"
+#include "model/written_out.hpp"
+#include "solve/steady/array_r0.hpp"
 #include "solve/steady/disease_free_state.hpp"
 #include "solve/steady/r0_methods.hpp"
 #include "support/lazy.hpp"
 
 namespace episweep::solve {
+
+namespace {
+
+std::unique_ptr<const ArrayR0> array_method(const model::Model& model, double start) {
+  // Up to here the compiled formulas of the model written out are faster, with their compiling.
+  constexpr int most_states_written = 400;
+  constexpr double longest_rates_written = 20'000;
+  const int states = expr::width_of(state_symbols(model));
+  if (!has_strata(model) || (states <= most_states_written &&
+                             written_out_length(right_hand_side(model)) <= longest_rates_written))
+    return nullptr;
+  auto parts = model::array_infection(model, start);
+  if (auto* found = std::get_if<model::ArrayInfection>(&parts))
+    return std::make_unique<ArrayR0>(model, std::move(*found));
+  if (states <= model::most_written_states) return nullptr;
+  throw InputError(fmt::format("for the R0 of a model with more than {} states, {}",
+                               model::most_written_states, std::get<std::string>(parts)));
+}
+
+}  // namespace
 
 struct ReproductionNumber::Parts {
   Parts(const model::Model& given, double start, const Effort& effort)
@@ -31,8 +56,13 @@ struct ReproductionNumber::Parts {
 
 ReproductionNumber::ReproductionNumber(const model::Model& model, double start,
                                        const jit::Target& target, std::int64_t expected_runs)
-    : parts_(std::make_unique<Parts>(model, start,
-                                     Effort{target, static_cast<double>(expected_runs)})) {}
+    : arrays_(array_method(model, start)) {
+  if (arrays_) return;
+  parts_ = std::make_unique<Parts>(written_out(model, start, "R0"), start,
+                                   Effort{target, static_cast<double>(expected_runs)});
+}
+
+const model::Model& ReproductionNumber::model() const { return parts_->model; }
 
 ReproductionNumber::ReproductionNumber(ReproductionNumber&&) noexcept = default;
 ReproductionNumber::~ReproductionNumber() = default;
@@ -41,6 +71,7 @@ const model::NextGeneration& ReproductionNumber::next_generation() const { retur
 
 Reproduction ReproductionNumber::operator()(const Table& parameters, bool with_gradient,
                                             const std::atomic<bool>* stop) const {
+  if (arrays_) return (*arrays_)(parameters, with_gradient, stop);
   const DiseaseFreeState::Found found = parts_->state(parameters, stop);
   const R0AtState at_state = parts_->method(parameters, found.states, with_gradient, stop);
   Reproduction result{at_state.r0, std::vector(parameters.rows(), Cause::none)};

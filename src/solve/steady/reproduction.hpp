@@ -23,6 +23,10 @@ struct DiseaseFreeStates {
   std::vector<bool> are_shares;
 };
 
+class ArrayR0;
+
+/// A model with strata is written out if it is small, and otherwise iterated on as arrays. Throws
+/// `InputError` if neither can be done.
 class ReproductionNumber {
  public:
   ReproductionNumber(const model::Model& model, double start, const jit::Target& target,
@@ -33,12 +37,18 @@ class ReproductionNumber {
   Reproduction operator()(const Table& parameters, bool with_gradient,
                           const std::atomic<bool>* stop = nullptr) const;
 
+  /// Null unless it works on arrays. The functions below are only for when it does not.
+  const ArrayR0* on_arrays() const { return arrays_.get(); }
+
+  /// The model without strata that the following are of.
+  const model::Model& model() const;
   /// For a few rows. It includes the states that R0 does not need.
   DiseaseFreeStates disease_free(const Table& parameters) const;
   const model::NextGeneration& next_generation() const;
 
  private:
   struct Parts;
+  std::unique_ptr<const ArrayR0> arrays_;
   std::unique_ptr<const Parts> parts_;
 };
 

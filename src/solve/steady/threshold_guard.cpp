@@ -5,6 +5,7 @@
 
 #include "jit/function.hpp"
 #include "model/generic_point.hpp"
+#include "solve/steady/array_r0.hpp"
 #include "solve/steady/floquet.hpp"
 #include "solve/steady/next_generation_matrix.hpp"
 
@@ -136,9 +137,14 @@ bool ThresholdTest::starts_on_other_side() const {
   return (r0 - 1) * (initial_rt - 1) < 0 && std::abs(r0 - initial_rt) > noticeable;
 }
 
-std::vector<ThresholdTest> test_threshold(const model::Model& model, double start,
-                                          const ReproductionNumber& reproduction,
+std::vector<ThresholdTest> test_threshold(double start, const ReproductionNumber& reproduction,
                                           const Table& parameters, const jit::Target& target) {
+  if (const ArrayR0* arrays = reproduction.on_arrays()) {
+    std::vector<ThresholdTest> tests;
+    for (const auto& row : parameters.rowwise()) tests.push_back(arrays->test(row));
+    return tests;
+  }
+  const model::Model& model = reproduction.model();
   const model::NextGeneration& parts = reproduction.next_generation();
   const Eigen::VectorXd r0 = reproduction(parameters, false).r0;
   const Table initial =

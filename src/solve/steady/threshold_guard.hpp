@@ -25,8 +25,7 @@ struct ThresholdTest {
 };
 
 /// A test for each row of `parameters`. Each costs up to the cube of the number of states.
-std::vector<ThresholdTest> test_threshold(const model::Model& model, double start,
-                                          const ReproductionNumber& reproduction,
+std::vector<ThresholdTest> test_threshold(double start, const ReproductionNumber& reproduction,
                                           const Table& parameters, const jit::Target& target);
 
 }  // namespace episweep::solve

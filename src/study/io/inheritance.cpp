@@ -8,6 +8,7 @@
 #include "study/io/fields.hpp"
 #include "study/io/text.hpp"
 #include "study/limits.hpp"
+#include "study/strata/keys.hpp"
 
 namespace episweep::study {
 namespace {
@@ -43,20 +44,46 @@ std::shared_ptr<const Source> open_model(const Value& reference) {
 }
 
 /// The entry of `table` that `entry` overrides. "S->I" is the same flow as "S -> I".
-Value* counterpart(Value& table, const Entry& entry, bool is_flow) {
-  if (Value* same = table.find(entry.key); same != nullptr || !is_flow) return same;
-  const auto ends = flow_ends(entry.key);
+/// `gamma` is the same as `gamma[age]`, if `age` is among the `dimensions`.
+Value* counterpart(Value& table, const Entry& entry, bool is_flow, const Value& dimensions) {
+  if (Value* same = table.find(entry.key)) return same;
+  const auto plain = [&](const std::string& key) {
+    const auto ends = is_flow ? flow_ends(key) : std::nullopt;
+    return replace_all(ends ? fmt::format("{}->{}", ends->first, ends->second) : key, " ", "");
+  };
+  if (!is_flow && base_name(entry.key) == entry.key) {
+    const auto is_dimension = [&](const expr::Subscript& s) {
+      return s.kind == expr::Subscript::Kind::name &&
+             dimensions.find(s.dimension.empty() ? s.text : s.dimension);
+    };
+    for (Entry& other : *table.as<Table>()) {
+      if (other.place.source != entry.place.source && base_name(other.key) == entry.key &&
+          std::ranges::all_of(parse_key(other).subscripts, is_dimension))
+        return &other.value;
+    }
+    return nullptr;
+  }
   for (Entry& other : *table.as<Table>()) {
-    const bool is_below = other.place.source != entry.place.source;
-    if (is_below && ends && flow_ends(other.key) == ends) return &other.value;
+    if (other.place.source != entry.place.source && plain(other.key) == plain(entry.key))
+      return &other.value;
   }
   return nullptr;
 }
 
 /// Merges `upper` into `lower`, which is `depth` tables down in `section`. `upper` takes priority.
-void overlay(Value& lower, Value upper, std::string_view section, int depth) {
+void overlay(Value& lower, Value upper, std::string_view section, int depth,
+             const Value& dimensions) {
   // A parameter keeps its unit when it gets a new value, and the other way round.
-  if (depth == 2 && (section == "parameters" || section == "states")) {
+  if (depth == 2 && (section == "parameters" || section == "states" || section == "data")) {
+    // A new value takes the place of a file, and a file that of a value.
+    const bool is_value = !upper.as<Table>() || upper.find("value") || upper.find("entries");
+    for (const char* key : {"file", "column", "index", "entries"}) {
+      if (is_value) lower.take(key);
+    }
+    if (upper.find("file") || upper.find("entries")) {
+      if (!lower.as<Table>()) lower.data = Table();
+      for (const char* key : {"value", "entries"}) lower.take(key);
+    }
     for (Value* side : {&lower, &upper}) {
       if (side->as<Table>() || !(lower.as<Table>() || upper.as<Table>())) continue;
       *side = Value{Table{{"value", side->place, *side}}, side->place};
@@ -72,12 +99,18 @@ void overlay(Value& lower, Value upper, std::string_view section, int depth) {
     return;
   }
   for (Entry& entry : *upper.as<Table>()) {
-    if (Value* below = counterpart(lower, entry, depth == 1 && section == "flows")) {
-      overlay(*below, std::move(entry.value), depth == 0 ? entry.key : section, depth + 1);
+    if (Value* below = counterpart(lower, entry, depth == 1 && section == "flows", dimensions)) {
+      overlay(*below, std::move(entry.value), depth == 0 ? entry.key : section, depth + 1,
+              dimensions);
     } else {
       lower.as<Table>()->push_back(std::move(entry));
     }
   }
+}
+
+void overlay_document(Value& lower, Value upper) {
+  const Value* dimensions = lower.find("dimensions");
+  overlay(lower, std::move(upper), "", 0, dimensions != nullptr ? Value(*dimensions) : Value());
 }
 
 Value merged_with_model(Value document, std::vector<std::string> chain) {
@@ -99,7 +132,7 @@ Value merged_with_model(Value document, std::vector<std::string> chain) {
   }
   chain.push_back(source->name);
   Value model = merged_with_model(parse_toml(source), std::move(chain));
-  overlay(model, std::move(document), "", 0);
+  overlay_document(model, std::move(document));
   return model;
 }
 
@@ -121,7 +154,7 @@ Value flatten(const std::shared_ptr<const Source>& source,
     if (auto model = changes.back().take("model")) document.set("model", std::move(*model));
   }
   document = merged_with_model(std::move(document), {source->name});
-  for (Value& change : changes) overlay(document, std::move(change), "", 0);
+  for (Value& change : changes) overlay_document(document, std::move(change));
   return document;
 }
 

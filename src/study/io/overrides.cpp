@@ -13,6 +13,8 @@ using SharedSource = std::shared_ptr<const Source>;
 std::size_t find_outside_quotes(std::string_view text, char wanted) {
   char quote = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
+    // A label in a key's brackets may hold any sign.
+    if (quote == 0 && text[at] == '[' && text.find(']', at) != text.npos) at = text.find(']', at);
     if (quote == 0 && text[at] == wanted) return at;
     if (text[at] == quote) {
       quote = 0;

@@ -1,0 +1,26 @@
+// The entries of a table, by the name that they give a value to.
+#pragma once
+
+#include "study/io/document.hpp"
+#include "study/strata/dimensions.hpp"
+
+namespace episweep::study {
+
+/// A scalar has one entry. An array may have more, for some of its elements.
+struct Variable {
+  std::string name;
+  Place place;
+  std::vector<const Entry*> entries;
+};
+
+/// In the order in which they first appear. They point into `table`.
+std::vector<Variable> variables_in(const Table& table);
+
+/// By the entry that names a dimension in every place. Throws a `Diagnostic` if an array has none.
+model::Shape declared_shape(const Variable& variable, const Dimensions& dimensions);
+
+/// The places of the variables, each after those that its expressions name. Those on a cycle are
+/// reported, and are still listed.
+std::vector<int> dependency_order(const std::vector<Variable>& variables, Diagnostics& diagnostics);
+
+}  // namespace episweep::study
