@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "study/io/csv.hpp"
-#include "study/io/text.hpp"
+#include "study/io/csv_cells.hpp"
 #include "study/reading.hpp"
 
 namespace episweep::study {
@@ -19,17 +19,6 @@ std::vector<std::string> possible_columns(Reading& reading) {
   for (const auto& parameter : reading.study.model.parameters) names.push_back(parameter.name);
   for (const auto& state : reading.study.model.states) names.push_back(state.name);
   return names;
-}
-
-std::shared_ptr<const Source> open_design_file(const Value& path) {
-  const std::filesystem::path file = path.place.source->folder / text_of(path);
-  try {
-    return std::make_shared<Source>(Source{file.string(), read_text(file)});
-  } catch (const Diagnostic& error) {
-    throw Diagnostic(
-        path.place, error.what(),
-        error.hint.empty() ? "a path in a study starts at the study's folder" : error.hint);
-  }
 }
 
 Value as_inputs(const std::vector<Column>& columns, const Place& place) {
@@ -63,7 +52,7 @@ void fold_design_file(Reading& reading) {
     if (!method || (!inputs.empty() && std::ranges::all_of(inputs, has_values))) return;
     throw Diagnostic(method->place, "the design 'file' needs a path", "add path = \"design.csv\"");
   }
-  const auto columns = read_csv(open_design_file(*path), possible_columns(reading), !inputs.empty(),
+  const auto columns = read_csv(open_csv_file(*path), possible_columns(reading), !inputs.empty(),
                                 reading.diagnostics);
   if (!method) design->set("method", {std::string("file"), design->place});
   reading.document.set("inputs", as_inputs(columns, path->place));

@@ -3,103 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <span>
 
+#include "study/io/csv_cells.hpp"
 #include "study/io/csv_numbers.hpp"
-#include "study/io/text.hpp"
 #include "study/limits.hpp"
 #include "support/spelling.hpp"
 
 namespace episweep::study {
 namespace {
-
-/// Cells and lines are views of the source's text, so each knows its place.
-using Cells = std::vector<std::string_view>;
-
-std::string_view unquoted(std::string_view cell) {
-  cell = trim(cell);
-  if (cell.starts_with("=\"")) cell.remove_prefix(1);  // How a spreadsheet is told to keep digits.
-  const bool is_quoted =
-      cell.size() > 1 && cell.find_first_of("\"'") == 0 && cell.back() == cell[0];
-  return is_quoted ? trim(cell.substr(1, cell.size() - 2)) : cell;
-}
-
-/// Calls `take` with each cell, and returns whether the last ends within quotes. A quote within a
-/// plain cell, as in 5", is text.
-template <class Take>
-bool scan(std::string_view line, char separator, const Take& take) {
-  bool in_quotes = false;
-  bool is_quoted = false;
-  std::size_t start = 0;
-  for (std::size_t at = 0; at <= line.size(); ++at) {
-    if (at < line.size() && line[at] == '"') {
-      is_quoted =
-          is_quoted || trim(line.substr(start, at - start)).find_first_not_of('=') == line.npos;
-      in_quotes = is_quoted && !in_quotes;
-    }
-    if (at < line.size() && (in_quotes || line[at] != separator)) continue;
-    if (separator != ' ' || at > start) take(line.substr(start, at - start));
-    start = at + 1;
-    is_quoted = false;
-  }
-  return in_quotes;
-}
-
-Cells split(std::string_view line, char separator) {
-  Cells cells;
-  scan(line, separator, [&](std::string_view cell) { cells.push_back(unquoted(cell)); });
-  return cells;
-}
-
-bool has_open_quote(std::string_view line, char separator) {
-  return line.find('"') != line.npos && scan(line, separator, [](std::string_view) {});
-}
-
-/// The lines that hold more than separators.
-std::vector<std::string_view> filled_lines(std::string_view text) {
-  std::vector<std::string_view> lines;
-  while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    if (trim(line).find_first_not_of(",;|\t\" ") != line.npos) lines.push_back(line);
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
-  }
-  return lines;
-}
-
-/// ASCII, Latin-1 and Greek letters in lower case, as code points.
-std::u32string case_folded(std::string_view text) {
-  std::u32string codes;
-  for (const unsigned char byte : text) {
-    if (continues_character(static_cast<char>(byte)) && !codes.empty()) {
-      codes.back() = codes.back() << 6 | (byte & 0x3F);
-    } else {
-      codes += byte < 0x80 ? byte : byte & 0x1F;
-    }
-  }
-  for (char32_t& c : codes) {
-    if ((c >= U'A' && c <= U'Z') || (c >= U'À' && c <= U'Þ') || (c >= U'Α' && c <= U'Ω')) c += 0x20;
-  }
-  return codes;
-}
-
-/// The names that a header cell may mean: itself, or else those in another letter case.
-std::vector<std::string> meanings_of(std::string_view cell, const std::vector<std::string>& names) {
-  if (std::ranges::count(names, cell) > 0) return {std::string(cell)};
-  std::vector<std::string> found;
-  const std::u32string wanted = case_folded(cell);
-  std::ranges::copy_if(names, std::back_inserter(found), [&](const std::string& name) {
-    return name.size() == cell.size() && case_folded(name) == wanted;
-  });
-  return found;
-}
-
-/// A comment needs the space. Otherwise a row that begins with a spreadsheet's #N/A would be lost.
-bool is_comment(std::string_view line) { return trim(line).starts_with("# "); }
-
-bool is_number(std::string_view cell) {
-  const Readings readings = readings_of(cell);
-  return readings.with_point || readings.with_comma;
-}
 
 struct Header {
   std::size_t line = 0;
@@ -109,8 +20,8 @@ struct Header {
 /// Whether `line` is a row of data under `head`. Its other cells may hold any text, even a name.
 bool has_numbers_under_names(std::string_view head, std::string_view line, char separator,
                              const std::vector<std::string>& names) {
-  const Cells heads = split(head, separator);
-  const Cells cells = split(line, separator);
+  const Cells heads = split_cells(head, separator);
+  const Cells cells = split_cells(line, separator);
   for (std::size_t i = 0; i < heads.size(); ++i) {
     if (!meanings_of(heads[i], names).empty() && (i >= cells.size() || !is_number(cells[i])))
       return false;
@@ -121,7 +32,8 @@ bool has_numbers_under_names(std::string_view head, std::string_view line, char 
 /// Whether the words of line `i` head columns of numbers, and are not just a title's.
 bool heads_aligned_columns(const std::vector<std::string_view>& lines, std::size_t i,
                            const std::vector<std::string>& names) {
-  return i + 1 < lines.size() && split(lines[i], ' ').size() == split(lines[i + 1], ' ').size() &&
+  return i + 1 < lines.size() &&
+         split_cells(lines[i], ' ').size() == split_cells(lines[i + 1], ' ').size() &&
          lines[i].find_first_of(",;\t|") == std::string_view::npos &&
          has_numbers_under_names(lines[i], lines[i + 1], ' ', names);
 }
@@ -130,16 +42,14 @@ bool heads_aligned_columns(const std::vector<std::string_view>& lines, std::size
 /// the one that shows most names there. A title may well mention some inputs too.
 std::optional<Header> find_header(const std::vector<std::string_view>& lines,
                                   const std::vector<std::string>& names) {
-  // In lines. It limits the search in a file with no header.
-  constexpr std::size_t longest_title = 100;
   std::optional<Header> header;
-  for (std::size_t i = 0; i < std::min(lines.size(), longest_title); ++i) {
+  for (std::size_t i = 0; i < std::min(lines.size(), max_title_lines); ++i) {
     if (header && is_comment(lines[i])) continue;
     if (header && has_numbers_under_names(lines[header->line], lines[i], header->separator, names))
       return header;
     std::ptrdiff_t most = 0;
     for (const char separator : {';', '\t', ',', '|', ' '}) {
-      const Cells cells = split(lines[i], separator);
+      const Cells cells = split_cells(lines[i], separator);
       const auto is_data = [](std::string_view cell) { return cell.empty() || is_number(cell); };
       if (std::ranges::all_of(cells, is_data) && header) return header;
       const auto count = std::ranges::count_if(
@@ -171,8 +81,8 @@ class CsvReader {
     read_header(lines[header->line], header->separator, needs_all);
     for (std::size_t i = header->line + 1; i < lines.size(); ++i) {
       if (is_comment(lines[i])) continue;
-      const std::string_view row = whole_row(lines, i, header->separator);
-      read_row(row, split(row, header->separator));
+      const std::string_view row = whole_row(source_, lines, i, header->separator);
+      read_row(row, split_cells(row, header->separator));
     }
     if (rows_ == 0)
       throw Diagnostic(place_of(lines[header->line]), "there are no rows below the header");
@@ -193,30 +103,8 @@ class CsvReader {
 
   Diagnostic bad_cell(std::string_view cell, std::size_t column, const std::string& cause,
                       const std::string& hint) const {
-    const Place place = place_of(cell);
-    const bool is_named = column < columns_.size() && !columns_[column].name.empty();
-    return {place,
-            fmt::format("row {}, column {}{}: {}", place.line, column + 1,
-                        is_named ? fmt::format(" ({})", columns_[column].name) : "", cause),
-            hint};
-  }
-
-  /// A note in quotes may run over several lines. Moves `i` on to the last of them.
-  std::string_view whole_row(const std::vector<std::string_view>& lines, std::size_t& i,
-                             char separator) const {
-    const std::string_view first = lines[i];
-    if (!has_open_quote(first, separator)) return first;
-    const std::string_view rest(first.data(), source_->text.data() + source_->text.size());
-    std::size_t end = first.size();
-    do {
-      end = rest.find('"', end);
-      if (end == rest.npos)
-        throw Diagnostic(place_of(first), "a quote in this row is never closed",
-                         "add one, or remove it");
-      end = std::min(rest.find('\n', end), rest.size());
-    } while (has_open_quote(rest.substr(0, end), separator));
-    while (i + 1 < lines.size() && lines[i + 1].data() < rest.data() + end) ++i;
-    return rest.substr(0, end);
+    return cell_diagnostic(source_, cell, column,
+                           column < columns_.size() ? columns_[column].name : "", cause, hint);
   }
 
   bool has_column(const std::string& name) const {
@@ -240,7 +128,7 @@ class CsvReader {
   }
 
   void read_header(std::string_view line, char separator, bool needs_all) {
-    heads_ = split(line, separator);
+    heads_ = split_cells(line, separator);
     for (const std::string_view cell : heads_) columns_.push_back({name_of_column(cell)});
     marks_.has_semicolons = separator == ';' && columns_.size() > 1;
     std::vector<std::string> missing = names_;
@@ -259,12 +147,6 @@ class CsvReader {
                        fmt::format("there is no column for the input '{}'", missing.front()),
                        "add one, or remove it from [inputs]");
     }
-  }
-
-  static bool is_label_of_total(std::string_view cell) {
-    static const std::vector<std::string> labels = {"total", "totals", "grand total",
-                                                    "sum",   "mean",   "average"};
-    return !meanings_of(cell, labels).empty();
   }
 
   /// pandas and R number the rows, from 0 or from 1, in a first column with no name.
@@ -301,7 +183,7 @@ class CsvReader {
     const Readings readings = readings_of(cell);
     if (!readings.with_point && !readings.with_comma) {
       throw bad_cell(cell, column, fmt::format("'{}' is not a finite number", cell),
-                     "write a plain number, such as 0.25, with no unit or per cent sign");
+                     plain_number_hint);
     }
     marks_.note(readings);
     if (readings.is_ambiguous()) ambiguous_.push_back({cell, rows_, column});
@@ -312,10 +194,8 @@ class CsvReader {
     for (const auto& [cell, row, column] : ambiguous_) {
       const auto value = marks_.resolve(cell);
       if (!value) {
-        const Readings readings = readings_of(cell);
-        const auto [small, large] = std::minmax(*readings.with_point, *readings.with_comma);
         throw bad_cell(cell, column, fmt::format("'{}' is ambiguous", cell),
-                       fmt::format("write {:.4f} or {}", small, large));
+                       ambiguous_number_hint(cell));
       }
       columns_[column].values[row] = *value;
     }

@@ -1,5 +1,8 @@
 #include "study/io/csv_numbers.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -51,6 +54,17 @@ Readings readings_of(std::string_view cell) {
     }
   }
   return {read_with(plain, '.', ','), read_with(plain, ',', '.')};
+}
+
+bool is_number(std::string_view cell) {
+  const Readings readings = readings_of(cell);
+  return readings.with_point || readings.with_comma;
+}
+
+std::string ambiguous_number_hint(std::string_view cell) {
+  const Readings readings = readings_of(cell);
+  const auto [small, large] = std::minmax(*readings.with_point, *readings.with_comma);
+  return fmt::format("write {:.4f} or {}", small, large);
 }
 
 void DecimalMarks::note(const Readings& readings) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace episweep::study {
@@ -15,6 +16,13 @@ struct Readings {
 };
 
 Readings readings_of(std::string_view cell);
+/// Under either decimal mark.
+bool is_number(std::string_view cell);
+
+inline constexpr const char* plain_number_hint =
+    "write a plain number, such as 0.25, with no unit or per cent sign";
+/// Both readings of an ambiguous cell, each written so that it has only one.
+std::string ambiguous_number_hint(std::string_view cell);
 
 /// What a file shows of its decimal mark.
 struct DecimalMarks {

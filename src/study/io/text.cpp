@@ -156,11 +156,12 @@ std::size_t leading_space(std::string_view text) {
 
 std::string_view trim(std::string_view text) {
   while (const std::size_t size = leading_space(text)) text.remove_prefix(size);
-  while (true) {
+  while (!text.empty() && !std::isgraph(static_cast<unsigned char>(text.back()))) {
     const auto found = std::ranges::find_if(spaces, [&](auto s) { return text.ends_with(s); });
     if (found == spaces.end()) return text;
     text.remove_suffix(found->size());
   }
+  return text;
 }
 
 std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {
