@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "study/io/csv.hpp"
-#include "study/io/text.hpp"
+#include "study/io/csv_cells.hpp"
 #include "study/reading.hpp"
 #include "study/strata/arrays.hpp"
 
@@ -33,17 +33,6 @@ Keys possible_columns(Reading& reading) {
       add(variable.name, variable.place);
   }
   return keys;
-}
-
-std::shared_ptr<const Source> open_design_file(const Value& path) {
-  const std::filesystem::path file = path.place.source->folder / text_of(path);
-  try {
-    return std::make_shared<Source>(Source{file.string(), read_text(file)});
-  } catch (const Diagnostic& error) {
-    throw Diagnostic(
-        path.place, error.what(),
-        error.hint.empty() ? "a path in a study starts at the study's folder" : error.hint);
-  }
 }
 
 Value as_inputs(const std::vector<Column>& columns, const Keys& keys, const Place& place) {
@@ -81,8 +70,7 @@ void fold_design_file(Reading& reading) {
   const Keys keys = possible_columns(reading);
   std::vector<std::string> names;
   for (const auto& [name, key] : keys) names.push_back(name);
-  const auto columns =
-      read_csv(open_design_file(*path), names, !inputs.empty(), reading.diagnostics);
+  const auto columns = read_csv(open_csv_file(*path), names, !inputs.empty(), reading.diagnostics);
   if (!method) design->set("method", {std::string("file"), design->place});
   reading.document.set("inputs", as_inputs(columns, keys, path->place));
 }
