@@ -33,7 +33,8 @@ struct EvaluateOptions {
   const std::atomic<bool>* stop = nullptr;
 };
 
-/// The numbers are those that `run` gives for the same values, bit for bit. A failed run has NaN.
+/// The numbers are those that `run` gives for the same values, bit for bit. A failed run has NaN
+/// in all that it did not reach.
 struct Evaluation {
   /// The labels of the axes `scenario`, `output`, `parameter` and `time`.
   std::vector<std::string> scenarios, output_names, parameters;
@@ -41,7 +42,7 @@ struct Evaluation {
 
   std::vector<Status> statuses;  ///< (scenario, sample)
   Array outputs;                 ///< (scenario, sample, output)
-  /// For each of the options' trajectories: (scenario, sample, time).
+  /// For each of the options' trajectories: (scenario, sample, time), and then any dimensions.
   std::vector<Array> trajectories;
   /// For each of the options' gradients: (scenario, sample, parameter). They are exact derivatives
   /// by the matrix's columns, and not normalised.

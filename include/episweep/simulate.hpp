@@ -32,7 +32,8 @@ struct Simulation {
   std::vector<NamedValue> outputs;
   std::vector<double> time;        ///< The saved times. Empty if the study has no `[time]`.
   std::int64_t times_reached = 0;  ///< How many of them the run reached. Later values are NaN.
-  std::vector<Trajectory> trajectories;  ///< Every state, then the other stored trajectories.
+  /// Every state, then the other stored trajectories. An array has one for each element.
+  std::vector<Trajectory> trajectories;
   std::vector<std::string> warnings;
 };
 

@@ -29,12 +29,17 @@ class Study {
   const std::string& doi() const;
   const std::string& time_unit() const;
 
-  /// These are names, in the order of the result file's axes and groups.
+  /// These are names, in the order of the result file's axes and groups. An array has one for each
+  /// element, such as `gamma[adult]`.
   std::vector<std::string> states() const;
   std::vector<std::string> parameters() const;
   std::vector<std::string> inputs() const;
   std::vector<std::string> outputs() const;
   std::vector<std::string> scenarios() const;
+  /// The model's dimensions, and the labels of one. `labels` throws `InputError` for another name.
+  std::vector<std::string> dimensions() const;
+  const std::vector<std::string>& labels(const std::string& dimension) const;
+
   /// One TOML text that needs no other file, and parses to the same study.
   const std::string& text() const;
   /// The rows of the design. Each is run once for each scenario.

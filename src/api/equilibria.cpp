@@ -5,15 +5,16 @@
 #include "episweep/error.hpp"
 #include "expr/parse.hpp"
 #include "expr/walk.hpp"
+#include "model/written_out.hpp"
 #include "support/format.hpp"
 
 namespace episweep {
 namespace {
 
-const model::Model& model_with_states(const Study& study, const EquilibriaOptions& options) {
+model::Model model_with_states(const Study& study, const EquilibriaOptions& options) {
   const model::Model& model = api::scenario_named(study.definition(), options.scenario).model;
   if (model.states.empty()) throw InputError("a study with no [states] has no equilibria");
-  return model;
+  return written_out(model, start_time(study.definition()), "the search for equilibria");
 }
 
 /// Fills in what an `EquilibriumSet` and a `BifurcationDiagram` both say of their model.
@@ -42,7 +43,7 @@ bool is_usable(const ParameterRange& range) {
 }  // namespace
 
 EquilibriumSet equilibria(const Study& study, const EquilibriaOptions& options) {
-  const model::Model& model = model_with_states(study, options);
+  const model::Model model = model_with_states(study, options);
   const double start = start_time(study.definition());
   EquilibriumSet found = bifurcation::find_equilibria(model, start, jit::find_target(options.cpu));
   describe_model(found, model, start);
@@ -51,7 +52,7 @@ EquilibriumSet equilibria(const Study& study, const EquilibriaOptions& options) 
 
 BifurcationDiagram bifurcation_diagram(const Study& study, const ParameterRange& range,
                                        const EquilibriaOptions& options) {
-  const model::Model& model = model_with_states(study, options);
+  const model::Model model = model_with_states(study, options);
   const int parameter = api::place_of(range.name, study.parameters(), "parameter");
   if (!is_usable(range)) {
     throw InputError(fmt::format("the range of '{}' needs two different numbers, not {} and {}",

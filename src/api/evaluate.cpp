@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include "api/names.hpp"
 #include "episweep/error.hpp"
+#include "study/stored_arrays.hpp"
 #include "support/format.hpp"
 #include "support/machine.hpp"
 #include "sweep/runner.hpp"
@@ -30,12 +31,15 @@ study::Request evaluation_request(const Study& study, const EvaluateOptions& opt
   request.differentiated = places(options.gradients, study.outputs(), "output");
   request.by_inputs_only = true;
   request.trajectories = options.trajectories;
+  places(options.trajectories, options.trajectories, "trajectory");
   if (!definition.time && !request.trajectories.empty())
     throw InputError("there are no trajectories without a [time] table");
   return request;
 }
 
 solve::Table checked_table(const Matrix& matrix, const std::vector<std::string>& columns) {
+  if (columns.empty() && matrix.columns > 0)
+    throw InputError("the study has no inputs, so the options must name the matrix's parameters");
   if (matrix.columns != std::ssize(columns)) {
     throw InputError(
         fmt::format("the matrix has {}, but there {} {}: {}",
@@ -68,6 +72,14 @@ Array stacked(const sweep::ScenarioResults& results, const std::string& last,
         table;
   }
   return array;
+}
+
+/// Splits a trajectory's last axis into time and its dimensions.
+void add_strata(Array& array, const study::Study& study, const std::string& name) {
+  const model::Shape shape = trajectory_of(study, study.scenarios.front(), name).shape;
+  array.shape.back() = std::ssize(study.saved_times);
+  for (const int dimension : shape) array.shape.push_back(study.model.dimensions[dimension].size());
+  std::ranges::copy(study::axis_names(study.model, shape), std::back_inserter(array.axes));
 }
 
 }  // namespace
@@ -121,8 +133,9 @@ Evaluation Evaluator::operator()(const Matrix& values) const {
   evaluation.outputs =
       stacked(results, "output", [&](std::size_t s) -> auto& { return results[s].outputs; });
   for (std::size_t i = 0; i < runner.request().trajectories.size(); ++i) {
-    evaluation.trajectories.push_back(stacked(
+    Array& array = evaluation.trajectories.emplace_back(stacked(
         results, "time", [&](std::size_t s) -> auto& { return results[s].trajectories[i]; }));
+    add_strata(array, runner.study(), runner.request().trajectories[i]);
   }
   for (std::size_t i = 0; i < runner.request().differentiated.size(); ++i) {
     evaluation.gradients.push_back(stacked(results, "parameter", [&](std::size_t s) {

@@ -16,7 +16,8 @@ study::Request simulation_request(const study::Study& study, int scenario) {
   if (!study.time) return request;
   request.trajectories = api::names_of(study.model.states);
   for (const std::string& name : study.trajectories) {
-    if (std::ranges::count(request.trajectories, name) == 0) request.trajectories.push_back(name);
+    if (std::ranges::count(request.trajectories, name.substr(0, name.find('['))) == 0)
+      request.trajectories.push_back(name);
   }
   return request;
 }
@@ -92,9 +93,15 @@ Simulation simulate(const Study& loaded, const SimulateOptions& options) {
                            ? std::ssize(times)
                            : std::ranges::upper_bound(times, outcome.time) - times.begin(),
       .warnings = accuracy_warnings(runner, target, inputs, results)};
-  for (const std::string& name : runner.request().trajectories) {
-    const auto row = results.trajectories[run.trajectories.size()].row(0);
-    run.trajectories.push_back({name, {row.begin(), row.end()}});
+  for (int k = 0; const std::string& name : runner.request().trajectories) {
+    const std::vector<std::string> elements =
+        element_names(study.model, name, trajectory_of(study, scenario, name).shape);
+    const auto table =
+        results.trajectories[k++].reshaped<Eigen::RowMajor>(times.size(), elements.size());
+    for (int i = 0; i < table.cols(); ++i) {
+      const Eigen::VectorXd values = table.col(i);
+      run.trajectories.push_back({elements[i], {values.begin(), values.end()}});
+    }
   }
   return run;
 }

@@ -31,13 +31,21 @@ const std::string& Study::text() const { return definition_->text; }
 std::int64_t Study::samples() const { return sample::row_count(definition_->design); }
 const std::vector<std::string>& Study::warnings() const { return definition_->warnings; }
 
-std::vector<std::string> Study::states() const { return names_of(definition_->model.states); }
+std::vector<std::string> Study::states() const { return state_names(definition_->model); }
 std::vector<std::string> Study::parameters() const {
   return names_of(definition_->model.parameters);
 }
 std::vector<std::string> Study::inputs() const { return names_of(definition_->design.inputs); }
 std::vector<std::string> Study::outputs() const { return names_of(definition_->model.outputs); }
 std::vector<std::string> Study::scenarios() const { return names_of(definition_->scenarios); }
+
+std::vector<std::string> Study::dimensions() const {
+  return names_of(definition_->model.dimensions);
+}
+
+const std::vector<std::string>& Study::labels(const std::string& dimension) const {
+  return definition_->model.dimensions[api::place_of(dimension, dimensions(), "dimension")].labels;
+}
 
 std::vector<std::string> builtin_model_names() { return names_of(study::builtin_models()); }
 

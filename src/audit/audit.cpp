@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "audit/checks.hpp"
+#include "expr/array.hpp"
+#include "study/stored_arrays.hpp"
 #include "support/format.hpp"
 #include "sweep/step_trial.hpp"
 
@@ -34,8 +36,9 @@ Findings check_parameters(const study::Study& study) {
     for (const expr::Expr& symbol : expr::symbols_of(formulas_of(scenario))) used.insert(symbol);
   }
   Findings findings;
-  for (const model::Parameter& parameter : study.model.parameters) {
-    if (used.contains(parameter.symbol)) continue;
+  const expr::Vector symbols = whole_symbols(parameter_symbols(study.model));
+  for (int k = 0; const model::Array& parameter : whole_parameters(study)) {
+    if (used.contains(symbols[k++])) continue;
     findings.push_back({"parameters", Verdict::warning,
                         fmt::format("{} is unused: no result depends on it.", parameter.name)});
   }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "episweep/error.hpp"
+#include "expr/array.hpp"
 #include "stats/quantiles.hpp"
 #include "sweep/runner.hpp"
 
@@ -27,10 +28,14 @@ struct MeasureSamples {
 };
 
 /// The model with these outputs alone: R0, the integral of the infected, and then the peak and the
-/// last time above `level` of each infected state.
+/// last time above `level` of each infected state, with its strata added up.
 model::Model with_measures(model::Model model, double level) {
   using Kind = model::Probe::Kind;
-  const expr::Vector infected = pick(state_symbols(model), model.infection->infected);
+  expr::Vector infected;
+  for (const int state : model.infection->infected) {
+    const expr::Expr& symbol = model.states[state].symbol;
+    infected.push_back(total(select(infected_elements(model, state), symbol, 0), symbol.size()));
+  }
   model.probes.clear();
   model.outputs.resize(1);
   model.outputs.push_back(

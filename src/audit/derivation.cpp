@@ -8,9 +8,14 @@
 #include "audit/checks.hpp"
 #include "audit/formulas.hpp"
 #include "episweep/error.hpp"
+#include "expr/array.hpp"
 #include "expr/latex.hpp"
 #include "expr/symbolic/budget.hpp"
 #include "expr/symbolic/simplify.hpp"
+#include "expr/write_out.hpp"
+#include "model/written_out.hpp"
+#include "solve/steady/array_r0.hpp"
+#include "study/indexed_form.hpp"
 #include "support/format.hpp"
 #include "sweep/r0_warnings.hpp"
 
@@ -87,7 +92,12 @@ void add_sensitivities(Derivation& derivation, const study::Study& study, model:
   if (derivation.period) options.expected_runs = runs_per_parameter * std::ssize(model.parameters);
   options.differentiated.resize(model.outputs.size());
   std::iota(options.differentiated.begin(), options.differentiated.end(), 0);
-  for (const Expr& parameter : parameter_symbols(model)) {
+  // With strata, searches for more parameters than this, times the work of the rates, take minutes.
+  constexpr double most_search_work = 2e6;
+  const bool has_critical =
+      !has_strata(model) ||
+      std::ssize(model.parameters) * written_out_length(right_hand_side(model)) <= most_search_work;
+  for (const Expr& parameter : has_critical ? parameter_symbols(model) : expr::Vector()) {
     model.outputs.push_back({{}, add_probe(model, model::Probe::Kind::critical, parameter)});
   }
   std::erase_if(model.probes, [&](const model::Probe& probe) { return needs_run(probe.symbol); });
@@ -100,6 +110,7 @@ void add_sensitivities(Derivation& derivation, const study::Study& study, model:
     derivation.sensitivities.push_back(
         {model.outputs[i].name, results.outputs(0, i), {indices.begin(), indices.end()}});
   }
+  if (!has_critical) return;
   const Eigen::RowVectorXd critical = results.outputs.rightCols(parameters.cols());
   derivation.critical.assign(critical.begin(), critical.end());
   for (int p = 0; p < critical.size(); ++p) {
@@ -107,6 +118,69 @@ void add_sensitivities(Derivation& derivation, const study::Study& study, model:
     derivation.critical_change.push_back(own == 0 ? NAN
                                                   : 100 * (critical[p] - own) / std::abs(own));
   }
+}
+
+void add_threshold(Derivation& derivation, const solve::ThresholdTest& test) {
+  derivation.r0.value = test.r0;
+  derivation.initial_rt = test.initial_rt;
+  derivation.contradiction = sweep::on_contradiction(test);
+  for (const auto describe : {sweep::on_other_instability, sweep::on_start}) {
+    if (std::string text = describe(test); !text.empty()) derivation.warnings.push_back(text);
+  }
+}
+
+void require_r0(solve::Cause cause, const model::Model& model) {
+  if (cause != solve::Cause::none)
+    throw Error(solve::explain({cause}, model) + "; 'episweep check' may say more");
+}
+
+/// These two return the elements that new infections enter.
+std::vector<int> derive_written_out(Derivation& derivation,
+                                    const solve::ReproductionNumber& reproduction, double start,
+                                    const jit::Target& target) {
+  const model::Model& model = reproduction.model();
+  const DiseaseFree found = find_disease_free(reproduction, start, target);
+  require_r0(found.cause, model);
+  derivation.notes = notes_on_r0(model, found);
+  if (found.is_periodic) derivation.period = evaluate(*model.infection->period, found.point);
+  add_threshold(derivation, found.test);
+  add_formulas(derivation, model, found);
+  std::vector<int> entered;
+  for (int k = 0; const int state : found.parts.infected) {
+    derivation.infected.push_back(derivation.states[state]);
+    if (!found.parts.new_infections[k++].is(0)) entered.push_back(state);
+  }
+  return entered;
+}
+
+std::vector<int> derive_on_arrays(Derivation& derivation, const model::Model& model,
+                                  const solve::ArrayR0& arrays) {
+  const solve::Table parameters = solve::stated_parameters(model);
+  const solve::Reproduction found = arrays(parameters, false);
+  require_r0(found.causes[0], model);
+  solve::ThresholdTest test = arrays.test(parameters.row(0));
+  test.r0 = found.r0[0];
+  add_threshold(derivation, test);
+
+  const expr::Vector states = state_symbols(model);
+  const auto places_of = [&](const Expr& state) {
+    return model::element_places(
+        states, {static_cast<int>(std::ranges::find(states, state) - states.begin())});
+  };
+  derivation.disease_free.resize(derivation.states.size());
+  const Eigen::VectorXd values = arrays.disease_free(parameters.row(0));
+  for (int i = 0; const Expr& state : arrays.parts().uninfected) {
+    for (const int place : places_of(state)) derivation.disease_free[place].value = values[i++];
+  }
+  std::vector<int> entered;
+  for (int k = 0; const Expr& state : arrays.parts().infected) {
+    for (const int place : places_of(state)) {
+      derivation.disease_free[place].value = 0;
+      derivation.infected.push_back(derivation.states[place]);
+    }
+    if (!arrays.parts().new_infections[k++].is(0)) entered.push_back(places_of(state).front());
+  }
+  return entered;
 }
 
 std::vector<int> ranked(const std::vector<double>& indices) {
@@ -137,27 +211,21 @@ Derivation derive_r0(const study::Study& study, const study::Scenario& scenario,
                      const jit::Target& target) {
   require_infection(study);
   const model::Model& model = scenario.model;
-  const DiseaseFree found = find_disease_free(model, start_time(study), target);
-  if (found.cause != solve::Cause::none) {
-    throw Error(solve::explain({found.cause}, model) + "; 'episweep check' may say more");
-  }
-  Derivation derivation{.scenario = scenario.name,
-                        .r0 = {.value = found.test.r0},
-                        .notes = notes_on_r0(model, found)};
-  for (const model::State& state : model.states) derivation.states.push_back(state.name);
+  Derivation derivation{.scenario = scenario.name, .states = state_names(model)};
   for (const model::Parameter& p : model.parameters)
     derivation.parameters.push_back({p.name, p.value});
-  for (const int state : found.parts.infected)
-    derivation.infected.push_back(model.states[state].name);
+
   for (const std::string& warning : study.r0_warnings)
     derivation.study_warnings.push_back(as_sentence(warning));
-  if (found.is_periodic) derivation.period = evaluate(*model.infection->period, found.point);
-  derivation.initial_rt = found.test.initial_rt;
-  derivation.contradiction = sweep::on_contradiction(found.test);
-  for (const auto describe : {sweep::on_other_instability, sweep::on_start}) {
-    if (std::string text = describe(found.test); !text.empty()) derivation.warnings.push_back(text);
+  const solve::ReproductionNumber reproduction(model, start_time(study), target, 1);
+  std::vector<int> entered =
+      reproduction.on_arrays() != nullptr
+          ? derive_on_arrays(derivation, model, *reproduction.on_arrays())
+          : derive_written_out(derivation, reproduction, start_time(study), target);
+  if (has_strata(model)) {
+    for (int& place : entered) place = state_of(model, place).first;
+    derivation.indexed = indexed_form(study, scenario, entered);
   }
-  add_formulas(derivation, model, found);
   add_sensitivities(derivation, study, model, target);
   derivation.ranking = ranked(derivation.sensitivities.front().indices);
   return derivation;

@@ -4,8 +4,9 @@
 
 namespace episweep::audit {
 
-DiseaseFree find_disease_free(const model::Model& model, double start, const jit::Target& target) {
-  const solve::ReproductionNumber reproduction(model, start, target, 1);
+DiseaseFree find_disease_free(const solve::ReproductionNumber& reproduction, double start,
+                              const jit::Target& target) {
+  const model::Model& model = reproduction.model();
   const model::NextGeneration& parts = reproduction.next_generation();
   const solve::Table parameters = solve::stated_parameters(model);
   const auto [states, are_shares] = reproduction.disease_free(parameters);

@@ -18,8 +18,9 @@ struct DiseaseFree {
   solve::DiseaseFreeSystem system;
 };
 
-/// The model must have `infection`.
-DiseaseFree find_disease_free(const model::Model& model, double start, const jit::Target& target);
+/// For the model of `reproduction`, which must not work on arrays.
+DiseaseFree find_disease_free(const solve::ReproductionNumber& reproduction, double start,
+                              const jit::Target& target);
 
 Eigen::MatrixXd matrix_at(const expr::SparseMatrix& matrix, std::size_t size,
                           const expr::Values& point);

@@ -4,10 +4,12 @@
 #include <numeric>
 
 #include "audit/checks.hpp"
+#include "expr/array.hpp"
 #include "expr/symbolic/simplify.hpp"
 #include "model/invariant_region.hpp"
 #include "model/positivity.hpp"
 #include "model/totals.hpp"
+#include "model/written_out.hpp"
 
 namespace episweep::audit {
 namespace {
@@ -15,15 +17,15 @@ namespace {
 using expr::Expr;
 
 /// `ranges` with each input over its whole range, without the far tails of an unbounded one.
-expr::Region with_inputs(expr::Region ranges, const study::Study& study,
+expr::Region with_inputs(expr::Region ranges, const model::Model& model, const study::Study& study,
                          const study::Scenario& scenario) {
   for (std::size_t i = 0; i < study.input_parameters.size(); ++i) {
     const int parameter = study.input_parameters[i];
     if (std::ranges::count(scenario.fixed, parameter) > 0) continue;
     const sample::Distribution& distribution = study.design.inputs[i].distribution;
     constexpr double tail = 1e-6;  // Less than one sample of a large design.
-    ranges[study.model.parameters[parameter].symbol] = {quantile(distribution, tail),
-                                                        quantile(distribution, 1 - tail)};
+    ranges[model.parameters[parameter].symbol] = {quantile(distribution, tail),
+                                                  quantile(distribution, 1 - tail)};
   }
   return ranges;
 }
@@ -32,7 +34,7 @@ class StructureCheck {
  public:
   StructureCheck(const study::Study& study, const study::Scenario& scenario)
       : study_(study), scenario_(scenario) {
-    adopt(scenario.model);
+    adopt(written_out(scenario.model, start_time(study), "check"));
     if (!balance_) return;
     if (const auto resolved = with_totals_resolved(model_, *balance_, ranges_)) adopt(*resolved);
   }
@@ -137,7 +139,7 @@ class StructureCheck {
     std::string_view extent = "at the stated values";
     if (!study_.design.inputs.empty()) {
       const auto further =
-          check_positivity(model_, with_inputs(ranges_, study_, scenario_), populations());
+          check_positivity(model_, with_inputs(ranges_, model_, study_, scenario_), populations());
       for (const model::Unproved& gap : further) report(gap, true);
       if (further.empty()) extent = "at the stated values or within the ranges of the inputs";
     }
@@ -237,6 +239,25 @@ class StructureCheck {
   Findings findings_;
 };
 
+/// What can be said of a model that is too large to write out.
+Findings check_large_model(const model::Model& model) {
+  const model::StatedPoint stated(model);
+  for (const model::State& state : model.states) {
+    const std::vector<double> values = stated(state.initial, state.symbol.size());
+    const auto lowest = std::ranges::min_element(values);
+    if (*lowest >= 0 || !states_are_counts(model)) continue;
+    return {{"positivity", Verdict::error,
+             fmt::format("{} starts at {:.6g}, below zero.",
+                         element_name(model, state.name, state.shape,
+                                      static_cast<int>(lowest - values.begin())),
+                         *lowest)}};
+  }
+  return {{"positivity", Verdict::undecided,
+           fmt::format("Positivity, balance and the invariant region are examined up to {} states. "
+                       "Check the same model with smaller dimensions.",
+                       model::most_written_states)}};
+}
+
 }  // namespace
 
 std::string list_states(const model::Model& model, const std::vector<int>& states,
@@ -250,6 +271,9 @@ std::string list_states(const model::Model& model, const std::vector<int>& state
 }
 
 Findings check_structure(const study::Study& study, const study::Scenario& scenario) {
+  if (has_strata(study.model) &&
+      expr::width_of(state_symbols(study.model)) > model::most_written_states)
+    return check_large_model(scenario.model);
   return StructureCheck(study, scenario).run();
 }
 

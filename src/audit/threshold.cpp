@@ -9,8 +9,10 @@
 #include "audit/disease_free.hpp"
 #include "expr/symbolic/simplify.hpp"
 #include "expr/symbolic/terms.hpp"
+#include "solve/steady/array_r0.hpp"
 #include "solve/steady/conservation.hpp"
 #include "solve/steady/next_generation_matrix.hpp"
+#include "support/format.hpp"
 #include "sweep/r0_warnings.hpp"
 
 namespace episweep::audit {
@@ -19,14 +21,48 @@ namespace {
 using expr::Expr;
 using expr::Vector;
 
+Finding threshold_finding(const solve::ThresholdTest& test) {
+  if (test.contradicts_r0()) return {"threshold", Verdict::error, sweep::on_contradiction(test)};
+  const bool grows = test.against_infection == Stability::unstable;
+  if (test.against_infection == Stability::neutral || grows != (test.r0 > 1)) {
+    return {
+        "threshold", Verdict::undecided,
+        fmt::format("R0 = {:.6g}, and round-off hides whether a few infections grow or die out.",
+                    test.r0)};
+  }
+  return {"threshold", Verdict::ok,
+          fmt::format(
+              "R0 = {:.6g} is {} 1, and the disease-free state is {} infection: a few cases {}{}.",
+              test.r0, grows ? "above" : "below", grows ? "unstable to" : "stable against",
+              grows ? "grow" : "die out",
+              std::isnan(test.growth) ? ""
+                                      : fmt::format(" at the rate {:.4g}", std::abs(test.growth)))};
+}
+
+/// The iteration on arrays gives an R0 only where F and V meet the conditions.
+Findings check_on_arrays(const model::Model& model, const solve::ArrayR0& arrays) {
+  const solve::Table parameters = solve::stated_parameters(model);
+  const solve::Reproduction found = arrays(parameters, false);
+  if (found.causes[0] != solve::Cause::none)
+    return {
+        {"next_generation", Verdict::error, as_sentence(solve::explain({found.causes[0]}, model))}};
+  solve::ThresholdTest test = arrays.test(parameters.row(0));
+  test.r0 = found.r0[0];
+  return {{"next_generation", Verdict::ok,
+           "F has no negative entry, V has no positive one off its diagonal, and without new "
+           "infections the infected die out."},
+          threshold_finding(test)};
+}
+
 class ThresholdCheck {
  public:
-  ThresholdCheck(const model::Model& model, double start, const jit::Target& target)
-      : model_(model),
-        found_(find_disease_free(model, start, target)),
-        rates_(right_hand_side(model)),
-        infected_(pick(state_symbols(model), found_.parts.infected)),
-        uninfected_(pick(state_symbols(model), found_.parts.uninfected)),
+  ThresholdCheck(const solve::ReproductionNumber& reproduction, double start,
+                 const jit::Target& target)
+      : model_(reproduction.model()),
+        found_(find_disease_free(reproduction, start, target)),
+        rates_(right_hand_side(model_)),
+        infected_(pick(state_symbols(model_), found_.parts.infected)),
+        uninfected_(pick(state_symbols(model_), found_.parts.uninfected)),
         start_(start) {}
 
   Findings run() {
@@ -164,24 +200,7 @@ class ThresholdCheck {
   void check_sides() {
     const solve::ThresholdTest& test = found_.test;
     if (test.starts_on_other_side()) add(Verdict::warning, sweep::on_start(test), "start");
-    if (test.contradicts_r0())
-      return add(Verdict::error, sweep::on_contradiction(test), "threshold");
-    const bool grows = test.against_infection == Stability::unstable;
-    if (test.against_infection == Stability::neutral || grows != (test.r0 > 1)) {
-      return add(
-          Verdict::undecided,
-          fmt::format("R0 = {:.6g}, and round-off hides whether a few infections grow or die out.",
-                      test.r0),
-          "threshold");
-    }
-    add(Verdict::ok,
-        fmt::format(
-            "R0 = {:.6g} is {} 1, and the disease-free state is {} infection: a few cases {}{}.",
-            test.r0, grows ? "above" : "below", grows ? "unstable to" : "stable against",
-            grows ? "grow" : "die out",
-            std::isnan(test.growth) ? ""
-                                    : fmt::format(" at the rate {:.4g}", std::abs(test.growth))),
-        "threshold");
+    findings_.push_back(threshold_finding(test));
   }
 
   /// An output such as R0_published claims to be a threshold too.
@@ -240,7 +259,10 @@ Findings check_threshold(const study::Study& study, const study::Scenario& scena
   if (!scenario.model.infection) {
     return {{"next_generation", Verdict::note, "There is no [r0] table, so R0 is not checked."}};
   }
-  return ThresholdCheck(scenario.model, start_time(study), target).run();
+  const solve::ReproductionNumber reproduction(scenario.model, start_time(study), target, 1);
+  if (const solve::ArrayR0* arrays = reproduction.on_arrays())
+    return check_on_arrays(scenario.model, *arrays);
+  return ThresholdCheck(reproduction, start_time(study), target).run();
 }
 
 }  // namespace episweep::audit

@@ -7,6 +7,7 @@
 namespace episweep::cli {
 
 std::string derivation_as_text(const Derivation& derivation);
+std::string indexed_as_text(const IndexedForm& form);
 std::string derivation_as_latex(const Derivation& derivation);
 Json derivation_as_json(const Derivation& derivation);
 

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "cli/r0_formats.hpp"
@@ -55,7 +56,7 @@ std::string latex_indices(const Derivation& derivation) {
   for (const OutputIndices& sensitivity : derivation.sensitivities) {
     heading.push_back("Index of " + math(latex_name(sensitivity.output)));
   }
-  heading.insert(heading.end(), {"$R_{0} = 1$ at", "Change"});
+  if (!derivation.critical.empty()) heading.insert(heading.end(), {"$R_{0} = 1$ at", "Change"});
   std::vector<std::vector<std::string>> rows;
   for (const int p : derivation.ranking) {
     auto& row = rows.emplace_back();
@@ -63,6 +64,7 @@ std::string latex_indices(const Derivation& derivation) {
            math(latex_value(derivation.parameters[p].value))};
     for (const OutputIndices& sensitivity : derivation.sensitivities)
       row.push_back(math(format_index(sensitivity.indices[p])));
+    if (derivation.critical.empty()) continue;
     const double change = derivation.critical_change[p];
     row.push_back(std::isnan(derivation.critical[p]) ? "not alone"
                                                      : math(latex_value(derivation.critical[p])));
@@ -74,9 +76,25 @@ std::string latex_indices(const Derivation& derivation) {
       std::string(heading.size() - 1, 'r'), latex_rows({heading}), latex_rows(rows));
 }
 
+/// The formulas stay as the study file has them, which a verbatim block shows.
+std::string latex_indexed(const IndexedForm& form) {
+  std::string text = indexed_as_text(form);
+  std::ranges::replace(text, '\\', '/');  // A label must not end the block.
+  return latex_block("The infected states, in indexed form", "verbatim", text);
+}
+
+std::string latex_r0(const Derivation& derivation) {
+  return latex_block("The basic reproduction number", "equation*",
+                     (derivation.period ? "  R_{0} = " : "  R_{0} = \\rho(FV^{-1}) = ") +
+                         latex_quantity(derivation.indexed ? Quantity{.value = derivation.r0.value}
+                                                           : derivation.r0)) +
+         latex_indices(derivation);
+}
+
 }  // namespace
 
 std::string derivation_as_latex(const Derivation& derivation) {
+  if (derivation.indexed) return latex_indexed(*derivation.indexed) + latex_r0(derivation);
   std::vector<std::vector<std::string>> states;
   for (int i = 0; i < std::ssize(derivation.states); ++i) {
     states.push_back(
@@ -91,10 +109,7 @@ std::string derivation_as_latex(const Derivation& derivation) {
          latex_block("New infections, in the order of the rows and columns of F and V", "align*",
                      latex_rows(infections)) +
          latex_matrices('F', derivation.f) + latex_matrices('V', derivation.v) +
-         latex_block("The basic reproduction number", "equation*",
-                     (derivation.period ? "  R_{0} = " : "  R_{0} = \\rho(FV^{-1}) = ") +
-                         latex_quantity(derivation.r0)) +
-         latex_indices(derivation);
+         latex_r0(derivation);
 }
 
 }  // namespace episweep::cli

@@ -8,13 +8,15 @@
 #include "cli/table.hpp"
 #include "episweep/error.hpp"
 #include "episweep/simulate.hpp"
+#include "support/format.hpp"
 
 namespace episweep::cli {
 namespace {
 
 void print_trajectories(const Simulation& run) {
   fmt::print("time");
-  for (const Trajectory& trajectory : run.trajectories) fmt::print(",{}", trajectory.name);
+  for (const Trajectory& trajectory : run.trajectories)
+    fmt::print(",{}", text_cell(trajectory.name));
   for (std::int64_t k = 0; k < run.times_reached; ++k) {
     fmt::print("\n{}", run.time[k]);
     for (const Trajectory& trajectory : run.trajectories) fmt::print(",{}", trajectory.values[k]);
@@ -25,7 +27,7 @@ void print_trajectories(const Simulation& run) {
 void print_outputs(const Simulation& run) {
   std::vector<std::string> names, values;
   for (const auto& [name, value] : run.outputs) {
-    names.push_back(name);
+    names.push_back(text_cell(name));
     values.push_back(std::isnan(value) ? "nan" : fmt::to_string(value));
   }
   fmt::print("{}\n{}\n", fmt::join(names, ","), fmt::join(values, ","));

@@ -105,6 +105,14 @@ std::vector<int> infected_states(const Model& model) {
   return model.infection ? model.infection->infected : std::vector<int>();
 }
 
+Expr infected_elements(const Model& model, int state) {
+  const Infection& infection = *model.infection;
+  const auto part = infection.partly_infected.find(state);
+  if (part == infection.partly_infected.end())
+    return std::ranges::count(infection.infected, state) > 0;
+  return expr::overwritten(0, model.states[state].symbol.size(), part->second, 1);
+}
+
 std::vector<int> uninfected_states(const Model& model) {
   std::vector<int> states(model.states.size());
   std::iota(states.begin(), states.end(), 0);

@@ -131,6 +131,8 @@ Vector right_hand_side(const Model& model);
 bool states_are_counts(const Model& model);
 /// None without `infection`.
 std::vector<int> infected_states(const Model& model);
+/// For each element of a state, 1 if it is infected and otherwise 0.
+Expr infected_elements(const Model& model, int state);
 /// The indices of the states that `infection`, which the model must have, does not list.
 std::vector<int> uninfected_states(const Model& model);
 

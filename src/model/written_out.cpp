@@ -150,10 +150,16 @@ std::vector<int> element_places(const Vector& arrays, const std::vector<int>& ch
   return places;
 }
 
+std::pair<int, int> state_of(const Model& model, int place) {
+  int state = 0;
+  for (; place >= model.states[state].symbol.size(); ++state)
+    place -= model.states[state].symbol.size();
+  return {state, place};
+}
+
 std::string state_name(const Model& model, int place) {
-  auto state = model.states.begin();
-  for (; place >= state->symbol.size(); ++state) place -= state->symbol.size();
-  return element_name(model, state->name, state->shape, place);
+  const auto [state, i] = state_of(model, place);
+  return element_name(model, model.states[state].name, model.states[state].shape, i);
 }
 
 }  // namespace episweep::model

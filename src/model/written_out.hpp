@@ -23,7 +23,8 @@ expr::Substitution elements_for(const Model& scalar, const Model& model);
 /// The places of the elements of the `chosen` arrays, among those of all `arrays`.
 std::vector<int> element_places(const Vector& arrays, const std::vector<int>& chosen);
 
-/// By its place among all elements.
+/// For a place among all elements: the state, and which of its elements it is.
+std::pair<int, int> state_of(const Model& model, int place);
 std::string state_name(const Model& model, int place);
 
 }  // namespace episweep::model

@@ -10,24 +10,11 @@
 #include "episweep/error.hpp"
 #include "episweep/types/status.hpp"
 #include "support/files.hpp"
+#include "support/format.hpp"
 #include "support/lock.hpp"
 
 namespace episweep::postprocess {
 namespace {
-
-/// Spreadsheets run a cell that starts like a formula, and turn one such as `1-2` or `007` into a
-/// date or a number. A leading apostrophe keeps it text.
-std::string text_cell(std::string name) {
-  const std::size_t start = std::min(name.find_first_not_of(' '), name.size());
-  const bool formula = name.find_first_of("=+-@\t\r\n") == start;
-  const bool numeric = name.find_first_of("0123456789.($") == start &&
-                       name.find_first_not_of("0123456789.,:/+-%()$eE ") == std::string::npos;
-  if (formula || numeric) name.insert(0, "'");
-  if (name.find_first_of(",;\"\t\r\n") == std::string::npos) return name;
-  std::string quoted;
-  for (const char c : name) quoted.append(c == '"' ? 2 : 1, c);
-  return '"' + quoted + '"';
-}
 
 std::string csv_heading(const store::Names& inputs, const store::Names& outputs) {
   store::Names users = inputs;

@@ -27,14 +27,6 @@ void read_infected(Reading& reading, const Value& list, model::Infection& infect
     throw Diagnostic(list.place, "no state is infected", R"(list them, such as ["E", "I"])");
 }
 
-/// For each element of a state, 1 or 0.
-expr::Expr infected_elements(const model::Infection& infection, const Meaning& state) {
-  const auto part = infection.partly_infected.find(state.index);
-  if (part != infection.partly_infected.end())
-    return expr::overwritten(0, state.value.size(), part->second, 1);
-  return std::ranges::count(infection.infected, state.index) > 0;
-}
-
 void read_r0_table(Reading& reading, const Value& table) {
   model::Model& model = reading.study.model;
   model::Infection& infection = model.infection.emplace();
@@ -48,7 +40,7 @@ void read_r0_table(Reading& reading, const Value& table) {
       for (const Variable& variable : variables_in(table_of(overrides))) {
         reading.diagnostics.attempt([&] {
           const Meaning& state = names.lookup(variable.name, variable.place, {Kind::state});
-          read(variable, state, infected_elements(infection, state));
+          read(variable, state, infected_elements(model, state.index));
         });
       }
     });

@@ -118,6 +118,8 @@ void declare_names(Reading& reading) {
           declare_variable(reading, v, Kind::parameter, first, max_listed_elements - first);
       for (int i = 0; std::string & name : element_names(model, v.name, meaning.shape))
         model.parameters.push_back({std::move(name), element(meaning.value, i++)});
+      if (!meaning.shape.empty())
+        reading.study.parameter_arrays.push_back({v.name, meaning.shape, first});
     });
     declare(reading.entries("definitions"), [&](const Variable& v) {
       const Meaning& meaning = declare_variable(reading, v, Kind::definition,

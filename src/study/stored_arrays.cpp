@@ -19,6 +19,10 @@ std::vector<model::Array> with_scalars(const model::Model& model,
 
 }  // namespace
 
+std::vector<model::Array> whole_parameters(const Study& study) {
+  return with_scalars(study.model, study.parameter_arrays, study.model.parameters);
+}
+
 std::vector<model::Array> stored_inputs(const Study& study) {
   return with_scalars(study.model, study.input_arrays, study.design.inputs);
 }

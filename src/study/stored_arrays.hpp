@@ -1,4 +1,4 @@
-// A study's inputs and outputs as a result file holds them: arrays whole, and the rest one by one.
+// A study's parameters, inputs and outputs by name: arrays whole, and the rest one by one.
 #pragma once
 
 #include "study/study.hpp"
@@ -6,6 +6,7 @@
 namespace episweep::study {
 
 /// A scalar has an empty shape.
+std::vector<model::Array> whole_parameters(const Study& study);
 std::vector<model::Array> stored_inputs(const Study& study);
 std::vector<model::Array> stored_outputs(const Study& study);
 /// Those of the outputs that have local indices. `first` counts among `Analysis::local`.

@@ -52,8 +52,8 @@ struct Study {
   sample::Design design;              ///< Valid. With no inputs it has one row.
   std::vector<int> input_parameters;  ///< For each of `design.inputs`, the parameter it sets.
 
-  /// The inputs and the outputs that make up whole arrays.
-  std::vector<model::Array> input_arrays, output_arrays;
+  /// The parameters, inputs and outputs that make up whole arrays.
+  std::vector<model::Array> parameter_arrays, input_arrays, output_arrays;
 
   std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
   std::vector<double> saved_times;      ///< From the start to the end; empty without `time`.

@@ -9,26 +9,6 @@
 namespace episweep::study {
 namespace {
 
-/// Errors are left for the real reading to report.
-void find_names(const Value& value, const std::function<void(std::string_view)>& note) {
-  if (const Array* list = value.as<Array>()) {
-    for (const Value& element : *list) find_names(element, note);
-  }
-  const auto* text = value.as<std::string>();
-  if (text == nullptr) return;
-  const auto named = [&](std::string_view name, auto&&...) {
-    note(name);
-    return expr::time();
-  };
-  const auto anything = [](auto&&...) { return expr::time(); };
-  try {
-    expr::parse(*text,
-                {named, anything, named, [](auto, auto&, auto& body) { return body(); }, anything});
-  } catch (const expr::ParseError&) {
-    return;
-  }
-}
-
 /// The variables that each variable names.
 std::vector<std::vector<int>> find_uses(const std::vector<Variable>& variables) {
   std::unordered_map<std::string_view, int> index;
@@ -58,6 +38,25 @@ Diagnostic cycle_through(const std::vector<Variable>& variables, const std::vect
 }
 
 }  // namespace
+
+void find_names(const Value& value, const std::function<void(std::string_view)>& note) {
+  if (const Array* list = value.as<Array>()) {
+    for (const Value& element : *list) find_names(element, note);
+  }
+  const auto* text = value.as<std::string>();
+  if (text == nullptr) return;
+  const auto named = [&](std::string_view name, auto&&...) {
+    note(name);
+    return expr::time();
+  };
+  const auto anything = [](auto&&...) { return expr::time(); };
+  try {
+    expr::parse(*text,
+                {named, anything, named, [](auto, auto&, auto& body) { return body(); }, anything});
+  } catch (const expr::ParseError&) {
+    return;
+  }
+}
 
 std::vector<Variable> variables_in(const Table& table) {
   std::vector<Variable> variables;

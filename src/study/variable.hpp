@@ -4,6 +4,8 @@
 #include "study/io/document.hpp"
 #include "study/strata/dimensions.hpp"
 
+#include <functional>
+
 namespace episweep::study {
 
 /// A scalar has one entry. An array may have more, for some of its elements.
@@ -18,6 +20,9 @@ std::vector<Variable> variables_in(const Table& table);
 
 /// By the entry that names a dimension in every place. Throws a `Diagnostic` if an array has none.
 model::Shape declared_shape(const Variable& variable, const Dimensions& dimensions);
+
+/// Calls `note` with each name in an expression, or in a list of them. It reports no errors.
+void find_names(const Value& value, const std::function<void(std::string_view)>& note);
 
 /// The places of the variables, each after those that its expressions name. Those on a cycle are
 /// reported, and are still listed.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <fmt/format.h>
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -73,6 +74,18 @@ std::optional<std::int64_t> parse_integer(const std::string& text) {
   const auto [stop, error] = std::from_chars(text.data(), end, value);
   if (error != std::errc() || stop != end) return std::nullopt;
   return value;
+}
+
+std::string text_cell(std::string name) {
+  const std::size_t start = std::min(name.find_first_not_of(' '), name.size());
+  const bool formula = name.find_first_of("=+-@\t\r\n") == start;
+  const bool numeric = name.find_first_of("0123456789.($") == start &&
+                       name.find_first_not_of("0123456789.,:/+-%()$eE ") == std::string::npos;
+  if (formula || numeric) name.insert(0, "'");
+  if (name.find_first_of(",;\"\t\r\n") == std::string::npos) return name;
+  std::string quoted;
+  for (const char c : name) quoted.append(c == '"' ? 2 : 1, c);
+  return '"' + quoted + '"';
 }
 
 }  // namespace episweep::inline support

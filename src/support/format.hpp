@@ -31,4 +31,9 @@ std::string join_with_and(const std::vector<std::string>& items);
 /// Nothing unless all of the text is a whole number.
 std::optional<std::int64_t> parse_integer(const std::string& text);
 
+/// A name as a cell of a CSV file.
+/// Spreadsheets run a cell that starts like a formula, and turn one such as `1-2` or `007` into a
+/// date or a number. A leading apostrophe keeps it text.
+std::string text_cell(std::string name);
+
 }  // namespace episweep::inline support

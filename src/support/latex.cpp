@@ -39,10 +39,23 @@ std::string latex_word(std::string_view word, std::string_view font) {
   return fmt::format("\\{}{{{}}}", font, text);
 }
 
+/// Any text, such as a label, within a formula.
+std::string latex_text(std::string_view words) {
+  std::string text;
+  for (const char c : words) {
+    const bool is_special = std::string_view("\\{}$&#^_%~<>|").find(c) != std::string_view::npos;
+    text +=
+        is_special ? fmt::format("{{\\ttfamily\\char{}}}", static_cast<int>(c)) : std::string(1, c);
+  }
+  return "\\text{" + text + "}";
+}
+
 }  // namespace
 
 std::string latex_name(std::string_view name) {
   if (name.ends_with("(0)")) return latex_name(name.substr(0, name.size() - 3)) + "(0)";
+  if (const std::size_t open = name.find('['); open != name.npos)
+    return latex_name(name.substr(0, open)) + latex_text(name.substr(open));
   std::string_view stem = name.substr(0, name.find('_'));
   stem = stem.substr(0, stem.find_last_not_of("0123456789") + 1);
   std::string subscript;

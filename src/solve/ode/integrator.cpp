@@ -17,6 +17,11 @@ using model::Method;
 /// Against an ordinary run. It sets only how much is worth compiling.
 constexpr double work_of_sliding = 100;
 
+Method first_method(const model::SolverSettings& settings) {
+  if (settings.dt) return Method::rk4;
+  return settings.method == Method::automatic ? Method::dopri5 : settings.method;
+}
+
 const Stepper& stepper_for(Method method) {
   return method == Method::rosenbrock ? rodas5p() : method == Method::dopri5 ? dopri5() : rk4();
 }
@@ -47,7 +52,7 @@ jit::KernelOptions kernel_options(const RunCode& code, const model::SolverSettin
 }  // namespace
 
 Integrator::Integrator(Problem problem, const model::SolverSettings& settings, const Effort& effort)
-    : method_(settings.dt || settings.method == Method::automatic ? Method::rk4 : settings.method),
+    : method_(first_method(settings)),
       code_(std::make_unique<RunCode>(in_best_form(std::move(problem), settings), settings)),
       options_(kernel_options(*code_, settings, effort)),
       start_(code_->lane().all(), code_->start(), options_),

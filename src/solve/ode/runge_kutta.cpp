@@ -21,12 +21,8 @@ Step rk4_step(const Rhs& f, const Vector& k1, Expr h) {
   const Interpolant& interpolant = rk4().interpolant;
   const Vector defect = f(t + 0.25 * h, y + h * combine(interpolant.value_at(0.25), stages)) -
                         combine(interpolant.slope_at(0.25), stages);
-  return {.y = next,
-          .slope = k5,
-          .errors = {sixth * (k4 - k5), 0.5 * h * defect},
-          .stages = stages,
-          .state_difference = y + h * k3 - next,
-          .slope_difference = k4 - k5};
+  return {
+      .y = next, .slope = k5, .errors = {sixth * (k4 - k5), 0.5 * h * defect}, .stages = stages};
 }
 
 /// Dormand and Prince 1980, doi:10.1016/0771-050X(80)90013-3.
@@ -43,12 +39,17 @@ Step dopri5_step(const Rhs& f, const Vector& k1, Expr h) {
                       -17253.0 / 339200, 22.0 / 525, -1.0 / 40};
 
   std::vector<Vector> k{k1};
-  Vector y;
+  Vector y, previous;
   for (std::size_t i = 0; i < a.size(); ++i) {
-    y = f.y + h * combine(a[i], k);
+    previous = std::exchange(y, f.y + h * combine(a[i], k));
     k.push_back(f(expr::time() + c[i] * h, y));
   }
-  return {.y = y, .slope = k.back(), .errors = {h * combine(error, k)}, .stages = k};
+  return {.y = y,
+          .slope = k.back(),
+          .errors = {h * combine(error, k)},
+          .stages = k,
+          .state_difference = y - previous,
+          .slope_difference = k[6] - k[5]};
 }
 
 }  // namespace

@@ -16,13 +16,13 @@ constexpr double share_of_step_limit = 0.1;
 
 /// The value of h times the fastest rate above which a step counts as stiff.
 double stiff_limit(double rtol) {
-  // A third of RK4's limit of stability, 2.8, which steps under error control seldom reach.
-  constexpr double near_instability = 0.9;
-  // For y' = λy the error estimate is (hλ)^4 / 72, which gives the step that would follow that
+  // Half of the method's limit of stability, 3.3, which steps under error control seldom reach.
+  constexpr double near_instability = 1.6;
+  // For y' = λy the error estimate is (hλ)^5 / 1237, which gives the step that would follow that
   // rate.
-  constexpr double error_constant = 72;
-  constexpr double times_longer = 10;
-  return std::min(near_instability, times_longer * std::pow(error_constant * rtol, 0.25));
+  constexpr double error_constant = 1237;
+  constexpr double times_longer = 5;
+  return std::min(near_instability, times_longer * std::pow(error_constant * rtol, 0.2));
 }
 
 }  // namespace

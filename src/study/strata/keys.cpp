@@ -53,6 +53,13 @@ std::string_view base_name(std::string_view key) {
   return open == key.npos ? key : trim(key.substr(0, open));
 }
 
+std::string array_key(const model::Model& model, std::string_view name, const model::Shape& shape) {
+  std::vector<std::string_view> dimensions;
+  for (const int dimension : shape) dimensions.emplace_back(model.dimensions[dimension].name);
+  return shape.empty() ? std::string(name)
+                       : fmt::format("{}[{}]", name, fmt::join(dimensions, ", "));
+}
+
 std::string element_key(std::string_view name, const std::vector<std::string>& labels) {
   std::string key(name);
   for (const std::string& label : labels) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "expr/parse.hpp"
+#include "model/model.hpp"
 #include "study/io/document.hpp"
 
 namespace episweep::study {
@@ -27,6 +28,9 @@ inline Key parse_key(const Entry& entry) { return parse_key(entry.key, entry.pla
 
 /// What comes before any bracket.
 std::string_view base_name(std::string_view key);
+
+/// A key for a whole array, such as `E[age, stage]`.
+std::string array_key(const model::Model& model, std::string_view name, const model::Shape& shape);
 
 /// A key for one element, which cannot be taken for anything else.
 std::string element_key(std::string_view name, const std::vector<std::string>& labels);
