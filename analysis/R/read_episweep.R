@@ -4,6 +4,7 @@
 #   result <- read_episweep("sir.h5")
 #   result$outputs$R0["baseline", ]                    # scenario, sample
 #   result$global$R0$prcc["baseline", "beta"]          # scenario, input
+#   result$outputs$attack["baseline", , "75+"]         # scenario, sample, age
 #   read_episweep("sir.h5", only = "trajectories/I", samples = 0:99)
 #
 # The result is a list with the file's groups as lists, the labels of each axis, and `attributes`.
@@ -51,22 +52,24 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
   )
   header <- sapply(keys, function(key) attribute("/", key), simplify = FALSE)
 
-  has <- function(name) rhdf5::H5Lexists(file, name)
-  named <- Filter(has, c("scenario", "input", "input_2", "parameter"))
-  numbered <- Filter(has, c("sample", "time", "quantile"))
-  axes <- c(
-    sapply(named, split_attribute, "names", "\n", simplify = FALSE),
-    sapply(numbered, function(axis) {
-      as.numeric(rhdf5::h5read(file, axis, bit64conversion = "double"))
-    }, simplify = FALSE)
-  )
+  entries <- rhdf5::h5ls(file, datasetinfo = FALSE)
+  members <- as_text(entries$name[entries$group == "/"])
+  is_axis <- function(name) identical(attribute(name, "CLASS"), "DIMENSION_SCALE")
+  axes <- sapply(Filter(is_axis, members), function(axis) {
+    if (axis %in% c("input", "input_2", "parameter") || !is.null(attribute(axis, "names"))) {
+      return(split_attribute(axis, "names", "\n"))
+    }
+    as.numeric(rhdf5::h5read(file, axis, bit64conversion = "double"))
+  }, simplify = FALSE)
   rows <- if (!is.null(samples)) match(samples, axes$sample)
   if (anyNA(rows)) {
     stop(sprintf("'%s' has no sample %s", path, samples[is.na(rows)][1]), call. = FALSE)
   }
   if (!is.null(rows)) axes$sample <- axes$sample[rows]
   labels <- lapply(axes, as.character)
-  labels$sample <- sprintf("%.0f", axes$sample)
+  # as.character() would write 100000 as 1e+05.
+  counted <- setdiff(names(Filter(is.numeric, axes)), c("time", "quantile"))
+  labels[counted] <- lapply(axes[counted], function(numbers) sprintf("%.0f", numbers))
 
   # HDF5 varies the last axis fastest and R the first, so rhdf5 gives the axes in reverse.
   read_array <- function(name) {
@@ -88,7 +91,6 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
     values
   }
 
-  entries <- rhdf5::h5ls(file, datasetinfo = FALSE)
   paths <- as_text(sub("^/+", "", paste(entries$group, entries$name, sep = "/")))
   groups <- paths[entries$otype == "H5I_GROUP"]
   only <- gsub("^/|/$", "", only)
@@ -108,6 +110,8 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
       read_all(split_attribute(name, "names", "\n"), paste0(name, "/"))
     }, simplify = FALSE)
   }
-  contents <- setdiff(entries$name[entries$group == "/"], c(names(axes), "status"))
-  c(list(attributes = header), axes, list(status = status), read_all(contents, ""))
+  contents <- setdiff(members, c(names(axes), "status"))
+  values <- read_all(contents, "")
+  names(axes)[names(axes) == "attributes"] <- "attributes_"
+  c(list(attributes = header), axes, list(status = status), values)
 }

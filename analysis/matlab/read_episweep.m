@@ -6,6 +6,7 @@ function result = read_episweep(path, only, samples)
 %   result.trajectories.I(1, 5, :)     % scenario, sample, time
 %   result.axes.trajectories.I         % {'scenario', 'sample', 'time'}
 %   result.scenario, result.time       % the labels of an axis
+%   result.outputs.attack(1, :, strcmp(result.age, '75+'))    % scenario, sample, age
 %   read_episweep('sir.h5', {'outputs', 'trajectories/I'}, [0 99])
 %
 % Groups are structures, and every array has its axes in the documented order. A run that was not
@@ -32,13 +33,22 @@ function result = read_episweep(path, only, samples)
   end
   file = struct('path', path, 'rows', rows_of(path, result.sample, samples));
   result.sample = result.sample(file.rows);
-  file.sizes = structfun(@numel, rmfield(result, 'attributes'), 'UniformOutput', false);
-  file.sizes.input_2 = file.sizes.input;
+  file.sizes = containers.Map();
+  for axis = fieldnames(rmfield(result, 'attributes'))'
+    file.sizes(axis{1}) = numel(result.(axis{1}));
+  end
+  file.sizes('input_2') = file.sizes('input');
 
   [result.status, result.axes.status] = read_array(file, 'status');
   names = datasets(path, '', {'steps', 'method', 'regrowth', 'inputs', 'outputs', 'trajectories', ...
                               'bands', 'local', 'delsa', 'global', 'analysis'});
   for name = wanted(path, names, cellstr(only))
+    for axis = split_attribute(path, name{1}, 'axes', ' ')
+      if isKey(file.sizes, axis{1}), continue; end
+      labels = labels_of_dimension(path, axis{1});
+      file.sizes(axis{1}) = numel(labels);
+      result.(dimension_field(axis{1})) = labels;
+    end
     [values, axis_names] = read_array(file, name{1});
     if ~result.attributes.complete, values = mask_not_run(values, axis_names, result.status); end
     fields = cellfun(@field_name, strsplit(name{1}, '/'), 'UniformOutput', false);
@@ -56,6 +66,18 @@ function name = field_name(name)
   if ~is_octave() && ~strcmp(name, 'global')
     name = matlab.lang.makeValidName(name, 'ReplacementStyle', 'hex');
   end
+end
+
+% The result has fields of its own by these two names.
+function name = dimension_field(name)
+  if any(strcmp(name, {'axes', 'attributes'})), name = [name '_']; end
+  name = field_name(name);
+end
+
+% Text, or the numbers from 1 for a dimension that is a count.
+function labels = labels_of_dimension(path, name)
+  labels = split_attribute(path, name, 'names', char(10));
+  if isempty(labels), labels = coordinate(path, name); end
 end
 
 % Empty if there is no such attribute, or no such object.
@@ -119,7 +141,7 @@ end
 % HDF5 varies the last axis fastest and MATLAB the first, so ncread gives the axes in reverse.
 function [values, axis_names] = read_array(file, name)
   axis_names = split_attribute(file.path, name, 'axes', ' ');
-  count = cellfun(@(axis) file.sizes.(axis), axis_names);
+  count = cellfun(@(axis) file.sizes(axis), axis_names);
   if any(count == 0)
     values = zeros([count 1]);
     return;
@@ -132,9 +154,7 @@ end
 
 % The space of a run that was never done holds whatever was on the disk.
 function values = mask_not_run(values, axis_names, status)
-  if strcmp(axis_names{1}, 'sample')
-    values(status(1, :) == 0) = NaN;
-  elseif any(strcmp(axis_names, 'sample'))
-    values(repmat(status == 0, [1 1 size(values, 3)])) = NaN;
-  end
+  if ~any(strcmp(axis_names, 'sample')), return; end
+  if strcmp(axis_names{1}, 'sample'), status = status(1, :); end
+  values(repmat(status(:) == 0, numel(values) / numel(status), 1)) = NaN;
 end
