@@ -7,12 +7,15 @@ import re
 import warnings
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 from episweep.engine import run, to_toml
-from episweep.errors import Error
+from episweep.errors import Error, InputError
+from episweep.indexed_equations import ScalarModel
 from episweep.study import Study
 
-_ARROW = re.compile("[-−–]+>|[→⟶]")
+#: The two ends of a flow. A label in brackets may hold an arrow itself.
+_ENDS = re.compile(r"""((?:\[(?:'[^']*'|"[^"]*"|[^\]])*\]|[^\[])*?)(?:[-−–]+>|[→⟶])(.*)""", re.S)
 _INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
 _NUMBER_WITH_EXPONENT = re.compile(r"\b[\d.]+[eE][-+]\d+")
 #: Finds anything but names, numbers, products, quotients and powers.
@@ -22,7 +25,7 @@ _MODEL_TABLES = ("states", "parameters", "definitions", "flows", "equations")
 
 @dataclass(frozen=True)
 class Flow:
-    """A birth has no source, and a death has no target."""
+    """A birth has no source, and a death has no target. The ends keep their subscripts."""
 
     source: str | None
     target: str | None
@@ -34,7 +37,7 @@ def flows_of(study: Study) -> list[Flow]:
 
     If the implied flows are not known, each equation is one net flow into its state.
     """
-    return _stated_flows(study) + (implied_flows(study) or _net_flows(study))
+    return stated_flows(study) + (implied_flows(study) or _net_flows(study))
 
 
 def implied_flows(study: Study) -> list[Flow]:
@@ -49,9 +52,14 @@ def implied_flows(study: Study) -> list[Flow]:
 
 
 def equations_of(study: Study) -> dict[str, str]:
-    """The derivative of each state, with the formulas as the study writes them."""
+    """The derivative of each state, with the formulas as the study writes them.
+
+    Indexed flows cannot be added up as text, so with strata these are only the `[equations]`.
+    """
+    if has_strata(study):
+        return {str(flow.target): flow.rate for flow in _net_flows(study)}
     terms: dict[str | None, list[str]] = defaultdict(list)
-    for flow in _stated_flows(study):
+    for flow in stated_flows(study):
         terms[flow.source].append(f"- {_as_term(flow.rate)}")
         terms[flow.target].append(f"+ {_as_term(flow.rate)}")
     written = {flow.target: flow.rate for flow in _net_flows(study)}
@@ -65,10 +73,17 @@ def equations_of(study: Study) -> dict[str, str]:
     return {state: side(state) for state in study.states}
 
 
-def _stated_flows(study: Study) -> list[Flow]:
+def has_strata(study: Study) -> bool:
+    """Whether any state is an array."""
+    return any(state.dimensions for state in study.states.values())
+
+
+def stated_flows(study: Study) -> list[Flow]:
     flows = []
     for key, rate in study.table("flows").items():
-        source, target = (end.strip() or None for end in _ARROW.split(key, maxsplit=1))
+        if not (ends := _ENDS.fullmatch(key)):
+            raise InputError(f"'{key}' is not a flow; write one such as 'S -> I'")
+        source, target = (end.strip() or None for end in ends.groups())
         flows.append(Flow(source, target, _one_line(rate)))
     return flows
 
@@ -82,7 +97,13 @@ def _ask_program(study: Study) -> str:
 
     Unlike `episweep summary`, this also works for a `Study` that has no result file.
     """
-    tables = {name: study.table(name) for name in _MODEL_TABLES}
+    if study.table("dimensions") or study.table("data"):
+        model = ScalarModel(study)
+        return model.restored(_flows_in(model.tables))
+    return _flows_in({name: study.table(name) for name in _MODEL_TABLES})
+
+
+def _flows_in(tables: dict[str, dict[str, Any]]) -> str:
     text = "".join(f"{name} = {to_toml(table)}\n" for name, table in tables.items())
     try:
         # Any warning would be about this reduced study, which the user has never seen.

@@ -11,7 +11,7 @@ import xarray as xr
 from episweep.engine import call
 from episweep.errors import Error
 from episweep.result import Result
-from episweep.selection import default_index, estimates, in_scenario
+from episweep.selection import choose, default_index, estimates, in_scenario
 
 #: Files of release 0.1.0 have no `misleading`. Their format defines it as a `non_monotonic` share
 #: of at least this value.
@@ -30,9 +30,10 @@ class Ranking:
 
 
 def ranking_of(result: Result, output: str, scenario: str) -> Ranking | None:
-    """Returns None if the output has no global indices in that scenario."""
+    """Of a scalar or an element. Returns None if it has no global indices in that scenario."""
     if not result.complete or f"global/{output}" not in result:
         return None
+    choose(result, "global", output)
     notes = in_scenario(result.group(f"analysis/{output}"), scenario)
     ranking = _stored(notes) if "ranked_by" in notes else _of_old_file(result, output, scenario)
     if ranking is None or estimates(result, output, ranking.index, scenario)["value"].isna().all():

@@ -1,6 +1,7 @@
 """A result file as labelled arrays and tidy tables."""
 
 import os
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -11,21 +12,31 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from episweep.errors import unknown
+from episweep.errors import InputError, unknown
+from episweep.quantiles import LEVELS, output_quantiles
 from episweep.storage import lazy, open_file, text_of
 from episweep.study import Study
+from episweep.subscripts import element_name, element_names, find_element, subscripts_of
 
 NOT_RUN, OK = 0, 1
 INDEX_COLUMNS = ["output", "scenario", "time", "index", "input", "input_2", "value", "low", "high"]
+#: Any other axis is a dimension of the study.
+_FIXED_AXES = ("scenario", "sample", "time", "input", "input_2", "parameter", "quantile")
+#: A path such as `global/attack[adult]/prcc`: the array's path, the brackets, and what follows.
+_ELEMENT_PATH = re.compile(r"([^\[]*)(\[.*\])(/[^\]]*)?")
 
 
 class Result:
-    """An open result file. `result["outputs/R0"]` is any one of its datasets."""
+    """An open result file. `result["outputs/R0"]` is any one of its datasets.
+
+    In any path, an element such as `attack[adult]` may stand for the name of its array.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
         self._file = open_file(self.path)
         self._axes: dict[str, xr.Variable] = {}
+        self._places: dict[str, dict[str, int]] = {}
         #: Read before the statuses are, since a sweep may still be writing.
         self.complete = bool(self._file.attrs.get("complete", 0))
         self.name = text_of(self._file, "name")
@@ -46,40 +57,55 @@ class Result:
         state = "" if self.complete else ", unfinished"
         lines = [f"<episweep.Result '{self.name}': {self.design}, {self.samples:,} samples{state}>"]
         groups = ("inputs", "outputs", "trajectories", "local")
-        listed = {"scenarios": self.scenarios} | {group: self.names(group) for group in groups}
+        sizes = [f"{name} ({len(labels):,})" for name, labels in self.dimensions.items()]
+        listed = {"scenarios": self.scenarios, "dimensions": sizes}
+        listed |= {group: [self._declared(group, n) for n in self.names(group)] for group in groups}
         lines += [f"  {key + ':':14}{', '.join(names)}" for key, names in listed.items() if names]
         return "\n".join(lines)
 
     def __contains__(self, path: str) -> bool:
-        return path in self._file
+        return self._locate(path) is not None
 
     def __getitem__(self, path: str) -> xr.DataArray:
-        dataset = self._file.get(path)
+        dataset, element = self._locate(path) or (None, {})
         if not isinstance(dataset, h5py.Dataset):
-            group, _, name = path.strip("/").rpartition("/")
-            raise unknown(f"dataset in {group}/ named", name, self.names(group or "/"), self.path)
-        name = path.rpartition("/")[2]
+            raise self._missing(path)
+        name = dataset.name.rpartition("/")[2]
         if not (axes := text_of(dataset, "axes").split()):
             return xr.DataArray(self._axis(name), {name: self._axis(name)}, name=name)
         data = lazy(dataset, self._done(axes) if dataset.dtype.kind == "f" else None)
-        variable = xr.Variable(axes, data, _attributes(dataset))
-        return xr.DataArray(variable, {axis: self._axis(axis) for axis in axes}, name=name)
+        variable = xr.Variable(axes, data, _attributes(dataset)).isel(element)
+        if path.endswith("]"):
+            name = element_name(name, [self._axis(a).values[i] for a, i in element.items()])
+        coordinates = {axis: self._axis(axis) for axis in axes if axis not in element}
+        return xr.DataArray(variable, coordinates, name=name)
 
     def names(self, group: str) -> list[str]:
         """What a group such as `outputs` or `global/R0` holds, in the order of the study."""
-        node = self._file.get(group)
+        node, _ = self._locate(group) or (None, {})
         return list(node) if isinstance(node, h5py.Group) else []
 
     def group(self, group: str) -> xr.Dataset:
         """The datasets of a group such as `outputs` or `global/R0`."""
-        paths = {name: f"{group}/{name}" for name in self.names(group)}
-        return xr.Dataset(
-            {
-                n: self[path]
-                for n, path in paths.items()
-                if isinstance(self._file[path], h5py.Dataset)
-            }
-        )
+        node, _ = self._locate(group) or ({}, {})
+        names = [name for name in self.names(group) if isinstance(node[name], h5py.Dataset)]
+        return xr.Dataset({name: self[f"{group}/{name}"] for name in names})
+
+    def strata(self, path: str) -> dict[str, list[Any]]:
+        """The strata axes of a dataset, or of a group such as `global/attack`, and their labels."""
+        if (found := self._locate(path)) is None:
+            raise self._missing(path)
+        axes = [] if found[1] else _strata_axes(found[0])
+        return {axis: self._axis(axis).values.tolist() for axis in axes}
+
+    def elements(self, group: str) -> list[str]:
+        """As `names`, with each array replaced by its elements, such as `attack[adult]`."""
+        return [element for name in self.names(group) for element in self._elements(group, name)]
+
+    @property
+    def dimensions(self) -> dict[str, list[Any]]:
+        """The labels of each dimension of the study."""
+        return {name: self._axis(name).values.tolist() for name in self.study.dimensions}
 
     @cached_property
     def study(self) -> Study:
@@ -136,7 +162,10 @@ class Result:
         return self.group("delsa")
 
     def runs(self) -> pd.DataFrame:
-        """One row for each run: its scenario, sample and status, the inputs and the outputs."""
+        """One row for each run: its scenario, sample and status, the inputs and the outputs.
+
+        An array has a column for each element.
+        """
         scenarios = len(self.scenarios)
         columns: dict[str, Any] = {
             "scenario": pd.Categorical.from_codes(
@@ -149,18 +178,41 @@ class Result:
         }
         for group in ("inputs", "outputs"):
             for name in self.names(group):
-                values = np.broadcast_to(self[f"{group}/{name}"].values, self.status.shape)
-                columns[f"{name}_" if name in columns else name] = values.ravel()
+                elements = self._elements(group, name)
+                values = self[f"{group}/{name}"].values.reshape(-1, len(elements))
+                values = np.tile(values, (scenarios, 1)) if group == "inputs" else values
+                for element, column in zip(elements, values.T, strict=True):
+                    columns[f"{element}_" if element in columns else element] = column
         return pd.DataFrame(columns)
+
+    def quantiles(self, output: str, *, difference_from: str | None = None) -> pd.DataFrame:
+        """An output's `median` and its 95% range, `low` to `high`, by scenario and stratum.
+
+        `runs` counts the successful runs that have a value. With `difference_from`, the rows
+        describe each other scenario minus that one, sample by sample.
+        """
+        if difference_from is not None and difference_from not in self.scenarios:
+            raise unknown("scenario", difference_from, self.scenarios, self.path)
+        scenarios = [name for name in self.scenarios if name != difference_from]
+        array = self[f"outputs/{output}"]
+        table = output_quantiles(array, self.status == OK, scenarios, difference_from)
+        axes = [str(axis) for axis in table.dims[1:]]
+        rows = pd.MultiIndex.from_product([table[axis].values for axis in axes], names=axes)
+        frame = pd.DataFrame(
+            table.values.reshape(len(table), len(rows)).T,
+            rows if axes[1:] else rows.get_level_values(0),
+            [*LEVELS, "runs"],
+        )
+        return frame.astype({"runs": int})
 
     def indices(self, output: str | None = None) -> pd.DataFrame:
         """One row for each global index, with its 95% interval.
 
         Without `output`, of all outputs. A name in `analysis.over_time` gives a `time` column, and
-        second-order indices an `input_2` column.
+        second-order indices an `input_2` column. For an array, `output` holds the elements' names.
         """
         available = self.names("global")
-        if output is not None and output not in available:
+        if output is not None and f"global/{output}" not in self:
             raise unknown("global indices of", output, available, self.path)
         names = [output] if output else [n for n in self.names("outputs") if n in available]
         tables = [
@@ -177,11 +229,50 @@ class Result:
     def _index_table(self, output: str, index: str) -> pd.DataFrame:
         parts = {"value": "", "low": "_low", "high": "_high"}
         arrays = {part: self[f"global/{output}/{index}{end}"] for part, end in parts.items()}
-        table = xr.Dataset(arrays).to_dataframe().reset_index().assign(output=output, index=index)
+        names, first = self._elements("global", output), arrays["value"]
+        axes = {str(axis): first[axis].values for axis in first.dims if axis in _FIXED_AXES}
+        rows = pd.MultiIndex.from_product([names, *axes.values()], names=["output", *axes])
+        columns = {p: a.values.reshape(-1, len(names)).T.ravel() for p, a in arrays.items()}
+        table = pd.DataFrame(columns, rows).reset_index().assign(index=index)
         if "input_2" not in table:
             return table
         place = {name: i for i, name in enumerate(self["input"].values)}
         return table[table["input"].map(place) < table["input_2"].map(place)]
+
+    def _elements(self, group: str, name: str) -> list[str]:
+        return element_names(name, list(self.strata(f"{group}/{name}").values()))
+
+    def _declared(self, group: str, name: str) -> str:
+        return element_name(name, list(self.strata(f"{group}/{name}")))
+
+    def _locate(self, path: str) -> tuple[h5py.HLObject, dict[str, int]] | None:
+        """The dataset or group, and the place on each strata axis if the path has an element."""
+        if path in self._file:
+            return self._file[path], {}
+        if not (parts := _ELEMENT_PATH.fullmatch(path)):
+            return None
+        array, brackets, rest = parts.groups("")
+        if array + rest in self._file:
+            axes = _strata_axes(node := self._file[array + rest])
+            places = find_element(brackets, [self._places_on(axis) for axis in axes])
+            return None if places is None else (node, dict(zip(axes, places, strict=True)))
+        # An element that is stored by itself may also be written with spaces or quotes.
+        alone = array + element_name("", [s.strip("'\"") for s in subscripts_of(brackets)]) + rest
+        return (self._file[alone], {}) if alone in self._file else None
+
+    def _missing(self, path: str) -> InputError:
+        parts = _ELEMENT_PATH.fullmatch(path.strip("/"))
+        if parts and not (parts[3] and parts[1] + parts[2] in self):
+            group, _, name = parts[1].rpartition("/")
+            known = self._elements(group, name) if parts[1] in self else self.names(group)
+            return unknown(f"element in {group}/ named", name + parts[2], known, self.path)
+        group, _, name = path.strip("/").rpartition("/")
+        return unknown(f"dataset in {group}/ named", name, self.names(group or "/"), self.path)
+
+    def _places_on(self, axis: str) -> dict[str, int]:
+        if axis not in self._places:
+            self._places[axis] = {str(text): i for i, text in enumerate(self._axis(axis).values)}
+        return self._places[axis]
 
     def _axis(self, name: str) -> xr.Variable:
         if name not in self._axes:
@@ -196,6 +287,13 @@ class Result:
         done: NDArray[np.bool_] = self.status.values != NOT_RUN
         # A sample's inputs are written with its first scenario.
         return done[0] if axes[0] == "sample" else done
+
+
+def _strata_axes(node: h5py.HLObject) -> list[str]:
+    """Those of a dataset, or those that the datasets of an output's group have in common."""
+    if isinstance(node, h5py.Group) and node.name.count("/") > 1:
+        node = next(iter(node.values()), node)
+    return [axis for axis in text_of(node, "axes").split() if axis not in _FIXED_AXES]
 
 
 def _attributes(dataset: h5py.Dataset) -> dict[str, str]:

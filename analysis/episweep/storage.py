@@ -93,8 +93,8 @@ class LazyArray(BackendArray):
         values = np.asarray(self.dataset[key])
         if self.done is None:
             return values
-        axes = self.done.shape + (1,) * (len(self.shape) - self.done.ndim)
-        return np.where(np.broadcast_to(self.done.reshape(axes), self.shape)[key], values, np.nan)
+        done = np.asarray(self.done[key[: self.done.ndim]])
+        return np.where(done.reshape(done.shape + (1,) * (values.ndim - done.ndim)), values, np.nan)
 
 
 def lazy(dataset: h5py.Dataset, done: NDArray[np.bool_] | None) -> Any:

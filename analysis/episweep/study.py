@@ -6,21 +6,33 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from episweep import long_lists
 from episweep.errors import InputError
+from episweep.subscripts import base_name, subscripts_of
 
 # A design from a CSV file is part of the text, and can have millions of numbers. A list is
 # long from 2000 characters on, which is more than a person types. Its first four values are kept.
 _LONG_LIST = re.compile(r"(values = \[(?:[-+\d.e]+, ){4})[-+\d.e,\s]{2000,}+\]")
+_NOTES = ("unit", "description")
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A state or a parameter. Its value is a number or a formula, as the study gives it."""
+    """A state, a parameter or data. Its value is as the study gives it: a number, a formula, or
+    for an array also nested lists or a table of `entries`."""
 
     name: str
-    value: float | str
+    value: float | str | list[Any] | dict[str, Any]
     unit: str = ""
     description: str = ""
+    dimensions: tuple[str, ...] = ()
+    #: The keys and values of further entries, such as `I['adult']`, which override some elements.
+    overrides: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def declaration(self) -> str:
+        """Such as `E[age, stage]`."""
+        return f"{self.name}[{', '.join(self.dimensions)}]" if self.dimensions else self.name
 
 
 class Study:
@@ -34,17 +46,21 @@ class Study:
     @cached_property
     def abridged(self) -> str:
         """The text with its very long lists of values shortened."""
+        return long_lists.shortened(self._with_short_design)
+
+    @cached_property
+    def _with_short_design(self) -> str:
         return _LONG_LIST.sub(r"\1  # ... and more\n]", self.text)
 
     @cached_property
     def _document(self) -> dict[str, Any]:
         try:
-            return tomllib.loads(self.abridged)
+            return long_lists.parse(self._with_short_design)
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"the study is not valid TOML: {error}") from None
 
     def table(self, name: str) -> dict[str, Any]:
-        """A table of `abridged`, such as `flows`. It is empty if the study has none."""
+        """A table such as `flows`, or an empty one. An input's long `values` are cut short."""
         return dict(self._document.get(name, {}))
 
     @property
@@ -60,6 +76,15 @@ class Study:
         return str(self._document.get("time_unit", ""))
 
     @cached_property
+    def dimensions(self) -> dict[str, list[str] | list[int]]:
+        """The labels of each dimension. They are empty while they are still in another file."""
+        return {name: _labels(entry) for name, entry in self.table("dimensions").items()}
+
+    @cached_property
+    def data(self) -> dict[str, Quantity]:
+        return self._quantities("data")
+
+    @cached_property
     def states(self) -> dict[str, Quantity]:
         return self._quantities("states")
 
@@ -73,13 +98,58 @@ class Study:
         return [names] if isinstance(names, str) else list(names)
 
     def describe(self, name: str) -> str:
-        """A state's or a parameter's description, or an output's or a definition's formula."""
+        """A state's or a parameter's description, or an output's or a definition's formula.
+
+        An element, such as `attack[adult]`, is described as its array is.
+        """
+        name = base_name(name)
         if quantity := self.states.get(name) or self.parameters.get(name):
             return quantity.description
-        return str((self.table("definitions") | self.table("outputs")).get(name, ""))
+        entries = self._formulas.get(name, {})
+        if len(entries) == 1:
+            return str(*entries.values())
+        return "; ".join(f"{key} = {formula}" for key, formula in entries.items())
+
+    @cached_property
+    def _formulas(self) -> dict[str, dict[str, Any]]:
+        return _by_name(self.table("definitions")) | _by_name(self.table("outputs"))
 
     def _quantities(self, table: str) -> dict[str, Quantity]:
         return {
-            name: Quantity(name, **entry) if isinstance(entry, dict) else Quantity(name, entry)
-            for name, entry in self.table(table).items()
+            name: self._quantity(name, entries)
+            for name, entries in _by_name(self.table(table)).items()
         }
+
+    def _quantity(self, name: str, entries: dict[str, Any]) -> Quantity:
+        notes: dict[str, str] = {}
+        values = {}
+        for key, entry in entries.items():
+            if isinstance(entry, dict):
+                notes |= {note: entry[note] for note in _NOTES if note in entry}
+                entry = entry.get("value", {k: v for k, v in entry.items() if k not in _NOTES})
+            values[key] = entry
+        whole = next((key for key in values if self.dimensions_in(key)), next(iter(values)))
+        value = values.pop(whole)
+        unit, description = (notes.get(note, "") for note in _NOTES)
+        return Quantity(
+            name, value, unit, description, self.dimensions_in(whole), tuple(values.items())
+        )
+
+    def dimensions_in(self, key: str) -> tuple[str, ...]:
+        """They are empty unless the key covers a whole array, as `S[age]` or `S[a in age]` do."""
+        names = tuple(subscript.split()[-1] for subscript in subscripts_of(key))
+        return names if all(name in self.dimensions for name in names) else ()
+
+
+def _by_name(table: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """The entries of each name, since an array may have several."""
+    groups: dict[str, dict[str, Any]] = {}
+    for key, entry in table.items():
+        groups.setdefault(base_name(key), {})[key] = entry
+    return groups
+
+
+def _labels(entry: object) -> list[str] | list[int]:
+    if isinstance(entry, int | float):
+        return list(range(1, int(entry) + 1))
+    return [str(label) for label in entry] if isinstance(entry, list) else []

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 _MIN_DECIMAL, _MAX_DECIMAL = 1e-4, 1e7
 #: Values that agree to so many digits differ only by numerical error.
 _MAX_DIGITS = 10
+#: Limits that agree to this share are within the solver's error of each other.
+_NO_RANGE = 1e-6
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -28,6 +30,17 @@ def distinct(*values: float) -> list[str]:
         if len(set(texts)) >= len(set(values)):
             return texts
     return [number(value) for value in values]
+
+
+def estimate(low: float, median: float, high: float, signed: bool = False) -> tuple[str, str]:
+    """A median and its range. The range is empty if the values do not vary."""
+    values = (low, median, high)
+    has_range = not math.isnan(median) and not math.isclose(low, high, rel_tol=_NO_RANGE)
+    texts = distinct(*values) if has_range and low < median < high else list(map(number, values))
+    first, middle, last = (
+        "+" * bool(signed and v > 0) + t for v, t in zip(values, texts, strict=True)
+    )
+    return middle, f"{first} to {last}" * has_range
 
 
 def percent(part: int, whole: int) -> str:

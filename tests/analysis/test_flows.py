@@ -107,6 +107,15 @@ def test_a_model_that_the_program_refuses_still_has_a_diagram():
     assert [(f.target, f.rate) for f in flows_of(study)] == [("x", "-undeclared * x")]
 
 
+@pytest.mark.parametrize("count, is_paired", [(60, True), (61, False)])
+def test_equations_are_paired_up_to_sixty_states(count, is_paired):
+    sides = {"x0": "-x0"} | {f"x{i}": f"x{i - 1} - x{i}" for i in range(1, count)}
+    ends = {
+        (flow.source, flow.target) for flow in flows_of(episweep.Study(study_text("", **sides)))
+    }
+    assert (("x0", "x1") if is_paired else (None, "x1")) in ends
+
+
 def random_formula(rng, depth):
     if depth == 0:
         return rng.choice(["x", "y", "z", "a", "b", "2", "0.5", "1e-1"])

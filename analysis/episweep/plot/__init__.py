@@ -15,10 +15,14 @@ from episweep.plot.grid import heatmap
 from episweep.plot.local_indices import delsa, local_indices, local_spread
 from episweep.plot.outputs import distribution, scenarios
 from episweep.plot.samples import failures, scatter
+from episweep.plot.stratum_curves import trajectories_by_stratum
+from episweep.plot.stratum_indices import indices_by_stratum
+from episweep.plot.stratum_outputs import by_stratum
 from episweep.plot.style import panels
 
 __all__ = [
     "bifurcation",
+    "by_stratum",
     "controls",
     "delsa",
     "distribution",
@@ -26,6 +30,7 @@ __all__ = [
     "flow_diagram",
     "heatmap",
     "indices",
+    "indices_by_stratum",
     "indices_over_time",
     "interactions",
     "local_indices",
@@ -37,4 +42,5 @@ __all__ = [
     "scenarios",
     "sobol",
     "trajectories",
+    "trajectories_by_stratum",
 ]

@@ -15,18 +15,22 @@ from matplotlib.text import Text
 from matplotlib.textpath import TextToPath
 
 from episweep.errors import InputError
-from episweep.flows import flows_of
+from episweep.flows import Flow, flows_of
 from episweep.plot.layout import Points, place
 from episweep.plot.routing import Box, Router
 from episweep.plot.style import BLUE, GREY, INK, RED, safe_text
 from episweep.result import Result
 from episweep.study import Study
+from episweep.subscripts import base_name
 
 _NAME_POINTS, _DESCRIPTION_POINTS, _RATE_POINTS = 13, 8.5, 10
+_SUBSCRIPTS = re.compile(r"""(\[(?:'[^']*'|"[^"]*"|[^\]])*\])""")
 _TINTS = {BLUE: "#e1eff7", RED: "#fbe9dc"}
 #: The characters in a line, and the lines, that keep a box or a label compact.
 _DESCRIPTION_WRAP, _RATE_WRAP = (15, 3), (20, 4)
-_MAX_NAME_LENGTH = 16
+_MAX_NAME_LENGTH = 24
+#: The longest label of an arrow, in characters, and in lines if it is that of several flows.
+_MAX_LABEL_LENGTH, _MAX_LABEL_LINES = 400, 7
 #: Bold type is wider than the regular type that is measured.
 _BOLD_WIDTH = 1.15
 #: In inches. The gaps leave room for an arrow with its label, and for births and deaths.
@@ -39,6 +43,8 @@ def flow_diagram(source: Result | Study, *, ax: Axes | None = None) -> Axes:
     In `[equations]`, a term that one state loses and another gains is drawn as a flow. Result
     files store these flows. For a file of release 0.1.0, or a `Study` made from text, they need
     the episweep program. Without it, each equation is drawn as one net flow into its state.
+
+    An array is one box. A flow between its own elements is a loop.
     """
     study = source.study if isinstance(source, Result) else source
     if not study.states:
@@ -47,7 +53,8 @@ def flow_diagram(source: Result | Study, *, ax: Axes | None = None) -> Axes:
     descriptions = {
         name: _wrap(state.description, *_DESCRIPTION_WRAP) for name, state in study.states.items()
     }
-    boxes = _boxes(descriptions, rates)
+    titles = {name: state.declaration for name, state in study.states.items()}
+    boxes = _boxes(titles, descriptions, rates)
     arrows, labels, corners = _route(boxes, rates)
 
     (left, bottom), (right, top) = corners
@@ -56,11 +63,12 @@ def flow_diagram(source: Result | Study, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
     for name, box in boxes.items():
-        _draw_state(ax, box, name, descriptions[name], RED if name in study.infected else BLUE)
+        colour = RED if name in map(base_name, study.infected) else BLUE
+        _draw_state(ax, box, titles[name], descriptions[name], colour)
     for curve, colour in arrows:
         _draw_arrow(ax, curve, colour)
     for label_box, text, colour in labels:
-        _ScaledText.add(ax, label_box.centre, text, _RATE_POINTS, color=colour)
+        _ScaledText.add(ax, label_box.centre, text, _RATE_POINTS, _MAX_LABEL_LENGTH, color=colour)
     return ax
 
 
@@ -68,26 +76,64 @@ Ends = tuple[str | None, str | None]
 
 
 def _rates_by_ends(study: Study) -> dict[Ends, str]:
-    rates = defaultdict(list)
+    rates: dict[Ends, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for flow in flows_of(study):
-        rates[flow.source, flow.target].append(flow.rate)
-    return {ends: _wrap(_typeset(" + ".join(parts)), *_RATE_WRAP) for ends, parts in rates.items()}
+        source, target = (end and base_name(end) for end in (flow.source, flow.target))
+        rates[source, target][_heading(flow, study)].append(flow.rate)
+    return {ends: _label(by_heading) for ends, by_heading in rates.items()}
+
+
+def _heading(flow: Flow, study: Study) -> str:
+    """The ends of a flow, unless the boxes say all: each end is a whole array, indexed alike."""
+    ends = [end or "" for end in (flow.source, flow.target)]
+    if all(end.replace(" ", "") in _whole_spellings(end, study) for end in ends if end):
+        return ""
+    return " → ".join(ends).strip() + ":"
+
+
+def _whole_spellings(end: str, study: Study) -> tuple[str, ...]:
+    state = study.states.get(base_name(end))
+    return (state.name, state.declaration.replace(" ", "")) if state else ()
+
+
+def _label(rates_by_heading: dict[str, list[str]]) -> str:
+    lines = []
+    for heading, rates in rates_by_heading.items():
+        lines += _wrap(_typeset(heading), *_RATE_WRAP).splitlines()
+        lines += _wrap(_typeset(" + ".join(rates)), *_RATE_WRAP).splitlines()
+    return "\n".join(
+        lines if len(lines) <= _MAX_LABEL_LINES else [*lines[: _MAX_LABEL_LINES - 1], "…"]
+    )
 
 
 def _typeset(formula: str) -> str:
     """As in print: products have no sign, and there are spaces at which a line can break."""
+    parts = _SUBSCRIPTS.split(formula)
+    outside = _typeset_operators("[]".join(parts[::2])).split("[]")
+    # Subscripts may hold labels, such as '0-4', and stay on one line.
+    inside = [part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts[1::2]]
+    return "".join(a + b for a, b in zip(outside, [*inside, ""], strict=True))
+
+
+def _typeset_operators(formula: str) -> str:
     formula = re.sub(r"\s*(\*\*|\^)\s*", "^", formula)
     formula = re.sub(r"\s*[*×·⋅∙∗]\s*", " ", formula)
     formula = re.sub(r"\s*/\s*", " / ", formula)
-    return re.sub(r"(?<=[\w)])(?<![\d.][eE])([-+])\s*", r" \1 ", formula).replace("-", "−")
+    return re.sub(r"(?<=[\w)\]])(?<![\d.][eE])([-+])\s*", r" \1 ", formula).replace("-", "−")
 
 
-def _boxes(descriptions: dict[str, str], rates: dict[Ends, str]) -> dict[str, Box]:
+def _boxes(
+    titles: dict[str, str], descriptions: dict[str, str], rates: dict[Ends, str]
+) -> dict[str, Box]:
     names = list(descriptions)
-    links = {(names.index(a), names.index(b)): rate for (a, b), rate in rates.items() if a and b}
+    links = {
+        (names.index(a), names.index(b)): rate
+        for (a, b), rate in rates.items()
+        if a and b and a != b
+    }
     sizes = [
         (
-            _measure(safe_text(name, _MAX_NAME_LENGTH), _NAME_POINTS * _BOLD_WIDTH),
+            _measure(safe_text(titles[name], _MAX_NAME_LENGTH), _NAME_POINTS * _BOLD_WIDTH),
             _measure(descriptions[name], _DESCRIPTION_POINTS),
         )
         for name in names
@@ -112,7 +158,9 @@ def _route(
     """The arrows, the labels, and two corners of the bounding box."""
     router = Router(list(boxes.values()))
     links = {
-        (a, b): router.connect(boxes[a], boxes[b], (b, a) in rates) for a, b in rates if a and b
+        (a, b): router.connect(boxes[a], boxes[b], (b, a) in rates)
+        for a, b in rates
+        if a and b and a != b
     }
     arrows = [(curve, INK) for curve in links.values()]
     labels = [
@@ -120,7 +168,12 @@ def _route(
         for ends, curve in links.items()
     ]
     for (source, target), rate in rates.items():
-        if (source, target) not in links:
+        if source == target:
+            curve, label_box = router.loop(boxes[str(source)], _measure(rate, _RATE_POINTS))
+            arrows.append((curve, INK))
+            labels.append((label_box, rate, INK))
+    for (source, target), rate in rates.items():
+        if source != target and (source, target) not in links:
             box = boxes[str(source or target)]
             line, label_box = router.external_arrow(
                 box, _measure(rate, _RATE_POINTS), -1j if source else 1j
@@ -166,7 +219,11 @@ def _draw_arrow(ax: Axes, curve: Points, colour: str) -> None:
 
 
 def _wrap(text: str, width: int, lines: int) -> str:
-    return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…"))
+    return "\n".join(
+        textwrap.wrap(
+            text, width, max_lines=lines, placeholder="…", break_on_hyphens="[" not in text
+        )
+    ).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _measure(text: str, points: float) -> complex:

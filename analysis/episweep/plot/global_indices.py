@@ -34,8 +34,10 @@ from episweep.selection import (
     choose_scenario,
     default_index,
     estimates,
+    first_element,
     in_scenario,
 )
+from episweep.subscripts import base_name
 
 INDEX_NAMES = {
     "prcc": "PRCC",
@@ -168,8 +170,9 @@ def indices_over_time(
     available = [n for n in result.names("trajectories") if f"global/{n}" in result]
     if not available:
         raise InputError(f"'{result.path}' has no indices over time: they need analysis.over_time")
-    if (name := name or available[0]) not in available:
+    if name and name not in available and base_name(name) not in map(base_name, available):
         raise unknown("indices over time of", name, available, result.path)
+    name = choose(result, "global", name or first_element(result, "global", available[0]))
     scenario, index = choose_scenario(result, scenario), index or default_index(result, name)
     value, low, high = (
         in_scenario(result[f"global/{name}/{index}{end}"], scenario).values

@@ -11,6 +11,7 @@ _CURVE_PARAMETER = np.linspace(0, 1, 81)
 
 # Lengths are in inches, and suit labels of 10 points, which are 0.17 high.
 _EXTERNAL_LENGTH = 0.36
+_LOOP_RADIUS = 0.16
 _LABEL_GAP = 0.05
 #: Less than a label's height, so that no label fits between the points that mark a box.
 _GRID_SPACING = 0.07
@@ -86,6 +87,23 @@ class Router:
         _, line, label_box = min(choices, key=lambda choice: choice[0])
         self._occupy(label_box.grid_points())
         return self._occupy(line), label_box
+
+    def loop(self, box: Box, size: complex) -> tuple[Points, Box]:
+        """An arrow from a box to itself, and its label, on the side that has the most room."""
+        choices = []
+        for side in (1j, -1j, 1, -1):
+            edge = box.centre + side * _distance_to_edge(box.size, side)
+            arc = 1j * _LOOP_RADIUS * np.cos(np.pi * _CURVE_PARAMETER)
+            curve = edge + side * (arc + _EXTERNAL_LENGTH * np.sin(np.pi * _CURVE_PARAMETER))
+            reach = _EXTERNAL_LENGTH + _LABEL_GAP + _distance_to_edge(size, side)
+            label_box = Box(edge + side * reach, size)
+            others = self.occupied[~box.contains(self.occupied, 0.01)]
+            clutter = label_box.contains(others, _EXTERNAL_LABEL_CLEARANCE).sum()
+            clutter += (np.abs(others - curve[len(curve) // 2]) < _EXTERNAL_LENGTH / 2).sum()
+            choices.append((clutter, curve, label_box))
+        _, curve, label_box = min(choices, key=lambda choice: choice[0])
+        self._occupy(label_box.grid_points())
+        return self._occupy(curve), label_box
 
     def label(self, curve: Points, size: complex) -> Box:
         """A place beside the curve, near its middle. The left side is preferred."""

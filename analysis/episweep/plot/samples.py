@@ -131,7 +131,7 @@ def failure_ranking(result: Result, scenario: str) -> list[str]:
         gaps = a.searchsorted(both, "right") / len(a) - b.searchsorted(both, "right") / len(b)
         return float(np.abs(gaps).max())
 
-    names = result.names("inputs")
+    names = result.elements("inputs")
     return sorted(names, key=distance, reverse=True) if len(failed) and len(good) else names
 
 

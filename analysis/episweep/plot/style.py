@@ -39,6 +39,8 @@ _FIGURE_ID = "episweep"
 _MIN_LARGE_WIDTH = 3
 #: With more intervals between the ticks, an axis of this size looks crowded.
 _MAX_TICK_INTERVALS = 7
+#: The characters of small type that fit along a whole figure's axis.
+_AXIS_CHARACTERS = 48
 #: As shares of the font's size: a digit's width, and Matplotlib's unit of space for ticks.
 _DIGIT_WIDTH, _TICK_SPACE = 0.64, 3
 #: An axis is logarithmic if the largest value is so many times the smallest, and a linear axis
@@ -85,6 +87,15 @@ def prepare_rows(ax: Axes | None, names: Sequence[str], row_height: float = 0.21
     ax.spines["left"].set_visible(False)
     ax.grid(axis="x", color=FAINT)
     return ax
+
+
+def name_ticks(ax: Axes, labels: Sequence[object], first: int = 0) -> None:
+    """Puts some of many labels on the horizontal axis, where they stand at `first` and onwards."""
+    texts = [safe_text(label, 12) for label in labels]
+    room = min(_MAX_TICK_INTERVALS + 2, _AXIS_CHARACTERS // (max(map(len, texts)) + 2))
+    locator = MaxNLocator(room, steps=[1, 2, 5, 10], integer=True)
+    places = [int(p) for p in locator.tick_values(0, len(texts) - 1) if 0 <= p < len(texts)]
+    ax.set_xticks([first + place for place in places], [texts[place] for place in places])
 
 
 def _width_in_inches(ax: Axes) -> float:

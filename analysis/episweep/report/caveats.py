@@ -61,13 +61,17 @@ def _regrowth(summary: Summary) -> Iterator[Caveat]:
 
 
 def _accuracy(summary: Summary) -> Iterator[Caveat]:
-    for output in summary.outputs:
+    for output in [*summary.outputs, *summary.arrays]:
         if f"analysis/{output}/remedy" not in summary.result:
             continue
         notes = summary.result.group(f"analysis/{output}")
-        if not (places := np.flatnonzero(notes["remedy"].values)).size:
+        if not notes["remedy"].values.any():
             continue
-        worst = notes.isel(scenario=places[np.argmin(notes["remedy_value"].values[places])])
+        place = np.argmin(np.where(notes["remedy"].values, notes["remedy_value"].values, np.inf))
+        worst = {
+            key: notes[key].values.flat[place]
+            for key in ("remedy", "remedy_value", "numerical_error")
+        }
         setting = notes["remedy"].attrs["flag_meanings"].split()[int(worst["remedy"])]
         error = float(worst["numerical_error"])
         yield (
@@ -86,6 +90,14 @@ def _indices(summary: Summary) -> Iterator[Caveat]:
         dependent |= dict.fromkeys(dependent_inputs(result, output, scenario))
         if (ranking := ranking_of(result, output, scenario)) and ranking.intervals_withheld:
             withheld[output] = None
+    for output in summary.arrays:
+        withheld.pop(summary.highest[output], None)
+        if (
+            result.complete
+            and (path := f"analysis/{output}/withheld") in result
+            and result[path].values.any()
+        ):
+            withheld[f"some strata of {output}"] = None
     if dependent:
         yield (
             f"The inputs {listing(list(dependent))} depend on each other.",

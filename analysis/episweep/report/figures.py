@@ -1,76 +1,71 @@
 """Which figures suit a result, in what order, and with what captions."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
 
 from episweep import plot
-from episweep.export import Draw
-from episweep.plot.curves import MAX_SINGLE_RUNS, has_bands
+from episweep.controls import controls_in, trajectory_of
+from episweep.plot.curves import MAX_LINES, MAX_SINGLE_RUNS, has_bands, whole_curves
 from episweep.plot.global_indices import INDEX_NAMES
 from episweep.plot.local_indices import MAX_RUNS
 from episweep.plot.samples import MAX_POINTS
 from episweep.ranking import ranking_of
+from episweep.report import strata
+from episweep.report.gallery import MAX_CURVES, Figure, Gallery, each_scenario, shortened
 from episweep.report.summary import MAX_SCENARIOS, Summary
 from episweep.result import OK, Result
-from episweep.selection import controls_in, default_index, estimates, has_rt
+from episweep.selection import arrays_in, default_index, estimates, first_element, has_rt
+from episweep.subscripts import base_name, element_names
+from episweep.totals import summed_array
 from episweep.wording import listing
 
-#: These limits keep the page of any study quick to make and to read. There are seven line colours.
-MAX_OUTPUTS, MAX_CURVES, MAX_LINES, MAX_STATES, MAX_PER_SECTION = 8, 12, 7, 30, 16
+#: These limits keep the page of any study quick to make and to read.
+MAX_OUTPUTS, MAX_STATES = 8, 30
 #: More histograms in one figure would hide each other.
 _MAX_HISTOGRAMS = 4
 #: Two rows of two panels stay legible at the width of a figure.
 _PANELS = 4
 #: Ten figures, which leaves room in the section for the other outputs.
 _MAX_SCATTER_INPUTS = 40
-
-
-@dataclass(frozen=True)
-class Figure:
-    name: str
-    caption: str
-    draw: Draw
-
-
-@dataclass(frozen=True)
-class Gallery:
-    title: str
-    introduction: str
-    figures: list[Figure] = field(default_factory=list)
+#: Each element of an array takes a figure when files are compared.
+_MAX_ELEMENTS_COMPARED = 8
 
 
 def galleries_of(summary: Summary) -> list[Gallery]:
     if summary.finished == summary.failed:
         return []
-    makers = (_controls, _outputs, _heatmaps, _rt, _curves, _global, _over_time, _local, _scatters)
-    galleries = [make(summary) for make in makers]
-    return [_shortened(gallery) for gallery in galleries if gallery.figures]
-
-
-def _shortened(gallery: Gallery) -> Gallery:
-    if (extra := len(gallery.figures) - MAX_PER_SECTION) <= 0:
-        return gallery
-    introduction = (
-        f"{gallery.introduction} {extra} more of these can be drawn with the Python package."
+    makers = (
+        _controls,
+        _outputs,
+        _heatmaps,
+        _rt,
+        _curves,
+        strata.curves,
+        _global,
+        strata.sensitivity,
+        _over_time,
+        _local,
+        _scatters,
     )
-    return Gallery(gallery.title, introduction, gallery.figures[:MAX_PER_SECTION])
-
-
-def _each_scenario(summary: Summary, names: Sequence[str]) -> Iterator[tuple[str, str, str, str]]:
-    """Each name in each scenario, with its part of a file's name and of a caption."""
-    for scenario in summary.scenarios:
-        for name in names:
-            if len(summary.scenarios) == 1:
-                yield name, scenario, name, name
-            else:
-                yield name, scenario, f"{name}-{scenario}", f"{name} in {scenario}"
+    galleries = [make(summary) for make in makers]
+    return [shortened(gallery) for gallery in galleries if gallery.figures]
 
 
 def _shown_outputs(summary: Summary) -> list[str]:
     return [output for output in summary.outputs if summary.varies(output)][:MAX_OUTPUTS]
+
+
+def _shown_elements(summary: Summary) -> list[str]:
+    """The shown outputs, and in the room that is left, the highest element of each array."""
+    elements = [element for element in summary.highest.values() if summary.varies(element)]
+    return [*_shown_outputs(summary), *elements][:MAX_OUTPUTS]
+
+
+def _about_elements(summary: Summary, names: Sequence[str]) -> str:
+    is_needed = any(name in summary.highest.values() for name in names)
+    return " Of an output with strata, only the highest element is shown." * is_needed
 
 
 def _controls(summary: Summary) -> Gallery:
@@ -110,13 +105,17 @@ def _outputs(summary: Summary) -> Gallery:
 def _heatmaps(summary: Summary) -> Gallery:
     result, figures = summary.result, []
     if result.design == "grid" and len(summary.inputs) > 1:
-        for output, scenario, file_part, caption_part in _each_scenario(
-            summary, _shown_outputs(summary)
+        for output, scenario, file_part, caption_part in each_scenario(
+            summary, _shown_elements(summary)
         ):
             draw = partial(plot.heatmap, result, output, scenario=scenario)
             caption = f"{caption_part} over {listing(summary.inputs[:2])}"
             figures.append(Figure(f"heatmap-{file_part}", caption, draw))
-    return Gallery("The grid", "Each cell is one run.", figures)
+    return Gallery(
+        "The grid",
+        "Each cell is one run." + _about_elements(summary, _shown_elements(summary)),
+        figures,
+    )
 
 
 def _rt(summary: Summary) -> Gallery:
@@ -131,7 +130,10 @@ def _rt(summary: Summary) -> Gallery:
 
 def _curves(summary: Summary) -> Gallery:
     result, scenarios = summary.result, summary.scenarios[:MAX_LINES]
-    elsewhere = [f"{name}_control" for name in controls_in(result)] + ["Rt"] * has_rt(result)
+    elsewhere = [base_name(trajectory_of(name)) for name in controls_in(result)] + ["Rt"] * has_rt(
+        result
+    )
+    elsewhere += arrays_in(result, "trajectories")
     names = [name for name in result.names("trajectories") if name not in elsewhere]
     figures = [
         Figure(
@@ -174,7 +176,7 @@ _INTRODUCTIONS = {
 def _global(summary: Summary) -> Gallery:
     result, figures, introduction = summary.result, [], ""
     charts = {"prcc": plot.prcc, "ST": plot.sobol, "mu_star": plot.morris}
-    for output, scenario, file_part, caption_part in _each_scenario(
+    for output, scenario, file_part, caption_part in each_scenario(
         summary, _shown_outputs(summary)
     ):
         if (ranking := ranking_of(result, output, scenario)) is None:
@@ -210,22 +212,27 @@ def _global(summary: Summary) -> Gallery:
 def _over_time(summary: Summary) -> Gallery:
     result = summary.result
     names = [n for n in result.names("trajectories") if f"global/{n}" in result and result.complete]
+    arrays = [name for name in names if result.strata(f"global/{name}")]
+    names = [first_element(result, "global", name) for name in names]
     figures = [
         Figure(
             f"indices-over-time-{file_part}",
             f"What drives {caption_part} at each time ({INDEX_NAMES[default_index(result, name)]})",
             partial(plot.indices_over_time, result, name, scenario=scenario),
         )
-        for name, scenario, file_part, caption_part in _each_scenario(summary, names)
+        for name, scenario, file_part, caption_part in each_scenario(summary, names)
     ]
     introduction = "Bands are 95% intervals. A curve has a gap where all runs have the same value."
+    if arrays:
+        introduction += f" Only the first element of {listing(arrays)} is shown."
     return Gallery("Sensitivity over time", introduction, figures)
 
 
 def _local(summary: Summary) -> Gallery:
     result, figures = summary.result, []
-    names = [output for output in summary.outputs if f"local/{output}" in result][:MAX_OUTPUTS]
-    for output, scenario, file_part, caption_part in _each_scenario(summary, names):
+    candidates = [*summary.outputs, *summary.highest.values()]
+    names = [output for output in candidates if f"local/{output}" in result][:MAX_OUTPUTS]
+    for output, scenario, file_part, caption_part in each_scenario(summary, names):
         if summary.statistics[output, scenario].runs == 0:
             continue
         draw = partial(plot.local_indices, result, output, scenario=scenario)
@@ -239,7 +246,7 @@ def _local(summary: Summary) -> Gallery:
     )
     if summary.status_counts[:, OK].max() > MAX_RUNS:
         introduction += f" These figures use {MAX_RUNS:,} runs, chosen at random."
-    return Gallery("Local sensitivity", introduction, figures)
+    return Gallery("Local sensitivity", introduction + _about_elements(summary, names), figures)
 
 
 def _scatters(summary: Summary) -> Gallery:
@@ -247,7 +254,7 @@ def _scatters(summary: Summary) -> Gallery:
     result, figures = summary.result, []
     if result.design == "grid" and len(summary.inputs) > 1:
         return Gallery("", "")
-    for place, output in enumerate(_shown_outputs(summary)):
+    for place, output in enumerate(_shown_elements(summary)):
         ranking = ranking_of(result, output, summary.scenarios[0])
         # The members of a group are not ranked, and come last.
         order = dict.fromkeys([*(ranking.inputs if ranking else []), *summary.inputs])
@@ -264,6 +271,7 @@ def _scatters(summary: Summary) -> Gallery:
     introduction = "Each point is one run."
     if result.samples > MAX_POINTS and result.design != "grid":
         introduction = f"Each point is one of {MAX_POINTS:,} runs, chosen at random."
+    introduction += _about_elements(summary, _shown_elements(summary))
     return Gallery("Outputs against inputs", introduction, figures)
 
 
@@ -279,6 +287,20 @@ def _scatter_panels(result: Result, output: str, inputs: list[str], scenarios: l
     return axes[0]
 
 
+def _comparable(summary: Summary, group: str) -> list[str]:
+    result = summary.result
+    if group == "trajectories":
+        states = [None, *summary.study.states]
+        return [name for name in whole_curves(result) if summed_array(name) in states]
+    return [name for name in result.names(group) if not result.strata(f"outputs/{name}")] + [
+        element
+        for name in summary.arrays
+        for element in element_names(name, list(result.strata(f"outputs/{name}").values()))[
+            :_MAX_ELEMENTS_COMPARED
+        ]
+    ]
+
+
 def comparison_of(summaries: Sequence[Summary]) -> Gallery:
     """What several results have in common, side by side."""
     summaries = [summary for summary in summaries if summary.finished > summary.failed]
@@ -287,8 +309,11 @@ def comparison_of(summaries: Sequence[Summary]) -> Gallery:
         ("outputs", plot.scenarios, MAX_SCENARIOS),
         ("trajectories", plot.trajectories, MAX_LINES),
     ):
-        for name in dict.fromkeys(n for summary in summaries for n in summary.result.names(group)):
-            results = [d.result for d in summaries if f"{group}/{name}" in d.result]
+        offered = [_comparable(summary, group) for summary in summaries]
+        for name in dict.fromkeys(name for names in offered for name in names):
+            results = [
+                s.result for s, names in zip(summaries, offered, strict=True) if name in names
+            ]
             if len(results) < 2:
                 continue
             crowded = sum(len(result.scenarios) for result in results) > most
@@ -297,4 +322,9 @@ def comparison_of(summaries: Sequence[Summary]) -> Gallery:
             draw = partial(chart, results, name, scenarios=firsts)
             figures.append(Figure(f"compared-{name}", caption, draw))
     introduction = "Outputs and trajectories that have the same name in several files."
-    return _shortened(Gallery("The studies compared", introduction, figures))
+    if any(summary.study.dimensions for summary in summaries):
+        introduction += (
+            f" Of an output with strata, at most the first {_MAX_ELEMENTS_COMPARED} elements are "
+            "compared. Of a trajectory with strata, only a state's total is."
+        )
+    return shortened(Gallery("The studies compared", introduction, figures))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from episweep.controls import by_element
+from episweep.plot.curves import whole_curves
 from episweep.ranking import ranking_of
 from episweep.report.caveats import caveats_of
 from episweep.report.summary import OutputStatistics, Summary
@@ -17,10 +19,12 @@ from episweep.selection import (
     sample_rows,
     succeeded,
 )
+from episweep.subscripts import labels_at
+from episweep.totals import summed_array, summed_runs
 from episweep.wording import count, distinct, listing, number, percent, with_unit
 
 #: So that the findings fit on about one screen.
-MAX_OUTPUTS = 6
+MAX_OUTPUTS, MAX_ARRAYS = 6, 3
 #: A sentence names so many inputs at most, to stay readable.
 _MAX_INPUTS_NAMED = 3
 #: An index that has no interval, as on a grid, is taken for a real effect from this size on.
@@ -47,7 +51,8 @@ def findings_of(summary: Summary) -> list[Finding]:
     found += _about_strategy(summary)
     if summary.finished > summary.failed:
         found += [_about_output(summary, output) for output in summary.outputs[:MAX_OUTPUTS]]
-        names = [] if summary.outputs else summary.result.names("trajectories")[:MAX_OUTPUTS]
+        found += [_about_array(summary, output) for output in list(summary.arrays)[:MAX_ARRAYS]]
+        names = [] if summary.statistics else whole_curves(summary.result)[:MAX_OUTPUTS]
         found += _about_curves(summary, ["Rt"] if has_rt(summary.result) else names)
     return found or [Finding("The study has no outputs.", "Add some under [outputs].")]
 
@@ -61,8 +66,8 @@ def _about_strategy(summary: Summary) -> Iterator[Finding]:
     verb = "maximize" if "maximize" in objective else "minimize"
     limits = as_list(objective.get("subject_to", []))
     aim = f"{verb} {objective[verb]}" + f", subject to {listing(limits)}" * bool(limits)
-    chosen = study.table("scenarios")[scenarios[1]]
-    values = {name: chosen.get(name) for name in study.table("controls")}
+    chosen = by_element(study, study.table("scenarios")[scenarios[1]])
+    values = {name: chosen.get(name) for name in by_element(study, study.table("controls"))}
     fixed = [f"{n} to {number(v)}" for n, v in values.items() if isinstance(v, int | float)]
     varied = [name for name, value in values.items() if not isinstance(value, int | float)]
     settings = [f"sets {listing(fixed)}"] * bool(fixed)
@@ -100,6 +105,32 @@ def _about_output(summary: Summary, output: str) -> Finding:
     if not is_alone:
         details.append(_scenario_comparison(summary, output))
     return Finding(headline, " ".join(filter(None, details)))
+
+
+def _about_array(summary: Summary, output: str) -> Finding:
+    """Its highest and lowest strata in the first scenario, and then more about the highest."""
+    scenario, highest = summary.scenarios[0], summary.highest[output]
+    where = "" if len(summary.result.scenarios) == 1 else f" in the scenario {scenario}"
+    medians = summary.arrays[output].sel(output="median").values[0].ravel()
+    if np.isnan(medians).all():
+        return Finding(f"{output} has no value in any successful run{where}.")
+    strata, unit = summary.result.strata(f"outputs/{output}"), summary.unit(output)
+    ends = int(np.nanargmax(medians)), int(np.nanargmin(medians))
+    top, bottom = (
+        ", ".join(map(" ".join, zip(strata, labels_at(list(strata.values()), end), strict=True)))
+        for end in ends
+    )
+    high, low = (with_unit(text, unit) for text in distinct(*medians[list(ends)]))
+    typically = "typically " * summary.statistics[highest, scenario].varies
+    headline = (
+        f"{output} is {typically}highest for {top} ({high}) and lowest for {bottom} ({low}){where}."
+    )
+    if np.isclose(medians[ends[0]], medians[ends[1]], rtol=_NEGLIGIBLE, atol=0):
+        headline = f"{output} is {typically}{high} for every {' and '.join(strata)}{where}."
+    empty = int(np.isnan(medians).sum())
+    detail = f"It has no value for {empty:,} of {len(medians):,} strata. " * bool(empty)
+    more = _about_output(summary, highest).detail
+    return Finding(headline, detail + f"For {highest}: {more}" * bool(more))
 
 
 def _word_for_runs(summary: Summary) -> str:
@@ -242,8 +273,13 @@ def _about_curves(summary: Summary, names: list[str]) -> Iterator[Finding]:
     rows = sample_rows(succeeded(result, scenario), _MAX_RUNS_FOR_MEDIAN)
     where = "" if len(result.scenarios) == 1 else f" in the scenario {scenario}"
     for name in names if len(rows) else []:
-        array = in_scenario(result[f"trajectories/{name}"], scenario)
-        first, last = (np.median(array.isel(time=end, sample=rows).values) for end in (0, -1))
+        array = in_scenario(result[f"trajectories/{summed_array(name) or name}"], scenario)
+        if summed_array(name):
+            first, last = np.median(
+                summed_runs(result, str(array.name), scenario)[:, [0, -1], -1], axis=0
+            )
+        else:
+            first, last = (np.median(array.isel(time=end, sample=rows).values) for end in (0, -1))
         start, end = distinct(first, last)
         typically = "typically " * (len(rows) > 1)
         yield Finding(

@@ -19,13 +19,13 @@ def tag(name: str, /, *contents: Content, **attributes: str) -> Element:
     return element
 
 
-def table(heads: Sequence[str], rows: Iterable[Sequence[str]], kinds: str) -> Element | None:
+def table(heads: Sequence[str], rows: Iterable[Sequence[Content]], kinds: str) -> Element | None:
     """`kinds` has a letter for each column: n (name), f (number), c (code) or t (text).
 
     Empty columns are left out.
     """
     cells = list(rows)
-    kept = [i for i in range(len(heads)) if any(row[i] for row in cells)]
+    kept = [i for i in range(len(heads)) if any(row[i] not in ("", None) for row in cells)]
     if not kept:
         return None
     head = tag("tr", *(tag("th", heads[i], class_=kinds[i], scope="col") for i in kept))

@@ -12,20 +12,19 @@ import numpy as np
 
 from episweep import plot
 from episweep.export import Draw, render
-from episweep.flows import implied_flows
+from episweep.flows import has_strata, implied_flows
 from episweep.plot.bifurcation import Branches
 from episweep.plot.series import names_of
-from episweep.report import tables
+from episweep.report import strata, tables
 from episweep.report.figures import (
-    MAX_CURVES,
     MAX_STATES,
-    Figure,
-    Gallery,
     comparison_of,
     galleries_of,
 )
 from episweep.report.findings import findings_of
+from episweep.report.gallery import MAX_CURVES, Figure, Gallery
 from episweep.report.markup import Content, tag
+from episweep.report.stratum_table import stratum_table
 from episweep.report.summary import Summary
 from episweep.result import OK, Result
 from episweep.wording import count, listing
@@ -86,7 +85,7 @@ def page_of(
 def _introduction(summary: Summary) -> list[Element]:
     result, study = summary.result, summary.study
     size = "One run at the stated values"
-    if inputs := result.names("inputs"):
+    if inputs := result.elements("inputs"):
         design = _DESIGNS.get(result.design, result.design)
         size = f"{count(result.samples, 'sample')} of {count(len(inputs), 'input')}, from {design}"
     if len(result.scenarios) > 1:
@@ -118,6 +117,8 @@ def _equilibria(branches: Branches) -> Gallery:
     introduction = (
         f"The steady states of the model, from {branches.path.name}. A dashed branch is unstable."
     )
+    if len(branches.states) > MAX_CURVES:
+        introduction += f" These are the first {MAX_CURVES} of {len(branches.states):,} states."
     return Gallery(f"Equilibria as {branches.parameter} varies", introduction, figures)
 
 
@@ -125,6 +126,7 @@ def _sections(page: "_Page", summary: Summary, prefix: str) -> Iterator[Section]
     result = summary.result
     if summary.finished > summary.failed:
         yield "Outputs", tables.outputs(summary)
+        yield "Outputs by stratum", _outputs_by_stratum(page, summary, prefix)
     for gallery in galleries_of(summary):
         yield page.gallery(gallery, prefix)
     if summary.failed:
@@ -138,11 +140,26 @@ def _sections(page: "_Page", summary: Summary, prefix: str) -> Iterator[Section]
         caption = "The flows between the states, with their rates"
         if summary.study.table("equations") and not implied_flows(summary.study):
             caption += ". Each entry of [equations] is shown whole, as a net flow into its state"
+        elif summary.study.table("equations") and has_strata(summary.study):
+            caption += (
+                ". A term joins two boxes only if both equations write it with the same indices"
+            )
         caption += ". Infected states are orange" * bool(summary.study.infected)
         figure = Figure("flow-diagram", caption, partial(plot.flow_diagram, result))
         diagram = page.figures([figure], prefix, "diagram")
     yield "The model", [diagram, *tables.model(summary)]
     yield "Reproducing this", tables.reproduction(summary)
+
+
+def _outputs_by_stratum(page: "_Page", summary: Summary, prefix: str) -> list[Content]:
+    if not summary.arrays:
+        return []
+    contents: list[Content] = [tag("p", strata.introduction(summary))]
+    for output in summary.arrays:
+        contents.append(tag("h4", strata.title(summary, output)))
+        contents.append(page.figures(strata.figures(summary, output), prefix))
+        contents += stratum_table(summary, output)
+    return contents
 
 
 class _Page:
@@ -168,7 +185,12 @@ class _Page:
         image = tag("img", alt=figure.caption)
         self._images.append((image, prefix + figure.name, figure.draw))
         number = tag("b", f"Figure {len(self._images)}.")
-        return tag("figure", image, tag("figcaption", number, f" {figure.caption}."))
+        return tag(
+            "figure",
+            image,
+            tag("figcaption", number, f" {figure.caption}."),
+            **{"class_": "wide-figure"} if figure.is_wide else {},
+        )
 
     def draw(self, folder: Path | None) -> None:
         pictures = render([(name, draw) for _, name, draw in self._images], folder)

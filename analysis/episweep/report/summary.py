@@ -5,10 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from episweep.result import NOT_RUN, OK, Result
-from episweep.selection import finite, is_constant, output_values, varied_inputs, varies
+from episweep.selection import (
+    arrays_in,
+    finite,
+    is_constant,
+    output_values,
+    quantiles_by_stratum,
+    varied_inputs,
+    varies,
+)
+from episweep.subscripts import base_name, element_name, labels_at
 
 #: These limits keep the report of any study quick to make and to read.
-MAX_OUTPUTS, MAX_SCENARIOS = 40, 24
+MAX_OUTPUTS, MAX_ARRAYS, MAX_SCENARIOS = 40, 8, 24
 #: A longer description would interrupt a sentence or a caption.
 _MAX_DESCRIPTION_LENGTH = 60
 #: The statuses are 0 to 5.
@@ -32,8 +41,16 @@ class Summary:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.study = result.study
-        self.outputs = result.names("outputs")[:MAX_OUTPUTS]
         self.scenarios = result.scenarios[:MAX_SCENARIOS]
+        arrays = arrays_in(result, "outputs")
+        #: The outputs without strata.
+        self.outputs = [n for n in result.names("outputs") if n not in arrays][:MAX_OUTPUTS]
+        #: The quantiles of each output with strata, by scenario and stratum.
+        self.arrays = {
+            name: quantiles_by_stratum(result, name, self.scenarios) for name in arrays[:MAX_ARRAYS]
+        }
+        #: The element with the highest median, which stands for its array where only one fits.
+        self.highest = {name: self._highest_of(name) for name in self.arrays}
         self.inputs = varied_inputs(result)
         #: The number of runs, by scenario and status.
         self.status_counts = np.array(
@@ -44,7 +61,7 @@ class Summary:
         self.failed = self.finished - int(self.status_counts[:, OK].sum())
         self.statistics = {
             (output, scenario): self._statistics_of(output, place)
-            for output in self.outputs
+            for output in [*self.outputs, *self.highest.values()]
             for place, scenario in enumerate(self.scenarios)
         }
 
@@ -56,11 +73,19 @@ class Summary:
         about = self.study.describe(name)
         if not 0 < len(about) <= _MAX_DESCRIPTION_LENGTH:
             return name
-        is_formula = name not in self.study.states and name not in self.study.parameters
+        is_formula = base_name(name) not in self.study.states | self.study.parameters
+        if is_formula and "[" in about and (name != base_name(name) or "=" in about):
+            # An array's formula has indices where the element has labels.
+            return name
         return f"{name} = {about}" if is_formula else f"{name} ({about})"
 
     def varies(self, output: str) -> bool:
         return any(self.statistics[output, scenario].varies for scenario in self.scenarios)
+
+    def _highest_of(self, output: str) -> str:
+        medians = self.arrays[output].sel(output="median").values[0].ravel()
+        labels = list(self.result.strata(f"outputs/{output}").values())
+        return element_name(output, labels_at(labels, int(np.argsort(-medians, kind="stable")[0])))
 
     def _statistics_of(self, output: str, place: int) -> OutputStatistics:
         values = finite(output_values(self.result, output, self.scenarios[place]))

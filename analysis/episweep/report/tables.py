@@ -1,17 +1,21 @@
 """The parts of a report that are text: outputs, failed runs, the model and the study."""
 
+import itertools
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from episweep.flows import equations_of
+from episweep.flows import equations_of, has_strata, stated_flows
 from episweep.report.markup import Content, table, tag
+from episweep.report.stratum_table import estimate_cell
 from episweep.report.summary import Summary
 from episweep.result import OK
+from episweep.selection import arrays_in, quantiles_by_stratum
 from episweep.study import Quantity
+from episweep.subscripts import base_name
 from episweep.wording import count, distinct, number, percent
 
 # These limits keep the page of a very large model small enough to open. Lengths are in characters.
@@ -21,6 +25,8 @@ _MAX_VALUE_LENGTH = 200
 _MAX_STUDY_LENGTH = 300_000
 #: A longer list of values would not fit in a table's cell.
 _MAX_VALUES_LISTED = 3
+#: A larger array, or a longer list of labels, is summarised.
+_MAX_ELEMENTS_LISTED = 10
 _FAILURES = {
     2: ("diverged", "A state grew without bound, or a rate was not a number."),
     3: ("step limit", "The solver reached its limit of steps before the end."),
@@ -30,9 +36,16 @@ _FAILURES = {
 
 
 def outputs(summary: Summary) -> list[Content]:
-    rows = []
-    has_range = any(stats.varies for stats in summary.statistics.values())
-    for (output, scenario), stats in summary.statistics.items():
+    rows: list[list[Content]] = []
+    result, reference = summary.result, summary.scenarios[0]
+    statistics = {key: one for key, one in summary.statistics.items() if key[0] in summary.outputs}
+    has_range = any(stats.varies for stats in statistics.values())
+    differences = {
+        output: quantiles_by_stratum(result, output, summary.scenarios[1:], reference)
+        for output in summary.outputs
+        if summary.scenarios[1:]
+    }
+    for (output, scenario), stats in statistics.items():
         low, median, high = distinct(stats.low, stats.median, stats.high)
         is_first = scenario == summary.scenarios[0]
         rows.append(
@@ -41,14 +54,20 @@ def outputs(summary: Summary) -> list[Content]:
                 scenario * (len(summary.result.scenarios) > 1),
                 median if has_range else number(stats.median, 6),
                 f"{low} to {high}" * stats.varies,
+                ""
+                if is_first
+                else estimate_cell(differences[output].sel(scenario=scenario).values, signed=True),
                 summary.unit(output),
                 count(stats.missing, "run") * bool(stats.missing),
                 summary.study.describe(output) * is_first,
             ]
         )
-    heads = ["Output", "Scenario", "Median" if has_range else "Value", "95% of runs", "Unit"]
-    total = len(summary.result.names("outputs")) * len(summary.result.scenarios)
-    return _first_rows([*heads, "No value in", "Formula"], rows, "ntfftfc", total)
+    heads = ["Output", "Scenario", "Median" if has_range else "Value", "95% of runs"]
+    heads += [f"Difference from {reference}", "Unit", "No value in", "Formula"]
+    scalars = len(result.names("outputs")) - len(arrays_in(result, "outputs"))
+    note = "A difference is taken sample by sample. It is given as its median and its 95% range."
+    parts = _first_rows(heads, rows, "ntffftfc", scalars * len(result.scenarios))
+    return parts + [tag("p", note)] * (bool(differences) and has_range)
 
 
 def failed_runs(summary: Summary) -> list[Content]:
@@ -77,19 +96,50 @@ def model(summary: Summary) -> list[Content]:
         dist = f"a share of {' + '.join(shares['inputs'])} = 1"
         inputs |= {name: {"dist": dist} for name in shares["inputs"]}
 
+    inputs_by_name: dict[str, dict[str, Any]] = {}
+    for key, entry in inputs.items():
+        inputs_by_name.setdefault(base_name(key), {})[key] = entry
+
+    def variations(quantity: Quantity) -> str:
+        return _shortened(
+            "; ".join(
+                f"{key}: " * (key not in (quantity.name, quantity.declaration)) + _variation(entry)
+                for key, entry in inputs_by_name.get(quantity.name, {}).items()
+            )
+        )
+
     def quantities(entries: Iterable[Quantity]) -> list[list[str]]:
-        return [
-            [q.name, _value(q.value), _variation(inputs.get(q.name)), q.unit, q.description]
-            for q in entries
-        ]
+        return [[q.declaration, _values(q), variations(q), q.unit, q.description] for q in entries]
 
     changes = [
-        [name, "; ".join(f"{key} = {_value(value)}" for key, value in entries.items()) or "none"]
+        [
+            name,
+            _shortened(
+                "; ".join(f"{key} = {_value(value)}" for key, value in entries.items()),
+                _MAX_FORMULA_LENGTH,
+            )
+            or "none",
+        ]
         for name, entries in study.table("scenarios").items()
     ]
     rest = ["Varies as", "Unit", "Meaning"]
+    flows = stated_flows(study) if has_strata(study) else []
+    dimensions = [
+        [name, f"{len(labels):,}", _labels(labels)] for name, labels in study.dimensions.items()
+    ]
     parts = {
-        "Equations": _formulas({f"d{name}/dt": side for name, side in equations_of(study).items()}),
+        "Dimensions": _first_rows(["Dimension", "Size", "Labels"], dimensions, "nft"),
+        "Flows": _first_rows(
+            ["From", "To", "Rate"],
+            [
+                [f.source or "", f.target or "", _shortened(f.rate, _MAX_FORMULA_LENGTH)]
+                for f in flows
+            ],
+            "nnc",
+        ),
+        "Equations" + ", added to the flows" * bool(flows): _formulas(
+            {f"d{name}/dt": side for name, side in equations_of(study).items()}
+        ),
         "Definitions": _formulas(study.table("definitions")),
         "States": _first_rows(
             ["State", "Start", *rest], quantities(study.states.values()), "nfttt"
@@ -97,6 +147,7 @@ def model(summary: Summary) -> list[Content]:
         "Parameters": _first_rows(
             ["Parameter", "Value", *rest], quantities(study.parameters.values()), "nfttt"
         ),
+        "Data": _first_rows(["Data", "Value", *rest], quantities(study.data.values()), "nfttt"),
         "Scenarios": _first_rows(["Scenario", "Changes"], changes, "nc"),
     }
     return [item for title, part in parts.items() if part for item in (tag("h4", title), *part)]
@@ -121,7 +172,7 @@ def reproduction(summary: Summary) -> list[Content]:
 
 
 def _first_rows(
-    heads: list[str], rows: list[list[str]], kinds: str, total: int = 0
+    heads: list[str], rows: Sequence[Sequence[Content]], kinds: str, total: int = 0
 ) -> list[Content]:
     shown, total = rows[:_MAX_ROWS], total or len(rows)
     note = f"This table has {len(shown):,} of {total:,} rows."
@@ -142,19 +193,43 @@ def _formulas(sides: dict[str, Any]) -> list[Content]:
     return [tag("dl", *lines, class_="formulas"), extra] if sides else []
 
 
+def _labels(labels: Sequence[object]) -> str:
+    shown = labels if len(labels) <= _MAX_ELEMENTS_LISTED else [*labels[:3], "…", labels[-1]]
+    return "; ".join(map(str, shown))
+
+
+def _values(quantity: Quantity) -> str:
+    overrides = (f"{key} = {_value(value)}" for key, value in quantity.overrides)
+    return _shortened("; ".join([_value(quantity.value), *overrides]))
+
+
 def _value(value: object) -> str:
     if isinstance(value, int | float):
         return number(value, 10)
-    return (
-        str(value)
-        if len(str(value)) <= _MAX_VALUE_LENGTH
-        else str(value)[:_MAX_VALUE_LENGTH] + " …"
-    )
+    if isinstance(value, dict) and "entries" in value:
+        return _range_of([entry[-1] for entry in value["entries"]], "listed value") + ", others 0"
+    if not isinstance(value, list):
+        return _shortened(str(value))
+    items, is_nested = value, False
+    while items and isinstance(items[0], list):
+        items, is_nested = list(itertools.chain.from_iterable(items)), True
+    if len(items) > _MAX_ELEMENTS_LISTED:
+        return _range_of(items, "value")
+    return _shortened("; ".join(f"[{_value(v)}]" if is_nested else _value(v) for v in value))
 
 
-def _variation(entry: dict[str, Any] | None) -> str:
-    if entry is None:
-        return ""
+def _range_of(items: list[Any], noun: str) -> str:
+    if not items or any(isinstance(item, str) for item in items):
+        return count(len(items), noun)
+    low, high = distinct(min(items), max(items))
+    return count(len(items), noun) + (f" from {low} to {high}" if low != high else f" of {low}")
+
+
+def _shortened(text: str, most: int = _MAX_VALUE_LENGTH) -> str:
+    return text if len(text) <= most else text[:most] + " …"
+
+
+def _variation(entry: dict[str, Any]) -> str:
     given = dict(entry)
     parts = [given.pop("dist")] if "dist" in given else []
     if isinstance(given.get("spread"), int | float):
