@@ -43,7 +43,9 @@ def run_session(text):
                 assert any(matches(line, p) for p in printed), f"{command}\n{line}\n{done.stdout}"
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/analysis.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/tutorial-ages.md", "docs/analysis.md"]
+)
 def test_examples_do_what_they_show(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     folders = [BINARY.parent, Path(sys.executable).parent, os.environ["PATH"]]
