@@ -15,7 +15,7 @@ from episweep.wording import count, estimate
 #: So many strata fill about a page.
 _MAX_STRATA = 20
 #: With more scenarios, the differences do not fit beside the values, and get rows of their own.
-_MAX_SCENARIOS_BESIDE = 4
+_MAX_SCENARIOS_BESIDE = 3
 
 
 def stratum_table(summary: Summary, output: str) -> list[Content]:
