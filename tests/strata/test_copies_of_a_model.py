@@ -8,7 +8,10 @@ import pytest
 from comparing_strata import run_study
 from conftest import ROOT
 
-CASES = sorted((ROOT / "tests/r0/cases").glob("*.toml"))
+# The one that is left out is not valid TOML.
+CASES = [
+    p for p in sorted((ROOT / "tests/r0/cases").glob("*.toml")) if p.stem != "flow_given_twice"
+]
 MODEL = ("parameters", "states", "definitions", "flows", "equations", "r0")
 
 
