@@ -79,7 +79,7 @@ Expr pull_back(const Expr& node, int operand, const Expr& d) {
 Vector forward_mode(const Vector& roots, const Substitution& seeds, bool across_elements) {
   return fold<Expr>(roots, [&](Expr node, const std::array<Expr, 3>& d) {
     if (node.is_symbol()) return seeds.contains(node) ? seeds.at(node) : Expr(0);
-    if (node.op() == Op::element && seeds.contains(node)) return seeds.at(node);
+    if (mixes_elements(node.op()) && seeds.contains(node)) return seeds.at(node);
     if (mixes_elements(node.op()) && !across_elements) return Expr(0);
     if (node.op() == Op::select) return select(node.operand(0), d[1], d[2]);
     return chain(node, 0, d[0]) + chain(node, 1, d[1]);
@@ -144,6 +144,22 @@ SparseMatrix local_jacobian(const Vector& functions, const Vector& symbols) {
     }
   }
   return matrix;
+}
+
+Vector nonlocal_tangent(const Vector& functions, const Vector& symbols, const Vector& direction) {
+  const Substitution whole = pair_up(symbols, direction);
+  Vector mixed = nodes_of(functions);
+  std::erase_if(mixed, [](const Expr& node) { return !mixes_elements(node.op()); });
+  const Substitution through_mixing = pair_up(mixed, tangent(mixed, whole));
+  Vector slopes = forward_mode(functions, through_mixing, false);
+  // A scalar acts on every element of an array.
+  Substitution scalars = whole;
+  std::erase_if(scalars, [](const auto& seed) { return seed.first.size() > 1; });
+  for (int row = 0; const Expr& slope : forward_mode(functions, scalars, false)) {
+    if (symbols[row].size() > 1) slopes[row] += slope;
+    ++row;
+  }
+  return slopes;
 }
 
 Vector values_of(const SparseMatrix& matrix) {

@@ -26,6 +26,9 @@ SparseMatrix jacobian(const Vector& functions, const Vector& symbols);
 /// For the rates of arrays: how each element depends on the same element of the arrays of its own
 /// size, and not through any other. An entry is thus the diagonal of a block.
 SparseMatrix local_jacobian(const Vector& functions, const Vector& symbols);
+/// The rest of the Jacobian, times `direction`.
+Vector nonlocal_tangent(const Vector& functions, const Vector& symbols, const Vector& direction);
+
 Vector values_of(const SparseMatrix& matrix);
 
 }  // namespace episweep::expr

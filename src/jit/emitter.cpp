@@ -29,12 +29,18 @@ void run_call_back(const Call* call) { call->call_back(); }
 
 /// Marks the loads that should be made anew for each use. LLVM would load a variable once and then,
 /// short of registers, spill it; as an operand in memory it costs no instruction at all.
-std::vector<bool> read_at_each_use(const Instructions& block) {
+/// In a loop over elements, whose time goes into loads, one that is used often is worth a register.
+std::vector<bool> read_at_each_use(const Instructions& block, bool is_element_loop) {
+  constexpr int uses_worth_a_register = 5;
   std::vector<bool> marks(block.size());
+  std::vector<int> uses(block.size());
   for (std::size_t i = 0; i < block.size(); ++i) {
     const Instruction& instruction = block[i];
     marks[i] = instruction.opcode == Opcode::load;
     const auto op = static_cast<expr::Op>(instruction.opcode);
+    for (const int operand : instruction.inputs()) {
+      if (is_element_loop && ++uses[operand] >= uses_worth_a_register) marks[operand] = false;
+    }
     // A copy may come after its source has changed, and a mask takes a comparison to make.
     if (instruction.opcode == Opcode::store || op == expr::Op::select)
       marks[instruction.operands[0]] = false;
@@ -213,7 +219,7 @@ class Emitter {
   }
 
   void emit_native(const Instructions& block) {
-    std::vector<bool> deferred = read_at_each_use(block);
+    std::vector<bool> deferred = read_at_each_use(block, element_ != nullptr);
     std::vector<Lanes> values(block.size(), Lanes(options_.vectors));
     const auto operand = [&](int place, int v) {
       if (!deferred[place]) return values[place][v];

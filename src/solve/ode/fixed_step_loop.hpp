@@ -2,6 +2,7 @@
 
 #include "jit/code.hpp"
 #include "solve/ode/lane.hpp"
+#include "solve/ode/observer.hpp"
 
 namespace episweep::solve {
 
@@ -11,7 +12,8 @@ inline constexpr int longest_fixed_step_loop = 1024;
 /// Adds code that takes many fixed steps of RK4 with no bookkeeping between them, in the
 /// lanes that have so many before anything is due. Where a state turns invalid they are not kept,
 /// and single steps find the place.
-void add_fixed_step_loop(jit::Code& code, const Problem& problem, const System& system,
-                         const Lane& lane, double dt);
+/// It returns the lanes that must sit out the ordinary step of this turn.
+Expr add_fixed_step_loop(jit::Code& code, const Problem& problem, const System& system,
+                         const Observers& observers, const Lane& lane, double dt);
 
 }  // namespace episweep::solve

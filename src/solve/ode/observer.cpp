@@ -29,11 +29,20 @@ class Recorded {
 
 /// What the observers of maxima and of crossings share: knowing when `x` turns from rise to fall.
 class TurningPointObserver : public Observer {
+ public:
+  std::optional<Trend> trend() const override { return Trend{varying_, rising_}; }
+
+  Expr is_undisturbed(double dt) const override {
+    return select(rising_, rate_, -rate_) * dt >= -rounding_noise(varying_);
+  }
+
  protected:
-  TurningPointObserver(Expr x, int size, const System& system, Lane& lane)
-      : x_(x),
-        sensitivity_(system.sensitivity(x)),
-        rate_(tangent(x, system.along(lane.slope))),
+  /// It watches `x` less `level`, which is constant.
+  TurningPointObserver(Expr x, Expr level, int size, const System& system, Lane& lane)
+      : varying_(x),
+        x_(x - level),
+        sensitivity_(system.sensitivity(x_)),
+        rate_(tangent(x_, system.along(lane.slope))),
         rising_(lane.declare(size)) {}
 
   DenseOutput own_part(const DenseOutput& dense) const {
@@ -50,6 +59,7 @@ class TurningPointObserver : public Observer {
     return stepped && rising_ && !rises;
   }
 
+  Expr varying_;
   Expr x_;
   Expr sensitivity_;
   Expr rate_;
@@ -59,7 +69,7 @@ class TurningPointObserver : public Observer {
 class Maximum : public TurningPointObserver {
  public:
   Maximum(Expr x, int size, const System& system, Lane& lane)
-      : TurningPointObserver(x, size, system, lane),
+      : TurningPointObserver(x, 0, size, system, lane),
         height(size, system, lane),
         time(size, system, lane) {}
 
@@ -98,11 +108,11 @@ class Maximum : public TurningPointObserver {
   Recorded time;
 };
 
-/// The first or the last time at which `x` is above zero.
+/// The first or the last time at which `x` is above a level.
 class Crossing : public TurningPointObserver {
  public:
-  Crossing(Expr x, int size, bool first, const System& system, Lane& lane)
-      : TurningPointObserver(x, size, system, lane),
+  Crossing(Expr x, Expr level, int size, bool first, const System& system, Lane& lane)
+      : TurningPointObserver(x, level, size, system, lane),
         time(size, system, lane),
         first_(first),
         above_(lane.declare(size)),
@@ -124,6 +134,10 @@ class Crossing : public TurningPointObserver {
     const Expr turned = turns(update, dense, stepped);
     update.set(turned_, turned).set_where(stepped, above_, x_ > 0);
     return stepped && (first_ ? wanted() && (x_ > 0 || turned) : x_ <= 0 && (above_ || turned));
+  }
+
+  Expr is_undisturbed(double dt) const override {
+    return TurningPointObserver::is_undisturbed(dt) && equal(above_, x_ > 0);
   }
 
   /// `x` may rise above zero and fall back within a step, so the search starts from its maximum.
@@ -171,6 +185,8 @@ class Snapshot : public Observer {
   Expr watch(Update& /*update*/, const DenseOutput& /*dense*/, Expr stepped) const override {
     return stepped && due_ <= expr::time();
   }
+
+  Expr is_undisturbed(double /*dt*/) const override { return due_ > expr::time(); }
 
   void locate(jit::Code& code, const DenseOutput& whole, Expr where) const override {
     const bool is_one_time = when_.size() == 1;
@@ -233,7 +249,7 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
         break;
       case Kind::first_above:
       case Kind::last_above:
-        report_record(add(std::make_unique<Crossing>(x - probe.argument, size,
+        report_record(add(std::make_unique<Crossing>(x, probe.argument, size,
                                                      probe.kind == Kind::first_above, system, lane))
                           ->time);
         break;

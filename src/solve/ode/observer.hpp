@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <memory>
+#include <optional>
 
 #include "solve/ode/dense_output.hpp"
 #include "solve/ode/lane.hpp"
@@ -26,7 +27,20 @@ class Observer {
   /// Runs after every step, so it must be cheap. Returns whether `locate` has work to do.
   virtual Expr watch(jit::Update& update, const DenseOutput& dense, Expr stepped) const = 0;
   virtual void locate(jit::Code& code, const DenseOutput& dense, Expr where) const = 0;
+
+  /// Steps may go unwatched if each moves `x` in its present direction, and `is_undisturbed` holds
+  /// after the last.
+  struct Trend {
+    Expr x;
+    Expr is_rising;
+  };
+  virtual std::optional<Trend> trend() const { return std::nullopt; }
+  /// Of the states, their slopes and the time. `dt` is the length of a step.
+  virtual Expr is_undisturbed(double dt) const = 0;
 };
+
+/// A change in `x` that is no more than its rounding error.
+inline Expr rounding_noise(Expr x) { return 0x1p-50 * abs(x); }
 
 struct Observers {
   /// Declares its variables in `lane`.

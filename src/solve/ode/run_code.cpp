@@ -70,8 +70,8 @@ RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
       stiffness_(problem_, system_, settings_, lane_, troughs_) {}
 
 bool RunCode::has_fixed_step_loop() const {
-  return settings_.dt && observers_.all.empty() && system_.switches.crossed().is(0) &&
-         !is_large(system_.rhs) && !system_.has_arrays();
+  return settings_.dt && system_.switches.crossed().is(0) && !is_large(system_.rhs) &&
+         !system_.has_arrays();
 }
 
 Rhs RunCode::rhs_for(Code& code, const Stepper& stepper) const {
@@ -238,7 +238,9 @@ Code RunCode::advance(const Stepper& stepper) const {
 
   Code code;
   code.main_loop(lane_.running, [&] {
-    if (has_fixed_step_loop()) add_fixed_step_loop(code, problem_, system_, lane_, *settings_.dt);
+    const Expr waits = has_fixed_step_loop() ? add_fixed_step_loop(code, problem_, system_,
+                                                                   observers_, lane_, *settings_.dt)
+                                             : 0;
 
     // The step. Most turns do little else.
     const Step step = stepper.step(rhs_for(code, stepper), lane_.slope, h);
@@ -246,13 +248,14 @@ Code RunCode::advance(const Stepper& stepper) const {
     const Expr stepped = code.temporary();
     const Expr undefined = code.temporary();
     Update update;
-    const ErrorEstimate error = checker_.check(step, h);
+    ErrorEstimate error = checker_.check(step, h);
+    if (!waits.is(0)) error.accepted = !waits;
     adjuster_.adjust(update, stepper, error, h);
     if (!stepper.implicit) stiffness_.observe(update, step, error, h);
     update.set_where(error.accepted, system_.rhs.y, step.y)
         .set_where(error.accepted, lane_.slope, step.slope)
         .set_where(error.accepted, t, adjuster_.next_time())
-        .set_where(lane_.running, lane_.steps, lane_.steps + 1)
+        .set_where(lane_.running && !waits, lane_.steps, lane_.steps + 1)
         .set({stepped, undefined}, {error.accepted && lane_.running, error.is_undefined});
     dense.remember(update, h);
     code.assign(update);
@@ -283,7 +286,10 @@ Code RunCode::advance(const Stepper& stepper) const {
       find_failures(code, has_event, undefined);
       save(code, dense, stepped);
       for (std::size_t i = 0; i < noticed.size(); ++i) {
-        code.if_any(noticed[i], [&] { observers_.all[i]->locate(code, dense, noticed[i]); });
+        code.if_any(noticed[i], [&] {
+          observers_.all[i]->locate(code, dense, noticed[i]);
+          if (!waits.is(0)) code.assign(Update().set_where(noticed[i], lane_.loop_from, 0));
+        });
       }
       const Expr finished = code.keep(lane_.running && t >= problem_.end);
       if (!system_.switches.all().empty()) {

@@ -17,7 +17,7 @@ class RunCode {
   const System& system() const { return system_; }
   const Lane& lane() const { return lane_; }
 
-  /// Whether a turn of the loop may hold many steps, since none of them needs watching.
+  /// Whether a turn of the loop may hold many steps.
   bool has_fixed_step_loop() const;
 
   /// From the arguments to a run that is ready for its first step.

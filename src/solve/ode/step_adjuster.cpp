@@ -45,12 +45,15 @@ void StepAdjuster::start(jit::Update& update, const ErrorChecker& checker) const
     update.set(lane_.origin, problem_.start + *settings_.dt);
     return;
   }
-  // The guess is the time in which the states change by a hundredth, or else by their tolerance.
+  // The guess is the time in which the states change by a hundredth. One that starts from about
+  // zero
+  // has no such time, and would only make the first steps needlessly short.
   constexpr double squared_change = 1e-4;
   // It stays well clear of the limits, since it rests on no error estimate.
   constexpr double least_resolutions = 1000, share_of_longest = 0.1;
   const Vector& y = system_.rhs.y;
-  const Vector w = checker.weights(y, y);
+  Vector w = checker.weights(y, y);
+  for (std::size_t i = 0; i < y.size(); ++i) w[i] = select(abs(y[i]) * w[i] > 1, w[i], 0);
   const Expr guess = sqrt((1 + squared_change * checker.squared_norm(y, w)) /
                           checker.squared_norm(lane_.slope, w));
   update.set(lane_.h, lesser(greater(guess, least_resolutions * time_resolution(problem_)),

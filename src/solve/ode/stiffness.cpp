@@ -36,14 +36,16 @@ bool StiffnessDetector::is_active() const {
   return !settings_.dt && settings_.method == model::Method::automatic;
 }
 
-/// Among the model's own states. Those in a trough are scaled up, or their stiffness would go
-/// unnoticed.
+/// Among the model's states that act on a rate. Those in a trough are scaled up, or their stiffness
+/// would go unnoticed.
 Expr StiffnessDetector::squared_distance(const Vector& difference, const Vector& weights) const {
-  Vector squares;
-  for (std::size_t i = 0; i < system_.rhs.model_states; ++i) {
+  const Vector used = expr::symbols_of(system_.rhs.f);
+  Vector squares(system_.rhs.model_states);
+  for (std::size_t i = 0; i < squares.size(); ++i) {
+    if (std::ranges::find(used, system_.rhs.y[i]) == used.end()) continue;
     const std::optional<int> leader = troughs_.leader_of(i);
     const Expr scale = leader ? greater(settings_.atol * least(weights[*leader]), 1) : 1;
-    squares.push_back((scale * difference[i]) * (scale * difference[i]));
+    squares[i] = (scale * difference[i]) * (scale * difference[i]);
   }
   return grand_total(squares, system_.rhs.y);
 }
