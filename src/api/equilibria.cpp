@@ -53,7 +53,7 @@ EquilibriumSet equilibria(const Study& study, const EquilibriaOptions& options) 
 BifurcationDiagram bifurcation_diagram(const Study& study, const ParameterRange& range,
                                        const EquilibriaOptions& options) {
   const model::Model model = model_with_states(study, options);
-  const int parameter = api::place_of(range.name, study.parameters(), "parameter");
+  const int parameter = api::place_of_parameter(study.definition(), range.name);
   if (!is_usable(range)) {
     throw InputError(fmt::format("the range of '{}' needs two different numbers, not {} and {}",
                                  range.name, range.from, range.to));

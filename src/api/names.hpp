@@ -7,6 +7,7 @@
 
 #include "episweep/error.hpp"
 #include "study/io/diagnostics.hpp"
+#include "study/stored_arrays.hpp"
 #include "study/study.hpp"
 
 namespace episweep::api {
@@ -24,6 +25,12 @@ inline int place_of(const std::string& name, const std::vector<std::string>& nam
   if (found != names.end()) return static_cast<int>(found - names.begin());
   throw InputError(
       fmt::format("unknown {} '{}'; {}", kind, name, study::suggest(name, names, kind + "s")));
+}
+
+/// The same for a parameter. An element may be written as in a study, such as `gamma['old']`.
+inline int place_of_parameter(const study::Study& study, const std::string& name) {
+  if (const std::optional<int> element = find_element(study, name)) return *element;
+  return place_of(name, names_of(study.model.parameters), "parameter");
 }
 
 inline const study::Scenario& scenario_named(const study::Study& study, const std::string& name) {

@@ -10,6 +10,7 @@
 #include "model/positivity.hpp"
 #include "model/totals.hpp"
 #include "model/written_out.hpp"
+#include "support/format.hpp"
 
 namespace episweep::audit {
 namespace {
@@ -50,10 +51,24 @@ class StructureCheck {
     const auto regions = invariant_regions(model_, balance_->populations, ranges_);
     for (std::size_t i = 0; i < regions.size(); ++i)
       check_region(balance_->populations[i], regions[i]);
+    if (has_strata(study_.model)) shorten_regions();
     return findings_;
   }
 
  private:
+  /// With strata there may be hundreds of populations, all alike.
+  void shorten_regions() {
+    constexpr int most_listed = 6;
+    int count = 0;
+    std::erase_if(findings_, [&](const Finding& finding) {
+      return finding.check == "region" && finding.verdict == Verdict::ok && ++count > most_listed;
+    });
+    if (count > most_listed)
+      add("region", Verdict::ok,
+          fmt::format("A bound holds for {} too.",
+                      format_count(count - most_listed, "more population")));
+  }
+
   void adopt(const model::Model& model) {
     model_ = model;
     ranges_ =

@@ -167,8 +167,8 @@ std::string diagram_csv(const BifurcationDiagram& diagram) {
   const auto cell = [](double value) {
     return std::isnan(value) ? "nan," : fmt::format("{},", value);
   };
-  std::string text = name + (diagram.has_r0 ? ",R0," : ",");
-  for (const std::string& state : diagram.states) text += state + ",";
+  std::string text = text_cell(name) + (diagram.has_r0 ? ",R0," : ",");
+  for (const std::string& state : diagram.states) text += text_cell(state) + ",";
   text += "branch,kind,stability,growth_rate,event\n";
   for (std::size_t b = 0; b < diagram.branches.size(); ++b) {
     for (const Equilibrium& point : diagram.branches[b]) {

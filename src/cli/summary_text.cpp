@@ -13,8 +13,9 @@ namespace {
 
 /// How much is shown.
 struct Detail {
-  std::size_t rows;    ///< Of a table of inputs or parameters.
-  std::size_t tables;  ///< The number of outputs that get tables. The others get a line.
+  std::size_t rows;      ///< Of a table of inputs or parameters.
+  std::size_t tables;    ///< The number of outputs that get tables. The others get a line.
+  std::size_t elements;  ///< Of an array.
 };
 
 std::string progress_line(const Summary& summary) {
@@ -41,12 +42,40 @@ std::string progress_line(const Summary& summary) {
                                                           : ", and the figures are of those alone");
 }
 
-std::string outputs_table(const Summary& summary, const ScenarioSummary& scenario) {
+bool is_element(const OutputSummary& output) { return output.name.ends_with(']'); }
+
+/// The outputs to show. Of a long array those are the elements with the highest means, and `notes`
+/// says so.
+std::vector<const OutputSummary*> shown_outputs(const ScenarioSummary& scenario, std::size_t most,
+                                                std::string& notes) {
+  constexpr std::size_t highest_shown = 5;
+  std::vector<const OutputSummary*> shown;
+  for (auto next = scenario.outputs.begin(); next != scenario.outputs.end();) {
+    const std::string name = next->name.substr(0, next->name.find('['));
+    std::vector<const OutputSummary*> elements{&*next++};
+    while (next != scenario.outputs.end() && next->name.starts_with(name + "["))
+      elements.push_back(&*next++);
+    if (elements.size() > most) {
+      notes += wrap(fmt::format("{} has {}; these have the highest means.", name,
+                                format_count(std::ssize(elements), "element")));
+      std::ranges::stable_sort(elements, {}, [](const OutputSummary* e) {
+        return std::isnan(e->mean) ? HUGE_VAL : -e->mean;
+      });
+      elements.resize(highest_shown);
+    }
+    shown.insert(shown.end(), elements.begin(), elements.end());
+  }
+  return shown;
+}
+
+std::string outputs_table(const Summary& summary,
+                          const std::vector<const OutputSummary*>& outputs) {
   const bool single = summary.samples == 1;
   std::vector<Row> rows = {single ? Row{"output", "value"}
                                   : Row{"output", "mean", "2.5%", "25%", "median", "75%", "97.5%"}};
   std::string threshold;
-  for (const OutputSummary& output : scenario.outputs) {
+  for (const OutputSummary* shown : outputs) {
+    const OutputSummary& output = *shown;
     rows.push_back({output.name, format_number(output.mean, single ? 6 : 4)});
     if (single) continue;
     for (const double value : output.quantiles) rows.back().push_back(format_number(value));
@@ -217,21 +246,26 @@ std::string periods_text(const Summary& summary, const std::string& name,
 std::string scenario_text(const Summary& summary, const ScenarioSummary& scenario,
                           const Detail& detail) {
   std::string text;
+  std::string notes;
+  const std::vector<const OutputSummary*> outputs = shown_outputs(scenario, detail.elements, notes);
   if (!scenario.outputs.empty() && scenario.finished > scenario.failures.count) {
-    text += "\n" + outputs_table(summary, scenario);
+    text += "\n" + outputs_table(summary, outputs) + notes;
   }
   std::string lines;
-  for (std::size_t place = 0; const OutputSummary& output : scenario.outputs) {
+  for (std::size_t place = 0; const OutputSummary* shown : outputs) {
+    const OutputSummary& output = *shown;
     if (place++ < detail.tables) {
       text += ranking_text(summary, output, detail) + local_text(summary, output, detail);
-    } else {
+    } else if (!is_element(output) || summary.scenarios.size() == 1) {
       lines += ranking_line(summary, output);
     }
   }
   if (!lines.empty()) text += "\n" + lines;
   if (!scenario.over_time.empty()) text += "\n";
-  for (const auto& [name, periods] : scenario.over_time)
-    text += periods_text(summary, name, periods, detail);
+  for (std::size_t elements = 0; const auto& [name, periods] : scenario.over_time) {
+    if (!name.ends_with(']') || elements++ < detail.elements)
+      text += periods_text(summary, name, periods, detail);
+  }
   for (const std::string& paragraph : scenario.advice) text += "\n" + wrap(paragraph);
   return text;
 }
@@ -241,11 +275,13 @@ std::string scenario_text(const Summary& summary, const ScenarioSummary& scenari
 std::string summary_text(const Summary& summary, Length length) {
   const std::size_t scenarios = summary.scenarios.size();
   // These keep the text within a few screens.
-  constexpr std::size_t usual_rows = 6, usual_tables = 12, most_scenarios_with_table = 2;
-  const Detail detail = length == Length::full ? Detail{SIZE_MAX, SIZE_MAX}
-                        : length == Length::usual
-                            ? Detail{usual_rows, std::max<std::size_t>(1, usual_tables / scenarios)}
-                            : Detail{usual_rows, scenarios <= most_scenarios_with_table};
+  constexpr std::size_t usual_rows = 6, usual_tables = 12, usual_elements = 20,
+                        most_scenarios_with_table = 2;
+  const Detail detail =
+      length == Length::full ? Detail{SIZE_MAX, SIZE_MAX, SIZE_MAX}
+      : length == Length::usual
+          ? Detail{usual_rows, std::max<std::size_t>(1, usual_tables / scenarios), usual_elements}
+          : Detail{usual_rows, scenarios <= most_scenarios_with_table, usual_elements};
   std::string text = wrap(progress_line(summary));
   bool marks = false;
   for (const ScenarioSummary& scenario : summary.scenarios) {

@@ -198,6 +198,9 @@ class Parser {
 
   Expr call(const Token& name) {
     const std::size_t open = next_ - 1;
+    if (scope_.sum && !clauses_ahead(tokens_, next_).empty())
+      throw ParseError(name.span, fmt::format("'{}' takes no 'for'", name.text),
+                       fmt::format("only sum does, as in {}(sum(X[a] for a in age))", name.text));
     std::vector<Argument> arguments;
     std::optional<std::size_t> decimal_comma;
     while (peek().text != ")" || !arguments.empty()) {

@@ -52,6 +52,9 @@ std::vector<Clause> clauses_ahead(const std::vector<Token>& tokens, std::size_t 
   for (std::size_t place = first; place < tokens.size() && depth >= 0; ++place) {
     depth += (tokens[place].text == "(") - (tokens[place].text == ")");
     if (depth != 0 || !is_clause(tokens, place)) continue;
+    if (tokens[place + 4].text == ",")
+      throw ParseError(tokens[place + 4].span, "unexpected ',' after a clause",
+                       "give each index its own 'for', as in for a in age for k in stage");
     const Span start = tokens[place + 1].span, last = tokens[place + 3].span;
     clauses.push_back({tokens[place + 1].text,
                        tokens[place + 3].text,

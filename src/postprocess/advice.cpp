@@ -17,6 +17,27 @@ using Advice = std::vector<std::string>;
 constexpr std::array failure_causes = {
     "", "", "diverged", "reached the step limit", "had a negative state", "had no R0"};
 
+/// Elements of one array mostly call for the same remarks, so only its first few get them.
+class ElementQuota {
+ public:
+  /// Counts one more remark on this output.
+  bool admits(const std::string& output) {
+    return ++counts_[output.substr(0, output.find('['))] <= most_elements;
+  }
+
+  void add_rest(Advice& advice) const {
+    for (const auto& [array, count] : counts_) {
+      if (count > most_elements)
+        advice.push_back(fmt::format("Such remarks also apply to {} of {}.",
+                                     format_count(count - most_elements, "more element"), array));
+    }
+  }
+
+ private:
+  static constexpr int most_elements = 2;
+  std::map<std::string, int> counts_;
+};
+
 std::string inputs_in_words(const Summary& summary, const std::vector<int>& inputs) {
   std::vector<std::string> names;
   for (const int input : inputs) names.push_back(summary.inputs[input]);
@@ -174,7 +195,8 @@ void advise_on_size(const Summary& summary, const ScenarioSummary& scenario, Adv
   std::int64_t factor = 1;
   for (const OutputSummary& output : scenario.outputs) {
     const std::int64_t needed = output.global.samples_factor;
-    if (needed > 1) unsettled.push_back(output.name);
+    const std::string name = output.name.substr(0, output.name.find('['));
+    if (needed > 1 && std::ranges::count(unsettled, name) == 0) unsettled.push_back(name);
     factor = std::max(factor, needed);
   }
   if (unsettled.empty()) return;
@@ -191,8 +213,10 @@ std::vector<std::string> warnings_on(const Summary& summary, const ScenarioSumma
       warnings.push_back(std::move(text));
   };
   if (scenario.regrown > 0) add(on_regrowth(scenario.regrown, scenario.finished));
+  ElementQuota quota;
   for (const OutputSummary& output : scenario.outputs) {
-    add(on_accuracy(output.name, output.accuracy));
+    if (output.accuracy.remedy != Remedy::none && quota.admits(output.name))
+      add(on_accuracy(output.name, output.accuracy));
     if (output.global.dependent.empty()) continue;
     add(
         fmt::format("The inputs {} depend on each other, as shares that add up to 1 do. One cannot "
@@ -200,6 +224,7 @@ std::vector<std::string> warnings_on(const Summary& summary, const ScenarioSumma
                     "include what each does through the others.",
                     inputs_in_words(summary, output.global.dependent)));
   }
+  quota.add_rest(warnings);
   return warnings;
 }
 
@@ -208,8 +233,14 @@ std::vector<std::string> warnings_on(const Summary& summary, const ScenarioSumma
 void add_advice(const Summary& summary, ScenarioSummary& scenario) {
   Advice advice = scenario.warnings = warnings_on(summary, scenario);
   if (scenario.failures.count > 0) advice.push_back(on_failures(summary, scenario));
-  for (const OutputSummary& output : scenario.outputs)
-    advise_on_output(summary, scenario, output, advice);
+  ElementQuota quota;
+  for (const OutputSummary& output : scenario.outputs) {
+    Advice own;
+    advise_on_output(summary, scenario, output, own);
+    if (!own.empty() && quota.admits(output.name))
+      std::ranges::move(own, std::back_inserter(advice));
+  }
+  quota.add_rest(advice);
   advise_on_size(summary, scenario, advice);
   scenario.advice = std::move(advice);
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "expr/array.hpp"
 #include "model/written_out.hpp"
 #include "support/assert.hpp"
 
@@ -38,6 +39,12 @@ std::string explain(const Outcome& outcome, const model::Model& model) {
           "for a stiff model use method = \"auto\"",
           when, outcome.steps);
     case Cause::chatter:
+      if (expr::width_of(state_symbols(model)) > model::most_written_states) {
+        return fmt::format(
+            "the run reached the step limit {}: it chatters at a switch, and sliding is limited to "
+            "{} states; smooth the switch, for example with tanh",
+            when, model::most_written_states);
+      }
       return fmt::format(
           "the run reached the step limit {}: it chatters at a switch that it cannot slide along; "
           "smooth the switch, for example with tanh",

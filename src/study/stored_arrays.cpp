@@ -1,4 +1,5 @@
 #include "study/stored_arrays.hpp"
+#include "study/strata/keys.hpp"
 
 #include <algorithm>
 
@@ -41,6 +42,29 @@ std::vector<model::Array> stored_local_indices(const Study& study) {
     chosen.back().first = i;
   }
   return chosen;
+}
+
+std::optional<int> find_element(const Study& study, const std::string& key) try {
+  const std::vector<model::Parameter>& parameters = study.model.parameters;
+  const auto named = std::ranges::find(parameters, key, &model::Parameter::name);
+  if (named != parameters.end()) return static_cast<int>(named - parameters.begin());
+  const auto array = std::ranges::find(study.parameter_arrays, base_name(key), &model::Array::name);
+  if (array == study.parameter_arrays.end() || !key.ends_with(']')) return std::nullopt;
+  const std::vector<expr::Subscript> subscripts = parse_key(key, {}).subscripts;
+  if (subscripts.size() != array->shape.size()) return std::nullopt;
+  int element = 0;
+  for (std::size_t d = 0; d < subscripts.size(); ++d) {
+    const model::Dimension& dimension = study.model.dimensions[array->shape[d]];
+    const auto place =
+        subscripts[d].kind == expr::Subscript::Kind::position
+            ? subscripts[d].number - 1
+            : std::ranges::find(dimension.labels, subscripts[d].text) - dimension.labels.begin();
+    if (place < 0 || place >= dimension.size()) return std::nullopt;
+    element = element * dimension.size() + static_cast<int>(place);
+  }
+  return array->first + element;
+} catch (const Diagnostic&) {
+  return std::nullopt;
 }
 
 const model::Shape& trajectory_shape(const Study& study, const std::string& name) {

@@ -11,6 +11,9 @@ std::vector<model::Array> stored_inputs(const Study& study);
 std::vector<model::Array> stored_outputs(const Study& study);
 /// Those of the outputs that have local indices. `first` counts among `Analysis::local`.
 std::vector<model::Array> stored_local_indices(const Study& study);
+/// The parameter that a key such as `gamma['old']` or `gamma[3]` names, if it is an element.
+std::optional<int> find_element(const Study& study, const std::string& key);
+
 const model::Shape& trajectory_shape(const Study& study, const std::string& name);
 
 /// The axis of each dimension. One that is there a second time gets `_2`, and so on.

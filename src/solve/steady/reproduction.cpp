@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include "episweep/error.hpp"
 #include "expr/write_out.hpp"
+#include "model/lumped.hpp"
 #include "model/written_out.hpp"
 #include "solve/steady/array_r0.hpp"
 #include "solve/steady/disease_free_state.hpp"
@@ -13,6 +14,13 @@ namespace episweep::solve {
 
 namespace {
 
+/// Whether the population may grow or shrink for ever, which the iteration on arrays cannot follow.
+bool has_only_shares(const model::Model& model, double start) {
+  const model::Model lumps = lumped(model);
+  return DiseaseFreeSystem(lumps, next_generation(lumps, start), Extent::for_r0, start)
+      .follows_shares;
+}
+
 std::unique_ptr<const ArrayR0> array_method(const model::Model& model, double start) {
   // Up to here the compiled formulas of the model written out are faster, with their compiling.
   constexpr int most_states_written = 400;
@@ -22,9 +30,11 @@ std::unique_ptr<const ArrayR0> array_method(const model::Model& model, double st
                              written_out_length(right_hand_side(model)) <= longest_rates_written))
     return nullptr;
   auto parts = model::array_infection(model, start);
-  if (auto* found = std::get_if<model::ArrayInfection>(&parts))
+  const bool can_write = states <= model::most_written_states;
+  if (auto* found = std::get_if<model::ArrayInfection>(&parts);
+      found != nullptr && !(can_write && has_only_shares(model, start)))
     return std::make_unique<ArrayR0>(model, std::move(*found));
-  if (states <= model::most_written_states) return nullptr;
+  if (can_write) return nullptr;
   throw InputError(fmt::format("for the R0 of a model with more than {} states, {}",
                                model::most_written_states, std::get<std::string>(parts)));
 }

@@ -76,6 +76,7 @@ double PerronRoot::operator()(const MatrixXd& matrix) {
       least = std::min(least, image_[i] / vector_[i]);
       greatest = std::max(greatest, image_[i] / vector_[i]);
     }
+    if (!(greatest < HUGE_VAL)) break;  // In a reducible matrix, parts of the vector may underflow.
     if (least >= (1 - round_off) * greatest) return 0.5 * (least + greatest);
     // Hosts and vectors give -R0 as an eigenvalue too, which a shift by about R0 removes.
     if (iteration % 2 == 1) image_ += std::sqrt(least * greatest) * vector_;

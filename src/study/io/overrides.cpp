@@ -25,11 +25,20 @@ std::size_t find_outside_quotes(std::string_view text, char wanted) {
   return text.npos;
 }
 
+/// Only a name's subscripts may have brackets and quotes, as in `I['old'], R`.
+bool has_only_bare_words(std::string_view list) {
+  for (std::size_t at = 0; (at = list.find_first_of("[\"'", at)) != list.npos;
+       at = list.find(']', at)) {
+    if (list[at] != '[' || at == 0 || list.find_last_of(", ", at) == at - 1) return false;
+  }
+  return true;
+}
+
 /// A list of words with no quotes, such as `[R0, peak_I]`.
 Value bare_list(const SharedSource& source, std::string_view text) {
   Array words;
   for (std::string_view rest = text.substr(1, text.size() - 2); !rest.empty();) {
-    const std::size_t comma = rest.find(',');
+    const std::size_t comma = find_outside_quotes(rest, ',');
     const std::string_view word = trim(rest.substr(0, comma));
     words.push_back({std::string(word), place_of_part(source, word)});
     rest.remove_prefix(comma == rest.npos ? rest.size() : comma + 1);
@@ -44,7 +53,7 @@ Value override_value(const SharedSource& source, std::string_view text) {
     if (document.as<Table>()->size() == 1) return *document.find("v");
   } catch (const Diagnostic&) {
     if (text.starts_with('[') && text.ends_with(']') &&
-        text.find_first_of("[\"'", 1) == text.npos) {
+        has_only_bare_words(text.substr(1, text.size() - 2))) {
       return bare_list(source, text);
     }
     if (text.find_first_of("[{\"'") == 0) throw;

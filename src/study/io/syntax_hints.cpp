@@ -88,7 +88,11 @@ std::optional<Diagnostic> find_syntax_hint(const Place& place) {
   if (at <= equals) {
     const std::string_view key = trim(line.substr(0, equals));
     if (key.find('"') != key.npos) return std::nullopt;
-    if (key.find("->") == key.npos && key.find("→") == key.npos) return std::nullopt;
+    if (key.find("->") == key.npos && key.find("→") == key.npos) {
+      if (!key.ends_with(']') || key.starts_with('[')) return std::nullopt;
+      return Diagnostic(place_of(key), "a key with brackets goes in quotes",
+                        fmt::format("write \"{}\"", key));
+    }
     const auto [cause, hint] = diagnose_bare_value(key);
     return Diagnostic(place_of(key), "a flow's name goes in straight quotes", hint);
   }

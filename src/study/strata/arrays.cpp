@@ -25,6 +25,10 @@ Expr read_indexed(Reading& reading, IndexedFormula& formula, const Value& value,
     for (int index = 0; index < std::ssize(shape); ++index) sparse.at.push_back({index});
     return space.element(sparse);
   }
+  if (const auto* text = value.as<std::string>();
+      text != nullptr && !shape.empty() && text->ends_with(".csv"))
+    throw Diagnostic(value.place, "this is read as a formula",
+                     fmt::format("for a file, write {{ file = {} }}", write_value(value)));
   if (shape.empty() || !value.as<Array>()) return parse(formula, value);
   const std::vector<const Value*> elements = elements_in(value, shape, dimensions);
   const int size = static_cast<int>(elements.size());
@@ -109,6 +113,9 @@ void add_element_entries(Reading& reading, const Variable& variable, const Meani
                                    entry.key, max_inputs));
     std::map<std::string, Expr> arguments;
     for (const Entry& argument : entry.value.as<Table>() ? *entry.value.as<Table>() : Table()) {
+      if (argument.value.find("file") != nullptr)
+        throw Diagnostic(argument.value.place, "an argument cannot be a file",
+                         "read the file in [data], and name that here");
       if (!is_by_element(argument)) continue;
       const Expr e = read_indexed(reading, bound->formula, argument.value,
                                   parse_constant(reading.names, "this", {}));
@@ -142,7 +149,10 @@ Parse parse_fixed(Names& names, std::string_view what, std::string_view own) {
 
 Parse parse_constant(Names& names, std::string_view what, const std::string& name) {
   const std::string advice =
-      name.empty() ? "use numbers and data" : fmt::format("move '{}' to [definitions]", name);
+      name.empty() ? "use numbers and data"
+                   : fmt::format("move '{}' to {}", name,
+                                 what == "data" ? "[definitions], or for a scenario to [parameters]"
+                                                : "[definitions]");
   const auto resolve = [=, &names](std::string_view word, expr::Span span) -> const Meaning& {
     const Meaning* meaning = names.find(word);
     if (meaning == nullptr) {

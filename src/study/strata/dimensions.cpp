@@ -27,9 +27,11 @@ int Dimensions::named(std::string_view name, expr::Span span) const {
   if (const std::optional<int> found = find(name)) return *found;
   std::vector<std::string> names;
   for (const model::Dimension& dimension : dimensions_) names.push_back(dimension.name);
-  throw expr::ParseError(
-      span, fmt::format("unknown dimension '{}'", name),
-      names.empty() ? "declare it in [dimensions]" : suggest(name, names, "dimensions"));
+  std::string hint =
+      names.empty() ? "declare it in [dimensions]" : suggest(name, names, "dimensions");
+  if (!names.empty() && name.size() == 1)
+    hint += fmt::format("; for an index, write {} in {}", name, names.front());
+  throw expr::ParseError(span, fmt::format("unknown dimension '{}'", name), hint);
 }
 
 int Dimensions::place_along(int dimension, const expr::Subscript& subscript) const {
@@ -37,9 +39,11 @@ int Dimensions::place_along(int dimension, const expr::Subscript& subscript) con
   const std::optional<int> labelled = find_label(dimension, subscript.text);
   if (subscript.kind != expr::Subscript::Kind::position) {
     if (labelled) return *labelled;
+    std::string hint = suggest(subscript.text, along.labels, "labels");
+    if (subscript.kind == expr::Subscript::Kind::name && subscript.text.size() == 1)
+      hint += fmt::format("; for an index, write {} in {}", subscript.text, along.name);
     throw expr::ParseError(subscript.span,
-                           fmt::format("{} has no label '{}'", along.name, subscript.text),
-                           suggest(subscript.text, along.labels, "labels"));
+                           fmt::format("{} has no label '{}'", along.name, subscript.text), hint);
   }
   if (subscript.number >= 1 && subscript.number <= along.size()) return subscript.number - 1;
   throw expr::ParseError(

@@ -67,6 +67,11 @@ Expr IndexedFormula::name(std::string_view word, expr::Span span, const Resolver
   if (meaning.shape.empty()) return meaning.value;
   const Dimensions& dimensions = names_.dimensions;
   const std::string declared = dimensions.declaration(word, meaning.shape);
+  if (!open_sum_ && bare_key_ == meaning.shape) {
+    Reference whole{meaning.value, meaning.sparse, dimensions.extents_of(meaning.shape)};
+    for (int index = 0; index < std::ssize(meaning.shape); ++index) whole.at.push_back({index});
+    return space_.element(whole);
+  }
   if (!open_sum_) {
     throw ParseError(
         span, fmt::format("'{}' is an array", word),
@@ -92,8 +97,12 @@ Expr IndexedFormula::element(std::string_view word, expr::Span span,
   if (subscripts.empty() && !meaning.shape.empty()) return 0;  // The parser has an error to report.
   check_rank(word, meaning, std::max<std::size_t>(subscripts.size(), 1), span);
   Reference reference{meaning.value, meaning.sparse, names_.dimensions.extents_of(meaning.shape)};
-  for (std::size_t d = 0; d < subscripts.size(); ++d)
-    reference.at.push_back(coordinate_of(subscripts[d], meaning.shape[d]));
+  for (std::size_t d = 0; d < subscripts.size(); ++d) {
+    const std::optional<int> twin = twin_index(subscripts, d);
+    reference.at.push_back(twin && indices_[*twin].dimension == meaning.shape[d]
+                               ? Coordinate{*twin, subscripts[d].number}
+                               : coordinate_of(subscripts[d], meaning.shape[d]));
+  }
   const Expr value = space_.element(reference);
   const Expr is_within = is_in_range(reference);
   if (is_within.is(1)) return value;

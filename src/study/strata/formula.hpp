@@ -61,6 +61,8 @@ class IndexedFormula {
                                const Key& key);
   void check_rank(std::string_view name, const Meaning& meaning, std::size_t given,
                   expr::Span span) const;
+  std::optional<int> twin_index(const std::vector<expr::Subscript>& subscripts,
+                                std::size_t place) const;
   expr::Expr leaves_range(const Shift& shift, const expr::Expr& e);
 
   expr::Expr name(std::string_view word, expr::Span span, const Resolver& resolve);
@@ -74,6 +76,8 @@ class IndexedFormula {
   Diagnostics& diagnostics_;
   IndexSpace space_;
   std::vector<Index> indices_;
+  /// If the key names a whole array with no brackets, so may the formula.
+  std::optional<model::Shape> bare_key_;
   std::vector<Shift> shifts_;
   std::optional<OpenSum> open_sum_;
 };

@@ -20,6 +20,26 @@ std::optional<int> IndexedFormula::find_index(std::string_view name) const {
   return std::nullopt;
 }
 
+/// Where both the key and a subscript list repeat a dimension's name, as in `contacts[age, age]`,
+/// they go in the same order.
+std::optional<int> IndexedFormula::twin_index(const std::vector<expr::Subscript>& subscripts,
+                                              std::size_t place) const {
+  const std::string_view name = subscripts[place].text;
+  const std::optional<int> dimension = names_.dimensions.find(name);
+  if (!dimension || find_index(name) || open_sum_) return std::nullopt;
+  std::vector<int> twins;
+  for (int i = 0; i < std::ssize(indices_); ++i) {
+    if (indices_[i].dimension == dimension && indices_[i].name.empty()) twins.push_back(i);
+  }
+  const auto is_bare = [&](const expr::Subscript& s) {
+    return s.kind == expr::Subscript::Kind::name && s.text == name;
+  };
+  if (!is_bare(subscripts[place]) ||
+      std::ranges::count_if(subscripts, is_bare) != std::ssize(twins))
+    return std::nullopt;
+  return twins[std::ranges::count_if(std::span(subscripts).first(place), is_bare)];
+}
+
 model::Shape IndexedFormula::shape() const {
   model::Shape shape;
   for (const Index& index : indices_) shape.push_back(index.dimension);
@@ -86,6 +106,7 @@ Coordinate IndexedFormula::coordinate_in_key(const expr::Subscript& subscript, i
 Reference IndexedFormula::bind(const Key& key, const Meaning& meaning, Brackets brackets) try {
   Reference reference{meaning.value, {}, names_.dimensions.extents_of(meaning.shape)};
   std::vector<expr::Subscript> subscripts = key.subscripts;
+  if (subscripts.empty() && brackets == Brackets::dimensions) bare_key_ = meaning.shape;
   for (std::size_t d = 0; key.subscripts.empty() && d < meaning.shape.size(); ++d)
     subscripts.push_back({expr::Subscript::Kind::name, names_.dimensions[meaning.shape[d]].name});
   check_rank(key.name, meaning, subscripts.size(),
