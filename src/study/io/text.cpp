@@ -6,6 +6,7 @@
 #include <array>
 #include <cstring>
 #include <fstream>
+#include <utility>
 
 #include "study/io/diagnostics.hpp"
 #include "study/limits.hpp"
@@ -57,9 +58,17 @@ std::string narrowed(std::string_view bytes) {
   return std::string(bytes);
 }
 
+/// Whether a character that begins so is overlong, a surrogate, or beyond U+10FFFF (RFC 3629).
+bool is_forbidden_start(unsigned char first, unsigned char second) {
+  return (first == 0xE0 && second < 0xA0) || (first == 0xED && second >= 0xA0) ||
+         (first == 0xF0 && second < 0x90) || (first == 0xF4 && second >= 0x90);
+}
+
 bool is_utf8(std::string_view line) {
   int owed = 0;
+  unsigned char previous = 0;
   for (const unsigned char byte : line) {
+    if (is_forbidden_start(std::exchange(previous, byte), byte)) return false;
     if (continues_character(static_cast<char>(byte)) != (owed > 0)) return false;
     if (byte == 0xC0 || byte == 0xC1 || byte > 0xF4) return false;
     owed = owed > 0 ? owed - 1 : (byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0);
