@@ -54,10 +54,12 @@ Value nest(const SharedSource& source, std::string_view keys, Value value, int d
   const std::size_t dot = find_outside_quotes(keys, '.');
   std::string_view key = trim(keys.substr(0, dot));
   const Place place = place_of_part(source, key);
-  if (key.empty() || depth > max_toml_nesting) {
+  const bool is_quoted = key.find_first_of("\"'") == 0;
+  const bool goes_on_after_quotes = is_quoted && key.find(key[0], 1) != key.size() - 1;
+  if (key.empty() || goes_on_after_quotes || depth > max_toml_nesting) {
     throw Diagnostic(place, "this is not a dotted key", "write one such as design.samples");
   }
-  if (key.size() > 1 && key.find_first_of("\"'") == 0) key = key.substr(1, key.size() - 2);
+  if (is_quoted) key = key.substr(1, key.size() - 2);
   if (dot != keys.npos) value = nest(source, keys.substr(dot + 1), std::move(value), depth + 1);
   Table table;
   table.push_back({std::string(key), place, std::move(value)});
