@@ -12,6 +12,7 @@ build/venv/bin/ruff format --check --quiet .
 build/venv/bin/ruff check --quiet .
 build/venv/bin/mypy
 
+tests/layout/check_switches.sh
 cmake -S . -B build/lint --log-level=WARNING -DEPISWEEP_TESTS=ON -DEPISWEEP_BENCH=ON >/dev/null
 run-clang-tidy-19 -quiet -p build/lint -config-file .clang-tidy -j "$(nproc)" \
   -header-filter "^$PWD/(include|src|tests)/" 'lint_[a-z]+\.dir' /episweep.dir/ /tests/bench/CMakeFiles/
