@@ -5,6 +5,8 @@ project(episweep VERSION 0.2.0 LANGUAGES C CXX
 option(EPISWEEP_TESTS "Build the tests" OFF)
 option(EPISWEEP_BENCH "Build the benchmarks' peers" OFF)
 option(EPISWEEP_WERROR "Treat warnings as errors" OFF)
+option(EPISWEEP_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(EPISWEEP_FUZZ "Build the fuzzers, with the same sanitizers; needs Clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release)
@@ -23,13 +25,19 @@ endif()
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 include(cmake/dependencies.cmake)
+if(EPISWEEP_SANITIZE OR EPISWEEP_FUZZ)
+  include(cmake/sanitizers.cmake)
+endif()
 
 # What every layer and test is built with. There is no -march: the JIT picks the instructions.
 add_library(episweep_options INTERFACE)
 target_include_directories(episweep_options INTERFACE include src)
-target_compile_options(episweep_options INTERFACE -Wall -Wextra -Wno-missing-field-initializers
-                       -ffp-contract=off -fno-semantic-interposition
+target_compile_options(episweep_options INTERFACE -Wall -Wextra -Wswitch-enum
+                       -Wno-missing-field-initializers -ffp-contract=off -fno-semantic-interposition
                        $<$<BOOL:${EPISWEEP_WERROR}>:-Werror>)
+# Clang 19 warns of a deprecated call within the std::stable_sort of GCC 12's library.
+target_compile_options(episweep_options INTERFACE
+                       $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
 target_compile_definitions(episweep_options INTERFACE EIGEN_DONT_PARALLELIZE)
 target_link_libraries(episweep_options INTERFACE fmt::fmt Eigen3::Eigen OpenMP::OpenMP_CXX)
 
@@ -44,10 +52,14 @@ else()
   set_target_properties(episweep ${layers} PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 
+if(EPISWEEP_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()
 if(EPISWEEP_TESTS)
   enable_testing()
   add_subdirectory(tests)
   include(cmake/lint.cmake)
+  include(cmake/standalone.cmake)
 endif()
 if(EPISWEEP_BENCH)
   add_subdirectory(tests/bench)

@@ -13,9 +13,15 @@ function(episweep_lint_unit name)
 endfunction()
 
 get_property(layers GLOBAL PROPERTY EPISWEEP_LAYERS)
-get_directory_property(test_programs DIRECTORY tests BUILDSYSTEM_TARGETS)
+get_property(test_programs GLOBAL PROPERTY EPISWEEP_TEST_PROGRAMS)
 set(engine episweep_expr episweep_jit episweep_model episweep_solve episweep_bifurcation)
 list(REMOVE_ITEM layers ${engine})
 episweep_lint_unit(lint_engine ${engine})
 episweep_lint_unit(lint_others ${layers})
 episweep_lint_unit(lint_tests ${test_programs})
+
+# Each fuzzer defines the same entry point, so each is a unit of its own.
+file(GLOB fuzzers CONFIGURE_DEPENDS tests/fuzz/*.cpp)
+episweep_lint_unit(lint_fuzzers)
+target_sources(lint_fuzzers PRIVATE ${fuzzers})
+set_target_properties(lint_fuzzers PROPERTIES UNITY_BUILD_BATCH_SIZE 1)

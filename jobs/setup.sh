@@ -3,8 +3,8 @@
 #
 #   jobs/setup.sh [GROUP...]
 #
-# Groups: build (the default), python, test, lint, outside (the programs that some tests drive)
-# and bench. Python packages go into build/venv.
+# Groups: build (the default), python, test, lint, thorough (for tests/thorough.sh), outside (the
+# programs that some tests drive) and bench. Python packages go into build/venv.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/build/venv
@@ -17,6 +17,8 @@ declare -A debian=(
   [test]="python3 python3-venv git file dpkg-dev libgtest-dev libgmock-dev librapidcheck-dev
     libsundials-dev"
   [lint]="python3 python3-venv git clang-format-19 clang-tidy-19 libomp-19-dev shellcheck"
+  [thorough]="python3 clang-19 libclang-rt-19-dev libomp-19-dev llvm-19 libgtest-dev libgmock-dev
+    librapidcheck-dev libsundials-dev"
   [outside]="slurmctld slurmd slurm-client munge r-base-core r-bioc-rhdf5 octave octave-netcdf
     chromium"
   [bench]="python3 python3-venv libsundials-dev time eatmydata"
