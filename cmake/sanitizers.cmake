@@ -14,6 +14,9 @@ set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
 add_compile_options(${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer)
 add_link_options(${sanitizers})
 
+# Clang cannot vectorise an instrumented loop, and warns where `omp simd` asks it to.
+add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
+
 if(EPISWEEP_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
