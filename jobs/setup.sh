@@ -21,7 +21,7 @@ declare -A debian=(
     librapidcheck-dev libsundials-dev"
   [outside]="slurmctld slurmd slurm-client munge r-base-core r-bioc-rhdf5 octave octave-netcdf
     chromium"
-  [bench]="python3 python3-venv libsundials-dev time eatmydata"
+  [bench]="python3 python3-venv libsundials-dev gfortran time eatmydata"
 )
 
 install_debian() {

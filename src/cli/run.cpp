@@ -18,10 +18,15 @@ Json cost_as_json(const Study& study, const RunCost& cost) {
   Json inputs = Json::Object();
   for (const auto& [name, low, median, high] : cost.inputs)
     inputs[name] = Json::Object{{"median", median}, {"low", low}, {"high", high}};
-  return Json::Object{{"name", study.name()},    {"design", cost.design},
-                      {"inputs", inputs},        {"samples", cost.samples},
-                      {"runs", cost.runs},       {"bytes", std::round(cost.bytes)},
-                      {"threads", cost.threads}, {"seconds", cost.seconds}};
+  return Json::Object{{"name", study.name()},
+                      {"design", cost.design},
+                      {"inputs", inputs},
+                      {"samples", cost.samples},
+                      {"runs", cost.runs},
+                      {"bytes", std::round(cost.bytes)},
+                      {"threads", cost.threads},
+                      {"seconds", cost.seconds},
+                      {"operations_per_step", cost.operations_per_step}};
 }
 
 void print_cost(const Study& study, const RunCost& cost) {

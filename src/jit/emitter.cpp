@@ -130,6 +130,7 @@ class Emitter {
   /// The options count the repeats among the main loop's turns, so `executions` has them already.
   void emit_repeat(const Statement& repeat, double executions) {
     const Dataflow flow = lower(repeat.update, layout_, options_.fuse);
+    emitted_.operations_per_repeat = flow.operations() - std::ssize(flow.results);
     const bool is_native = stays_whole(flow) && !suits_tape(flow, executions);
     emit_counted_loop(repeat.times, is_native ? flow.slots : std::vector<int>(),
                       [&](LLVMValueRef) { emit_update(repeat.update, executions); });

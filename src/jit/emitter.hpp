@@ -13,6 +13,7 @@ struct Emitted {
   std::vector<Tape> tapes;        ///< The code holds the addresses of these
   std::vector<Emitted> routines;  ///< and of these.
   std::int64_t operations_per_turn = 0;
+  std::int64_t operations_per_repeat = 0;
 };
 
 Emitted emit(const std::vector<Statement>& statements, FrameLayout& layout,

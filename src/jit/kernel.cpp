@@ -56,6 +56,10 @@ void Kernel::operator()(const Frame& frame, const Call& call) const {
   _mm_setcsr(modes);
 }
 
+std::int64_t Kernel::operations_per_repeat() const {
+  return compiled_->emitted.operations_per_repeat;
+}
+
 std::int64_t Kernel::operations_per_turn() const { return compiled_->emitted.operations_per_turn; }
 
 }  // namespace episweep::jit

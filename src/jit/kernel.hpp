@@ -53,6 +53,8 @@ class Kernel {
 
   /// The operations in a turn of the main loop, leaving out its branches.
   std::int64_t operations_per_turn() const;
+  /// The same for one round of its last `repeat`.
+  std::int64_t operations_per_repeat() const;
 
  private:
   struct Compiled;

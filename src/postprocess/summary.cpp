@@ -179,10 +179,11 @@ Summary summarize(const store::File& file, bool with_local, const Workers& worke
   for (int s = 0; const std::string& name : layout.names("scenario")) {
     ScenarioSummary scenario{.name = name};
     for (const std::string& output : outputs) {
-      for (OutputSummary& element : spreads_of(file, output, s, workers)) {
-        add_indices(file, s, with_local || summary.samples == 1, workers, element);
-        scenario.outputs.push_back(std::move(element));
-      }
+      std::vector<OutputSummary> elements = spreads_of(file, output, s, workers);
+      workers.outer(summary.samples).for_each(std::ssize(elements), [&](std::int64_t k) {
+        add_indices(file, s, with_local || summary.samples == 1, workers, elements[k]);
+      });
+      std::ranges::move(elements, std::back_inserter(scenario.outputs));
     }
     gather_failures(file, s, scenario);
     for (const std::string& trajectory : layout.members("trajectories")) {

@@ -80,6 +80,8 @@ Engine::~Engine() = default;
 
 const ReproductionNumber* Engine::reproduction() const { return parts_->plan.reproduction.get(); }
 
+double Engine::operations_per_step() const { return parts_->plan.operations_per_step; }
+
 int Engine::preferred_rows() const { return parts_->rows; }
 
 RunResults Engine::run(const Table& parameters, const std::atomic<bool>* stop,

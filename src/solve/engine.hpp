@@ -56,6 +56,9 @@ class Engine {
 
   /// A number of rows for `run` that keeps the lanes busy and the memory small.
   int preferred_rows() const;
+
+  /// The arithmetic in an ordinary step of a run. Zero if nothing is integrated.
+  double operations_per_step() const;
   /// Null for a model without `[r0]`.
   const ReproductionNumber* reproduction() const;
 

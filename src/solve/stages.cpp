@@ -67,7 +67,7 @@ class Planner {
         if (!of_run.empty()) stages.push_back(sensitivity_stage(of_run));
       }
     }
-    return {stages, reproduction_};
+    return {stages, reproduction_, operations_per_step_};
   }
 
  private:
@@ -175,15 +175,16 @@ class Planner {
     };
   }
 
-  EvaluationStage run_stage(const std::vector<Probe>& probes, bool first) const {
+  EvaluationStage run_stage(const std::vector<Probe>& probes, bool first) {
     Problem run = problem(probes);
     if (first) {
       for (const model::Named& trajectory : options_.trajectories)
         run.saved.push_back({with_rt({trajectory.value}), size_of(model_, trajectory.shape)});
       run.saved_times = options_.saved_times;
     }
-    return [integrator = std::make_shared<Integrator>(run, options_.solver, effort_),
-            results = columns(probes), first](EvaluationContext& context) {
+    const auto integrator = std::make_shared<Integrator>(run, options_.solver, effort_);
+    if (first) operations_per_step_ = integrator->operations_per_step();
+    return [integrator, results = columns(probes), first](EvaluationContext& context) {
       Solution solution = (*integrator)(context.values, context.stop, context.tightness);
       context.values(Eigen::all, results) = solution.probes;
       if (first) context.results.trajectories = std::move(solution.saved);
@@ -220,6 +221,7 @@ class Planner {
   std::vector<model::Lineage> lineages_;
   expr::Set differentiated_;  ///< The quantities whose gradients are needed.
   std::shared_ptr<const ReproductionNumber> reproduction_;
+  double operations_per_step_ = 0;
   mutable std::optional<Expr> rt_;
 };
 

@@ -13,6 +13,7 @@ using EvaluationStage = std::function<void(EvaluationContext&)>;
 struct Plan {
   std::vector<EvaluationStage> stages;
   std::shared_ptr<const ReproductionNumber> reproduction;  ///< Null without `[r0]`.
+  double operations_per_step = 0;                          ///< In the first run.
 };
 
 Plan plan_stages(const model::Model& model, const EngineOptions& options);

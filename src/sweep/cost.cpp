@@ -4,6 +4,7 @@
 #include <ctime>
 
 #include "postprocess/statistics.hpp"
+#include "study/stored_arrays.hpp"
 #include "support/machine.hpp"
 #include "support/shards.hpp"
 #include "sweep/contents.hpp"
@@ -21,7 +22,7 @@ double seconds_taken(auto work) {
 
 /// Compiles, and times ever larger blocks from all over the design until the rate is clear.
 double sweep_seconds(const study::Study& study, const jit::Target& target, int threads,
-                     Range samples) {
+                     Range samples, double& operations_per_step) {
   constexpr double trial_seconds = 0.3;
   if (samples.count == 0) return 0;
   std::optional<Runner> runner;
@@ -34,6 +35,7 @@ double sweep_seconds(const study::Study& study, const jit::Target& target, int t
     runner.emplace(study, request_for_file(study), target, samples.count);
     runner->run_block(sampler.emplace(study.design), {samples.first, count});
   });
+  operations_per_step = runner->engine(0).operations_per_step();
   const auto remaining = static_cast<double>(samples.count - count);
   if (remaining == 0) return starting;
   double spent = 0;
@@ -56,12 +58,18 @@ double storing_seconds(const study::Study& study, const store::Layout& layout, i
   if (layout.header.shard.count > 1) return writing;
   const auto times = static_cast<double>(study.saved_times.size());
   const auto inputs = static_cast<double>(study.design.inputs.size());
-  const double responses = study.model.outputs.size() + study.analysis.over_time.size() * times;
+  const auto curves_in = [&](const std::vector<std::string>& names) {
+    double curves = 0;
+    for (const std::string& name : names)
+      curves += size_of(study.model, trajectory_shape(study, name));
+    return curves;
+  };
+  const double responses = study.model.outputs.size() + curves_in(study.analysis.over_time) * times;
   const double per_response = sample::rows_per_block(study.design) > 1
                                   ? per_ranked_value
                                   : per_ranked_value + inputs * per_pair;
   const double per_run =
-      study.trajectories.size() * times * per_band_value + responses * per_response;
+      curves_in(study.trajectories) * times * per_band_value + responses * per_response;
   const double per_sample = inputs * per_ranked_value + study.scenarios.size() * per_run;
   return writing + static_cast<double>(layout.samples().count) * per_sample / threads;
 }
@@ -89,9 +97,9 @@ RunCost estimate_cost(const study::Study& study, const RunOptions& options) {
                .samples = layout.samples().count,
                .runs = layout.samples().count * std::ssize(study.scenarios),
                .bytes = layout.bytes(),
-               .threads = threads,
-               .seconds = sweep_seconds(study, target, busy, layout.samples()) +
-                          storing_seconds(study, layout, busy)};
+               .threads = threads};
+  cost.seconds = sweep_seconds(study, target, busy, layout.samples(), cost.operations_per_step) +
+                 storing_seconds(study, layout, busy);
   if (const auto obstacle = postprocess::analysis_obstacle(study))
     cost.warnings.push_back(*obstacle);
   return cost;

@@ -44,7 +44,14 @@ def run_session(text):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/tutorial-ages.md", "docs/analysis.md"]
+    "page",
+    [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/tutorial-ages.md",
+        "docs/strata.md",
+        "docs/analysis.md",
+    ],
 )
 def test_examples_do_what_they_show(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -66,7 +66,9 @@ struct Trial {
   solve::EngineOptions request() const {
     solve::EngineOptions request{.solver = solver, .saved_times = saved_times};
     if (end > 0) request.time = {0, end};
-    if (!saved_times.empty()) request.trajectories = state_symbols(model());
+    for (const model::State& state : model().states) {
+      if (!saved_times.empty()) request.trajectories.push_back({state.name, state.symbol});
+    }
     if (differentiate) request.differentiated = solve::first_rows(std::ssize(outputs));
     return request;
   }

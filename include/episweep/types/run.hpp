@@ -64,6 +64,8 @@ struct RunCost {
   int threads = 1;
   double seconds = 0;
   std::vector<std::string> warnings;
+  /// Of the compiled step, in the first scenario. A multiplication and its addition count as one.
+  double operations_per_step = 0;
 };
 
 }  // namespace episweep

@@ -41,6 +41,12 @@ std::vector<Observer::Trend> trends_of(const Observers& observers) {
 
 }  // namespace
 
+int steps_per_round(const System& system) {
+  // A short step is taken twice, so that the end of one overlaps the start of the next.
+  constexpr std::size_t nodes_of_short_step = 120;
+  return expr::nodes_of(system.rhs.f).size() < nodes_of_short_step ? 2 : 1;
+}
+
 Expr add_fixed_step_loop(jit::Code& code, const Problem& problem, const System& system,
                          const Observers& observers, const Lane& lane, double dt) {
   const Expr t = expr::time();
@@ -51,9 +57,7 @@ Expr add_fixed_step_loop(jit::Code& code, const Problem& problem, const System& 
                         abs(time_after(0) - t) < grid_slack * dt &&
                         time_after(loop_steps + 1) < lane.next_event;
 
-  // A short step is taken twice a turn, so that the end of one overlaps the start of the next.
-  constexpr std::size_t nodes_of_short_step = 120;
-  const int steps_per_turn = expr::nodes_of(system.rhs.f).size() < nodes_of_short_step ? 2 : 1;
+  const int steps_per_turn = steps_per_round(system);
 
   // While a lane takes a loop's steps again, the others wait: each further loop would take as long
   // as all those steps.

@@ -78,6 +78,11 @@ Integrator::Integrator(Problem problem, const model::SolverSettings& settings, c
 
 Integrator::~Integrator() = default;
 
+double Integrator::operations_per_step() const {
+  if (!code_->has_fixed_step_loop()) return static_cast<double>(primary_.operations_per_turn());
+  return static_cast<double>(primary_.operations_per_repeat()) / steps_per_round(code_->system());
+}
+
 void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
                          const std::atomic<bool>* stop) const {
   const Lane& lane = code_->lane();

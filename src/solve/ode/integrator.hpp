@@ -32,6 +32,9 @@ class Integrator {
   Solution operator()(const Table& arguments, const std::atomic<bool>* stop = nullptr,
                       double tightness = 1) const;
 
+  /// The arithmetic in an ordinary step of the first method.
+  double operations_per_step() const;
+
  private:
   Solution integrate(const Table& arguments, const std::atomic<bool>* stop, double tightness) const;
   void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
