@@ -234,3 +234,27 @@ def test_an_index_that_does_not_exist_is_named(sweep):
     result = sweep('parameters = { a = 1, b = 2 }\noutputs.y = "b + sqrt(a - 1)"')
     assert "y has no local index for a" in result.advice
     assert [entry["parameter"] for entry in result.facts("y")["local"]] == ["b", "a"]
+
+
+def test_fixed_steps_see_every_turn_and_crossing_of_a_long_run(sweep):
+    """x is exp(t / 100) sin(w t), whose highest peak is its last."""
+    result = sweep(
+        """
+        states = { x = 0, y = 1 }
+        parameters = { w = 1 }
+        equations = { x = "x / 100 + w * y", y = "y / 100 - w * x" }
+        inputs.w = { dist = "uniform", min = 0.5, max = 1 }
+        design.samples = 37
+        time.end = 60
+        solver.dt = 0.002
+        outputs = { height = "peak(x)", when = "peak_time(x)", last = "last_above(x, 0)" }
+        """
+    )
+    w = result.input("w")
+    phase = np.pi - np.arctan(100 * w)
+    turn = (phase + 2 * np.pi * np.floor((60 * w - phase) / (2 * np.pi))) / w
+    at_turn, at_end = (np.exp(t / 100) * np.sin(w * t) for t in (turn, 60))
+    np.testing.assert_allclose(result["height"], np.maximum(at_turn, at_end), rtol=1e-8)
+    np.testing.assert_allclose(result["when"], np.where(at_end > at_turn, 60, turn), rtol=1e-7)
+    last = np.where(at_end > 0, 60, np.pi * np.floor(60 * w / np.pi) / w)
+    np.testing.assert_allclose(result["last"], last, rtol=1e-8)

@@ -70,6 +70,45 @@ def test_r0_and_its_indices_are_those_of_the_dense_matrix(episweep, tmp_path):
     np.testing.assert_allclose(found["local/R0"][0, 0], indices, atol=1e-6)
 
 
+@pytest.mark.parametrize("seed", [1, 4])
+def test_r0_where_movement_is_almost_in_balance(episweep, tmp_path, seed):
+    """Only the first cases upset it, so the last steps to the equilibrium solve for rounding."""
+    random = np.random.default_rng(seed)
+    people = np.round(2e4 * random.lognormal(0, 0.7, TOWNS))
+    links = np.eye(TOWNS)[random.permutation(TOWNS)] + np.eye(TOWNS, k=1) + np.eye(TOWNS, k=2)
+    moves = ((links + links.T) > 0) * 0.005 * np.minimum.outer(people, people) / people[:, None]
+    entries = [[int(a) + 1, int(b) + 1, moves[a, b]] for a, b in np.argwhere(moves)]
+    study = {
+        "dimensions": {"town": TOWNS, "age": 20},
+        "data": {"people[town]": people.tolist(), "moves[town, town]": {"entries": entries}},
+        "states": {
+            "S[town, age]": "people[town] / (6 + age)",
+            "S[1, 1]": "people[1] / 7 - 10",
+            "I[town, age]": 0,
+        },
+        "flows": {
+            "S[v, a] -> I[v, a]": "(6 + a) * S[v, a] * I[v, a] / people[v]",
+            "I[v, a] ->": "I[v, a] / 2",
+            "S[v, a] -> S[w, a]": "moves[v, w] * S[v, a]",
+        },
+        "r0": {"infected": ["I"]},
+    }
+    found = run_study(episweep, tmp_path, "towns", study)
+    assert found["outputs/R0"].item() == pytest.approx(2, rel=1e-8)
+
+
+def test_r0_of_many_groups_that_never_meet(episweep, tmp_path):
+    """The weakest group's part of the eigenvector underflows."""
+    betas = np.geomspace(1e-4, 3, 70)
+    flows = {f"S{k} -> I{k}": f"{beta} * S{k} * I{k}" for k, beta in enumerate(betas.tolist())}
+    study = {
+        "states": {f"{x}{k}": start for k in range(70) for x, start in (("S", 1), ("I", 0))},
+        "flows": flows | {f"I{k} ->": f"I{k} / 2" for k in range(70)},
+        "r0": {"infected": [f"I{k}" for k in range(70)]},
+    }
+    assert run_study(episweep, tmp_path, "groups", study)["outputs/R0"].item() == pytest.approx(6)
+
+
 @pytest.mark.parametrize("method", ["auto", "rosenbrock"])
 def test_trajectories_are_those_of_scipy(episweep, tmp_path, method):
     def rates(_, y):

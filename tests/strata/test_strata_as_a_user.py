@@ -113,6 +113,8 @@ def test_stored_study_needs_no_other_file(episweep, tmp_path):
         ("data.contacts[child,age]=0", r0_of(contacts=CONTACTS * [[0], [1], [1]])),
         ("scenarios.a.gamma[age]=2 * gamma[age]", r0_of() / 2),
         ("scenarios.a.contacts[a in age, b in age]=contacts[a, b] / 2", r0_of() / 2),
+        ("scenarios.a.contacts[age, age]=contacts[age, age] / 2", r0_of() / 2),
+        ("scenarios.a.contacts=contacts / 2", r0_of() / 2),
     ],
 )
 def test_settings_and_scenarios(episweep, setting, expected):

@@ -165,17 +165,30 @@ SparseSolver::SparseSolver(SparseOperator matrix) : matrix_(std::move(matrix)) {
   factors_.compute(matrix_.direct());
 }
 
+/// By iterative refinement. Asked at once for all digits of a nearly singular system, BiCGSTAB
+/// would go past what rounding allows, and diverge.
 Eigen::VectorXd SparseSolver::operator()(const Eigen::VectorXd& b) const {
-  constexpr double wanted_residual = 1e-13, largest_backward_error = 1e-10;
-  constexpr Eigen::Index most_iterations = 3000;
-  Eigen::VectorXd x = Eigen::VectorXd::Zero(b.size());
+  constexpr double wanted_backward_error = 3e-14, largest_backward_error = 1e-10;
+  constexpr double most_reduction = 1e-7;  // Of the residual, in one round.
+  constexpr int most_rounds = 4, most_iterations = 1000;
+  Eigen::VectorXd x = Eigen::VectorXd::Zero(b.size()), residual = b;
   if (factors_.info() != Eigen::Success || !b.allFinite()) return x.setConstant(NAN);
-  Eigen::Index iterations = most_iterations;
-  double residual = wanted_residual;
-  // The class Eigen::BiCGSTAB would build the preconditioner from the whole operator.
-  Eigen::internal::bicgstab(matrix_, b, x, factors_, iterations, residual);
-  const double scale = b.norm() + (matrix_.direct().cwiseAbs() * x.cwiseAbs()).norm();
-  return (b - matrix_ * x).norm() <= largest_backward_error * scale ? x : x.setConstant(NAN);
+  double scale = b.norm();
+  for (int round = 0; round < most_rounds && residual.norm() > wanted_backward_error * scale;
+       ++round) {
+    Eigen::VectorXd correction = Eigen::VectorXd::Zero(b.size());
+    Eigen::Index iterations = most_iterations;
+    double reduction =
+        std::max(most_reduction, wanted_backward_error * scale / residual.norm() / 2);
+    // The class Eigen::BiCGSTAB would build the preconditioner from the whole operator.
+    Eigen::internal::bicgstab(matrix_, residual, correction, factors_, iterations, reduction);
+    Eigen::VectorXd rest = b - matrix_ * (x + correction);
+    if (!(rest.norm() < residual.norm())) break;
+    x += correction;
+    residual = std::move(rest);
+    scale = b.norm() + (matrix_.direct().cwiseAbs() * x.cwiseAbs()).norm();
+  }
+  return residual.norm() <= largest_backward_error * scale ? x : x.setConstant(NAN);
 }
 
 }  // namespace episweep::solve
