@@ -9,6 +9,7 @@
 #include "expr/functions.hpp"
 #include "expr/lexer.hpp"
 #include "expr/subscript.hpp"
+#include "support/calendar.hpp"
 #include "support/spelling.hpp"
 
 namespace episweep::expr {
@@ -21,7 +22,8 @@ Span spanning(Span first, Span last) {
 /// Recursive descent, with one function for each level of precedence, loosest first.
 class Parser {
  public:
-  Parser(std::string_view text, const Scope& scope) : scope_(scope), tokens_(tokenize(text)) {}
+  Parser(std::string_view text, const Scope& scope)
+      : text_(text), scope_(scope), tokens_(tokenize(text)) {}
 
   Expr whole() {
     const Expr e = disjunction();
@@ -124,7 +126,7 @@ class Parser {
 
   Expr primary() {
     const Token& token = tokens_[next_++];
-    if (token.kind == Token::Kind::number) return token.value;
+    if (token.kind == Token::Kind::number) return number(token);
     if (token.kind == Token::Kind::label && scope_.label)
       return scope_.label(token.label, token.span);
     if (token.text == "[")
@@ -144,11 +146,31 @@ class Parser {
     }
     if (token.text == "sum" && scope_.sum && accept("("))
       return finite(sum_over(token), token.span);
+    if (token.text == "date" && scope_.date && peek().text == "(" &&
+        tokens_[next_ + 1].kind == Token::Kind::label)
+      return date();
     if (accept("(")) return finite(call(token), token.span);
     if (scope_.element && accept("[")) return element(token);
     if (token.text == "t") return time();
     if (token.text == "pi") return std::numbers::pi;
     return scope_.name(token.text, token.span);
+  }
+
+  /// As arithmetic, 2020-03-23 would be 1994.
+  Expr number(const Token& token) const {
+    const std::string_view day = text_.substr(token.span.offset, std::size("2020-03-23") - 1);
+    if ((day.starts_with("19") || day.starts_with("20")) && parse_iso_date(day)) {
+      throw ParseError({token.span.offset, day.size()}, "this date would be read as a subtraction",
+                       fmt::format("write date('{}')", day));
+    }
+    return token.value;
+  }
+
+  Expr date() {
+    const Token& open = tokens_[next_++];
+    const Token& text = tokens_[next_++];
+    close(open);
+    return scope_.date(text.label, text.span);
   }
 
   Expr element(const Token& name) {
@@ -273,6 +295,7 @@ class Parser {
                      fmt::format("to multiply, write '{}'", corrected));
   }
 
+  std::string_view text_;
   const Scope& scope_;
   std::vector<Token> tokens_;
   std::size_t next_ = 0;

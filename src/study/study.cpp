@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "episweep/error.hpp"
+#include "study/io/dates.hpp"
 #include "study/io/inheritance.hpp"
 #include "study/io/text.hpp"
 #include "study/reading.hpp"
@@ -109,6 +110,8 @@ Study load_source(const Open& open, const std::vector<std::string>& overrides) {
 }  // namespace
 
 void read_tables(Reading& reading) {
+  reading.study.calendar = apply_calendar(reading.document);
+  if (reading.study.calendar && reading.study.time_unit.empty()) reading.study.time_unit = "day";
   read_dimensions(reading);
   declare_names(reading);
   fold_data_files(reading);

@@ -7,6 +7,7 @@
 #include "model/settings.hpp"
 #include "sample/design.hpp"
 #include "study/control.hpp"
+#include "support/calendar.hpp"
 
 namespace episweep::study {
 
@@ -43,6 +44,7 @@ struct Study {
   std::string description;
   std::string doi;
   std::string time_unit;
+  std::optional<Calendar> calendar;  ///< If the run starts on a date.
 
   model::Model model;               ///< Before any scenario.
   std::vector<Scenario> scenarios;  ///< At least one.

@@ -40,6 +40,7 @@ std::size_t written_offset(std::string_view written, std::string_view value, std
 std::optional<double> Value::as_number() const {
   if (const auto* real = as<double>()) return *real;
   if (const auto* whole = as<std::int64_t>()) return static_cast<double>(*whole);
+  if (const auto* date = as<Date>(); date != nullptr && calendar) return calendar->time_of(*date);
   return std::nullopt;
 }
 

@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "study/io/diagnostics.hpp"
+#include "support/calendar.hpp"
 
 namespace episweep::study {
 
@@ -15,8 +16,10 @@ using Array = std::vector<Value>;
 using Table = std::vector<Entry>;
 
 struct Value {
-  std::variant<Table, Array, std::string, double, std::int64_t, bool> data;
+  std::variant<Table, Array, std::string, double, std::int64_t, bool, Date> data;
   Place place;
+  /// That of the study, wherever a time may stand. It gives dates their numbers.
+  std::optional<Calendar> calendar;
 
   /// Null if the value is of another type.
   template <class T>
@@ -28,7 +31,7 @@ struct Value {
     return std::get_if<T>(&data);
   }
 
-  /// Of a float or an integer.
+  /// Of a float, an integer, or a date with a calendar.
   std::optional<double> as_number() const;
   /// Null if there is no such key, or this is no table.
   const Value* find(std::string_view key) const;

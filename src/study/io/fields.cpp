@@ -6,14 +6,15 @@
 #include <cmath>
 #include <unordered_set>
 
+#include "study/io/dates.hpp"
 #include "study/io/text.hpp"
 
 namespace episweep::study {
 namespace {
 
 Diagnostic wrong_type(const Value& value, std::string_view expected, const std::string& hint) {
-  constexpr std::array found = {"a table",  "a list",   "text",
-                                "a number", "a number", "true or false"};
+  constexpr std::array found = {"a table",  "a list",        "text",  "a number",
+                                "a number", "true or false", "a date"};
   return {value.place,
           fmt::format("expected {}, but this is {}", expected, found[value.data.index()]), hint};
 }
@@ -45,12 +46,15 @@ bool truth_of(const Value& value) {
 
 expr::Expr expression_of(const Value& value, const expr::Scope& scope) {
   if (const auto number = value.as_number()) return finite(*number, value);
+  if (const auto date = date_in(value)) return time_of(*date, value);
   const auto* text = value.as<std::string>();
   if (text == nullptr) {
     throw wrong_type(value, "a number or an expression", "write one such as 0.5 or \"1 / 7\"");
   }
   try {
-    return expr::parse(*text, scope);
+    expr::Scope dated = scope;
+    dated.date = [&](std::string_view date, expr::Span span) { return time_of(date, span, value); };
+    return expr::parse(*text, dated);
   } catch (const expr::ParseError& error) {
     throw Diagnostic(place_within(value, error.span.offset, error.span.length), error.what(),
                      error.hint);

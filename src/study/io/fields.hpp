@@ -9,7 +9,7 @@ namespace episweep::study {
 const Table& table_of(const Value& value);
 const std::string& text_of(const Value& value);
 bool truth_of(const Value& value);
-/// A finite number, or a constant expression.
+/// A finite number, or a constant expression. A date gives its time, here and in `expression_of`.
 double number_of(const Value& value);
 std::vector<double> numbers_of(const Value& value);
 /// A whole number in a range. 1e6 is one.

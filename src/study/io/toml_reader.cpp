@@ -41,6 +41,13 @@ Place place_of_region(const std::shared_ptr<const Source>& source,
           one_line ? static_cast<int>(region.end.column - column) : 1};
 }
 
+Value dated_value(const toml::date& day, const toml::time& time, const Place& place) {
+  const auto date =
+      make_date(day.year, day.month, day.day, (time.hour * 60 + time.minute) * 60 + time.second);
+  if (!date) throw Diagnostic(place, "there is no such date");
+  return {*date, place};
+}
+
 Value convert(const std::shared_ptr<const Source>& source, const toml::node& node) {
   const Place place = place_of_region(source, node.source());
   if (const auto* table = node.as_table()) {
@@ -64,8 +71,14 @@ Value convert(const std::shared_ptr<const Source>& source, const toml::node& nod
   if (const auto* real = node.as_floating_point()) return {real->get(), place};
   if (const auto* whole = node.as_integer()) return {whole->get(), place};
   if (const auto* truth = node.as_boolean()) return {truth->get(), place};
-  throw Diagnostic(place, "a study has no use for dates or times of day",
-                   "write a number of time units, or put text in quotes");
+  if (const auto* date = node.as_date()) return dated_value(date->get(), {}, place);
+  if (const auto* moment = node.as_date_time()) {
+    if (moment->get().offset.value_or(toml::time_offset()).minutes != 0)
+      throw Diagnostic(place, "a study's dates have no time zone", "leave out the offset");
+    return dated_value(moment->get().date, moment->get().time, place);
+  }
+  throw Diagnostic(place, "a time of day needs its date",
+                   "write one such as 2020-03-01T12:00:00, or a number of time units");
 }
 
 }  // namespace

@@ -66,6 +66,7 @@ std::string write_value(const Value& value) {
   if (const auto* text = value.as<std::string>()) return write_string(*text);
   if (const auto* real = value.as<double>()) return write_real(*real);
   if (const auto* whole = value.as<std::int64_t>()) return std::to_string(*whole);
+  if (const auto* date = value.as<Date>()) return format_date(*date);
   return *value.as<bool>() ? "true" : "false";
 }
 
