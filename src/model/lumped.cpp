@@ -88,7 +88,7 @@ Model lumped(const Model& model) {
     lumps.states.push_back({state.name, lumped_formula(state.symbol), lumped_formula(state.initial),
                             lumped_total(state.equation, 1, state.symbol.size())});
   }
-  for (const auto& [from, to, rate, strata] : model.flows) {
+  for (const auto& [from, to, rate, strata, key] : model.flows) {
     if (from == to) continue;
     const Expr& seen = !strata ? rate : from ? strata->outflow : strata->inflow;
     lumps.flows.push_back(

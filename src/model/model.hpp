@@ -54,6 +54,7 @@ struct Flow {
   std::optional<int> to;    ///< None for a death.
   Expr rate;
   std::optional<FlowStrata> strata;
+  std::string key;  ///< As the study writes it. One with several states may give several flows.
 };
 
 /// The `[r0]` table. The two overrides have a place for every state.

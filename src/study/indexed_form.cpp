@@ -66,11 +66,16 @@ class IndexedFormWriter {
   }
 
   void add_flows(bool are_infections_stated) {
-    for (int k = 0; const Entry& entry : entries_of(document_.find("flows"))) {
-      const model::Flow& flow = model_.flows[k++];
-      if (!is_infected(flow.from) && !is_infected(flow.to)) continue;
-      add(!are_infections_stated && is_infection(flow) ? form_.new_infections : form_.transitions,
-          entry.key, entry.value);
+    for (const Entry& entry : entries_of(document_.find("flows"))) {
+      bool is_relevant = false, infects = false;
+      for (const model::Flow& flow : model_.flows) {
+        if (flow.key != entry.key) continue;
+        is_relevant |= is_infected(flow.from) || is_infected(flow.to);
+        infects |= is_infection(flow);
+      }
+      if (!is_relevant) continue;
+      add(!are_infections_stated && infects ? form_.new_infections : form_.transitions, entry.key,
+          entry.value);
     }
   }
 

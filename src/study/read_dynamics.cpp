@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "model/written_out.hpp"
+#include "study/io/flow_sides.hpp"
 #include "study/strata/arrays.hpp"
 #include "study/strata/contraction.hpp"
 
@@ -10,8 +11,18 @@ namespace {
 
 using expr::Expr;
 
+/// A flow with several states acts by its net changes. If these only turn one state into another,
+/// as in "S + I -> 2 I", it is that transfer. Otherwise the key does not say who becomes what: each
+/// change is then a birth or a death, and the analyses match them as they do terms of equations.
 class FlowReader {
  public:
+  /// A state, and how many it gains each time that the flow acts.
+  struct Change {
+    int state;
+    Reference element;
+    double gain;
+  };
+
   /// Reads the key.
   FlowReader(Reading& reading, const Entry& entry)
       : reading_(reading), entry_(entry), formula_(reading.names, reading.diagnostics) {
@@ -20,45 +31,62 @@ class FlowReader {
       throw Diagnostic(entry.place, fmt::format("'{}' is not a flow", entry.key),
                        R"(write "S -> I", "-> S" for a birth, or "S ->" for a death)");
     }
-    flow_.from = read_end(ends->first, from_);
-    flow_.to = read_end(ends->second, to_);
-    if (flow_.from == flow_.to && from_.at == to_.at) {
+    const auto sources = participants_of(entry, ends->first);
+    for (const auto& [count, state] : sources) add_change(state, -count);
+    for (const auto& [count, state] : participants_of(entry, ends->second))
+      add_change(state, count);
+    if (std::ranges::all_of(changes_, is_idle)) {
       throw Diagnostic(entry.place, "this flow leads back to its own state, so it changes nothing",
-                       fmt::format("write \"-> {}\" for growth", ends->first));
+                       fmt::format("write \"-> {}\" for growth", sources.front().state));
     }
   }
 
-  const model::Flow& ends() const { return flow_; }
+  const std::vector<Change>& changes() const { return changes_; }
 
-  model::Flow with_rate() {
-    flow_.rate = formula_.parse(entry_.value, reading_.names.in_rates());
-    const Expr exists = formula_.is_in_range(from_) && formula_.is_in_range(to_) && !is_loop();
-    formula_.check_ranges(flow_.rate, exists, entry_.value);
-    if (!from_.at.empty() || !to_.at.empty()) add_strata(select(exists, flow_.rate, 0));
-    return flow_;
+  /// Reads the rate.
+  std::vector<model::Flow> flows() {
+    const Expr rate = formula_.parse(entry_.value, reading_.names.in_rates());
+    Expr exists = 1;
+    for (const Change& change : changes_) exists = exists && formula_.is_in_range(change.element);
+    std::erase_if(changes_, is_idle);
+    std::ranges::stable_sort(changes_, {}, [](const Change& change) { return change.gain > 0; });
+    const bool is_transfer = changes_.size() == 2 && changes_[0].gain == -changes_[1].gain;
+    if (is_transfer) exists = exists && !is_loop(changes_[0], changes_[1]);
+    formula_.check_ranges(rate, exists, entry_.value);
+
+    if (is_transfer) return {flow(&changes_[0], &changes_[1], changes_[1].gain * rate, exists)};
+    std::vector<model::Flow> parts;
+    for (const Change& change : changes_) {
+      parts.push_back(change.gain > 0 ? flow(nullptr, &change, change.gain * rate, exists)
+                                      : flow(&change, nullptr, -change.gain * rate, exists));
+    }
+    return parts;
   }
 
  private:
-  std::optional<int> read_end(std::string_view text, Reference& end) {
-    if (text.empty()) return std::nullopt;
+  static bool is_idle(const Change& change) { return change.gain == 0; }
+
+  void add_change(std::string_view text, double gain) {
     const Key key = parse_key(entry_.key, entry_.place, text);
     Names& names = reading_.names;
     const Meaning& state = names.lookup(
         key.name, names.find(key.name) ? entry_.place : key.place_of_name(), {Kind::state});
-    end = formula_.bind(key, state, Brackets::indices);
-    return state.index;
+    const Reference element = formula_.bind(key, state, Brackets::indices);
+    const auto known = std::ranges::find(changes_, element, &Change::element);
+    if (known == changes_.end()) return changes_.push_back({state.index, element, gain});
+    known->gain += gain;
   }
 
   /// Whether both ends are the same element.
-  Expr is_loop() {
-    if (flow_.from != flow_.to) return 0;
+  Expr is_loop(const Change& from, const Change& to) {
+    if (from.state != to.state) return 0;
     const auto position = [&](const Coordinate& at) {
       return at.index == Coordinate::fixed ? Expr(at.offset + 1)
                                            : formula_.space().position(at.index) + at.offset;
     };
     Expr is_same = 1;
-    for (std::size_t d = 0; d < from_.at.size(); ++d) {
-      const Coordinate &a = from_.at[d], &b = to_.at[d];
+    for (std::size_t d = 0; d < from.element.at.size(); ++d) {
+      const Coordinate &a = from.element.at[d], &b = to.element.at[d];
       is_same = is_same &&
                 (a.index == b.index ? Expr(a.offset == b.offset) : equal(position(a), position(b)));
     }
@@ -87,26 +115,35 @@ class FlowReader {
     return elements;
   }
 
-  void add_strata(const Expr& rate) {
-    model::FlowStrata& strata = flow_.strata.emplace();
-    if (flow_.from) strata.outflow = total_at(from_, rate);
-    if (flow_.to) strata.inflow = total_at(to_, rate);
-    flow_.rate = 0;
+  /// One of the ends may be null.
+  model::Flow flow(const Change* from, const Change* to, Expr rate, const Expr& exists) {
+    model::Flow flow{.rate = rate, .key = entry_.key};
+    if (from != nullptr) flow.from = from->state;
+    if (to != nullptr) flow.to = to->state;
+    const Reference source = from != nullptr ? from->element : Reference();
+    const Reference target = to != nullptr ? to->element : Reference();
+    const IndexSpace& space = formula_.space();
+    if (source.at.empty() && target.at.empty() && space.all_indices() == 0) return flow;
+
+    rate = select(exists, rate, 0);
+    model::FlowStrata& strata = flow.strata.emplace();
+    if (flow.from) strata.outflow = total_at(source, rate);
+    if (flow.to) strata.inflow = total_at(target, rate);
+    flow.rate = 0;
     if (rate.is(0) ||
         expr::width_of(state_symbols(reading_.study.model)) > model::most_written_states)
-      return;
-    const IndexSpace& space = formula_.space();
+      return flow;
     const Points pairs = support_of(space, rate, space.all_indices());
-    strata.from = elements_at(from_, pairs);
-    strata.to = elements_at(to_, pairs);
-    if (pairs.count > 0) flow_.rate = space.at(rate, pairs);
+    strata.from = elements_at(source, pairs);
+    strata.to = elements_at(target, pairs);
+    if (pairs.count > 0) flow.rate = space.at(rate, pairs);
+    return flow;
   }
 
   Reading& reading_;
   const Entry& entry_;
   IndexedFormula formula_;
-  model::Flow flow_;
-  Reference from_, to_;
+  std::vector<Change> changes_;
 };
 
 void read_equation(Reading& reading, const Variable& variable, const Meaning& state) {
@@ -134,10 +171,9 @@ void read_dynamics(Reading& reading) {
         read_scalar(reading, entry.value, parse_with(reading.names.in_rates()));
       return;
     }
-    for (const auto end : {flow->ends().from, flow->ends().to}) {
-      if (end) moves[*end] = true;
-    }
-    model.flows.push_back(within_limits(entry.value.place, [&] { return flow->with_rate(); }));
+    for (const FlowReader::Change& change : flow->changes()) moves[change.state] = true;
+    std::ranges::move(within_limits(entry.value.place, [&] { return flow->flows(); }),
+                      std::back_inserter(model.flows));
   });
   for (const Variable& variable : variables_in(reading.entries("equations"))) {
     reading.diagnostics.attempt([&] {
