@@ -3,6 +3,7 @@
 Formulas are only text here. The program does the algebra that finds the flows in `[equations]`.
 """
 
+import itertools
 import re
 import warnings
 from collections import defaultdict
@@ -16,6 +17,8 @@ from episweep.study import Study
 
 #: The two ends of a flow. A label in brackets may hold an arrow itself.
 _ENDS = re.compile(r"""((?:\[(?:'[^']*'|"[^"]*"|[^\]])*\]|[^\[])*?)(?:[-−–]+>|[→⟶])(.*)""", re.S)
+#: One state on a side of a flow, after its count.
+_PARTICIPANT = re.compile(r"""\s*(?:([\d.]+)\s*\*?)?\s*((?:\[[^\]]*\]|[^\[+])+)""")
 _INNERMOST_BRACKETS = re.compile(r"\([^()]*\)")
 _NUMBER_WITH_EXPONENT = re.compile(r"\b[\d.]+[eE][-+]\d+")
 #: Finds anything but names, numbers, products, quotients and powers.
@@ -79,13 +82,39 @@ def has_strata(study: Study) -> bool:
 
 
 def stated_flows(study: Study) -> list[Flow]:
+    """One with several states gives a flow for each of its net changes."""
     flows = []
     for key, rate in study.table("flows").items():
         if not (ends := _ENDS.fullmatch(key)):
             raise InputError(f"'{key}' is not a flow; write one such as 'S -> I'")
-        source, target = (end.strip() or None for end in ends.groups())
-        flows.append(Flow(source, target, _one_line(rate)))
+        flows += _transfers(_net_changes(*ends.groups()), _one_line(rate))
     return flows
+
+
+def _net_changes(sources: str, targets: str) -> dict[str, float]:
+    changes: dict[str, float] = defaultdict(float)
+    spellings: dict[str, str] = {}
+    for sign, side in ((-1, sources), (1, targets)):
+        for count, state in _PARTICIPANT.findall(side.strip()):
+            spelling = spellings.setdefault("".join(state.split()), state.strip())
+            changes[spelling] += sign * float(count or 1)
+    return changes
+
+
+def _transfers(changes: dict[str, float], rate: str) -> list[Flow]:
+    """Pairs losses with gains in the order of the key. The rest are deaths and births."""
+
+    def flow(source: str | None, target: str | None, count: float) -> Flow:
+        return Flow(source, target, rate if count == 1 else f"{count:.15g} * {_as_term(rate)}")
+
+    flows, left = [], dict(changes)
+    for source, target in itertools.permutations(changes, 2):
+        if (count := min(-left[source], left[target])) > 0:
+            flows.append(flow(source, target, count))
+            left[source] += count
+            left[target] -= count
+    flows += [flow(state, None, -count) for state, count in left.items() if count < 0]
+    return flows + [flow(None, state, count) for state, count in left.items() if count > 0]
 
 
 def _net_flows(study: Study) -> list[Flow]:
@@ -97,7 +126,7 @@ def _ask_program(study: Study) -> str:
 
     Unlike `episweep summary`, this also works for a `Study` that has no result file.
     """
-    if study.table("dimensions") or study.table("data"):
+    if study.table("dimensions") or study.table("data") or study.is_dated or study.table("series"):
         model = ScalarModel(study)
         return model.restored(_flows_in(model.tables))
     return _flows_in({name: study.table(name) for name in _MODEL_TABLES})

@@ -56,7 +56,7 @@ class ScalarModel:
         while atom := _ATOM.search(formula, position):
             parts.append(formula[position : atom.start()])
             position = atom.end()
-            if atom[3] and atom[1] == "sum":
+            if atom[3] and atom[1] in ("sum", "date", *self._study.series):
                 position = _after_closing_bracket(formula, position)
             elif atom[3] or atom[0] in _KEYWORDS:
                 parts.append(atom[0])

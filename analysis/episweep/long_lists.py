@@ -1,5 +1,6 @@
 """The long lists in a study's text, which hold the contents of its data files."""
 
+import datetime
 import json
 import re
 import tomllib
@@ -13,6 +14,7 @@ _ITEMS_KEPT = 4
 _LIST_START = re.compile(
     r'''"""(?s:\\.|.)*?"{3,5}|\'\'\'(?s:.)*?'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|= (?=\[)'''
 )
+_DATES = re.compile(r"\[((?:\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d)?(?:,\s+|(?=\])))++)\]")
 _PLACEHOLDER = "episweep long list"
 
 
@@ -49,15 +51,15 @@ def parse(text: str) -> dict[str, Any]:
 def _pieces(text: str) -> Iterator[tuple[str, list[Any]]]:
     """Each long list after the text that leads to it, and then the rest with an empty list.
 
-    The program writes data in a form that is also JSON. Any other list stays in the text.
+    The program writes data as dates, or in a form that is also JSON. Other lists stay in the text.
     """
-    decoder, start, position = json.JSONDecoder(), 0, 0
+    start, position = 0, 0
     while found := _LIST_START.search(text, position):
         position = found.end()
         if found[0] != "= ":
             continue
         try:
-            items, position = decoder.raw_decode(text, position)
+            items, position = _list_at(text, position)
         except ValueError:
             continue
         if items and position - found.end() >= _MIN_LENGTH:
@@ -66,10 +68,21 @@ def _pieces(text: str) -> Iterator[tuple[str, list[Any]]]:
     yield text[start:], []
 
 
-def _first_items(items: list[Any]) -> str:
+def _list_at(text: str, position: int) -> tuple[list[Any], int]:
+    """The list and its end. Raises `ValueError` if it is of neither form."""
+    if not (dates := _DATES.match(text, position)):
+        return json.JSONDecoder().raw_decode(text, position)
+    return [
+        (datetime.datetime if "T" in date else datetime.date).fromisoformat(date)
+        for date in dates[1].replace(",", " ").split()
+    ], dates.end()
+
+
+def _first_items(items: Any) -> str:
     """The start of a list, and of each list in it."""
-    texts = (
-        _first_items(item) if isinstance(item, list) else json.dumps(item, ensure_ascii=False)
-        for item in items[:_ITEMS_KEPT]
-    )
+    if isinstance(items, datetime.date):
+        return items.isoformat()
+    if not isinstance(items, list):
+        return json.dumps(items, ensure_ascii=False)
+    texts = map(_first_items, items[:_ITEMS_KEPT])
     return f"[{', '.join(texts)}]"

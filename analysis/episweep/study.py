@@ -13,6 +13,7 @@ from episweep.subscripts import base_name, subscripts_of
 # A design from a CSV file is part of the text, and can have millions of numbers. A list is
 # long from 2000 characters on, which is more than a person types. Its first four values are kept.
 _LONG_LIST = re.compile(r"(values = \[(?:[-+\d.e]+, ){4})[-+\d.e,\s]{2000,}+\]")
+_INPUTS = re.compile(r"^\[inputs\b.*?(?=^\[|\Z)", re.M | re.S)
 _NOTES = ("unit", "description")
 
 
@@ -50,7 +51,7 @@ class Study:
 
     @cached_property
     def _with_short_design(self) -> str:
-        return _LONG_LIST.sub(r"\1  # ... and more\n]", self.text)
+        return _INPUTS.sub(lambda at: _LONG_LIST.sub(r"\1  # ... and more\n]", at[0]), self.text)
 
     @cached_property
     def _document(self) -> dict[str, Any]:
@@ -73,7 +74,17 @@ class Study:
 
     @property
     def time_unit(self) -> str:
-        return str(self._document.get("time_unit", ""))
+        return str(self._document.get("time_unit", "day" * self.is_dated))
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether the run starts on a date."""
+        return bool(re.match(r"\d{4}-\d\d-\d\d", str(self.table("time").get("start"))))
+
+    @cached_property
+    def series(self) -> dict[str, dict[str, Any]]:
+        """The entries of each series, by their keys."""
+        return _by_name(self.table("series"))
 
     @cached_property
     def dimensions(self) -> dict[str, list[str] | list[int]]:
@@ -105,6 +116,8 @@ class Study:
         name = base_name(name)
         if quantity := self.states.get(name) or self.parameters.get(name):
             return quantity.description
+        if first := next(iter(self.series.get(name, {}).values()), None):
+            return str(first.get("description", "")) if isinstance(first, dict) else ""
         entries = self._formulas.get(name, {})
         if len(entries) == 1:
             return str(*entries.values())

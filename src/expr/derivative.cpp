@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "expr/array.hpp"
+#include "expr/series.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::expr {
@@ -49,6 +50,10 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::element:
     case Op::total: return make(node.op(), d, b);
     case Op::matrix_product: return make(node.op(), a, d);
+    case Op::series: return operand == 1 ? d * slope_of_series(node) : 0;
+    case Op::checked: return operand == 2 ? d : 0;
+    case Op::lookup:
+    case Op::piece:
     case Op::floor:
     case Op::logical_not:
     case Op::less:
@@ -60,6 +65,7 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::symbol:
     case Op::data:
     case Op::matrix:
+    case Op::table:
     case Op::greatest:
     case Op::rough_pow: break;  // Leaves have no operand, and step control is never differentiated.
   }
@@ -82,6 +88,7 @@ Vector forward_mode(const Vector& roots, const Substitution& seeds, bool across_
     if (mixes_elements(node.op()) && seeds.contains(node)) return seeds.at(node);
     if (mixes_elements(node.op()) && !across_elements) return Expr(0);
     if (node.op() == Op::select) return select(node.operand(0), d[1], d[2]);
+    if (node.op() == Op::checked) return d[2];
     return chain(node, 0, d[0]) + chain(node, 1, d[1]);
   });
 }

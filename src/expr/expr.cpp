@@ -1,6 +1,7 @@
 #include "expr/expr.hpp"
 #include "expr/array.hpp"
 #include "expr/node_pool.hpp"
+#include "expr/series.hpp"
 #include "support/assert.hpp"
 
 #include <fmt/core.h>
@@ -53,6 +54,8 @@ std::optional<Expr> shortcut(Op op, const Expr& a, const Expr& b, const Expr& c)
   } else if (op == Op::select) {
     if (a.is_constant()) return a.is(0) ? c : b;
     if (b == c) return b;
+  } else if (op == Op::checked) {
+    if (is_known(b)) return select(b > 0, NAN, c);
   }
   return std::nullopt;
 }
@@ -94,15 +97,15 @@ Expr make(Op op, Expr a, Expr b, Expr c) {
   }
   if (auto shorter = shortcut(op, a, b, c)) return std::move(*shorter);
   const int size = std::max({a.size(), b.size(), c.size()});
-  if (size > 1) {
-    for (const Expr* operand : {&a, &b, &c})
-      EPISWEEP_ASSERT(operand->size() == 1 || operand->size() == size);
-    if (is_known(a) && is_known(b) && is_known(c)) {
-      std::vector<double> values(size);
-      for (int i = 0; i < size; ++i)
-        values[i] = compute(op, value_at(a, i), value_at(b, i), value_at(c, i));
-      return data(std::move(values));
+  for (const Expr* operand : {&a, &b, &c})
+    EPISWEEP_ASSERT(operand->size() == 1 || operand->size() == size);
+  if ((is_known(a) || reads_table(op)) && is_known(b) && is_known(c)) {
+    std::vector<double> values(size);
+    for (int i = 0; i < size; ++i) {
+      values[i] = reads_table(op) ? read_table(op, a, value_at(b, i), value_at(c, i))
+                                  : compute(op, value_at(a, i), value_at(b, i), value_at(c, i));
     }
+    return data(std::move(values));
   }
   return NodePool::instance().intern({op, {a.node(), b.node(), c.node()}, size});
 }
@@ -137,6 +140,11 @@ double compute(Op op, double a, double b, double c) {
     case Op::logical_and: return a != 0 && b != 0;
     case Op::logical_or: return a != 0 || b != 0;
     case Op::select: return a != 0 ? b : c;
+    case Op::checked: return c;
+    case Op::table: return 0;
+    case Op::lookup:
+    case Op::piece:
+    case Op::series:
     case Op::data:
     case Op::matrix:
     case Op::element:

@@ -12,25 +12,27 @@
 #include <utility>
 #include <vector>
 #include "expr/matrix.hpp"
+#include "expr/piecewise.hpp"
 
 namespace episweep::expr {
 
 /// In the order of the number of operands, which `arity` relies on.
 // clang-format off
 enum class Op : std::uint8_t {
-  constant, symbol, data, matrix,
+  constant, symbol, data, matrix, table,
   neg, logical_not, abs, floor, sqrt, exp, log, log10, sin, cos, tan, tanh,
   add, sub, mul, div, pow, rough_pow, min, max,
   less, less_equal, equal, logical_and, logical_or,
   element, total, greatest, matrix_product,
-  select,
+  lookup, piece,
+  series, checked, select,
 };
 // clang-format on
 
 constexpr int arity(Op op) {
-  if (op <= Op::matrix) return 0;
+  if (op <= Op::table) return 0;
   if (op < Op::add) return 1;
-  return op == Op::select ? 3 : 2;
+  return op >= Op::series ? 3 : 2;
 }
 
 /// Whether the result is a truth value, which is 1 or 0. As an operand, anything but 0 is true.
@@ -41,11 +43,15 @@ constexpr bool is_logical(Op op) {
 /// All other operations work on arrays element by element. See `expr/array.hpp`.
 constexpr bool mixes_elements(Op op) { return op >= Op::element && op <= Op::matrix_product; }
 
+/// Its first operand is a table of numbers. See `expr/series.hpp`.
+constexpr bool reads_table(Op op) { return op >= Op::lookup && op <= Op::series; }
+
 /// What a leaf holds, if it is more than a number.
 struct Leaf {
   std::string name;
   std::vector<double> values;
   Matrix matrix;
+  Piecewise piecewise;
 };
 
 struct Node;
@@ -73,7 +79,7 @@ class Expr {
   const Expr& operand(int i) const { return operands()[i]; }
   double value() const;             ///< Of a constant.
   const std::string& name() const;  ///< Of a symbol.
-  const Leaf& leaf() const;         ///< Of data or a matrix.
+  const Leaf& leaf() const;         ///< Of data, a matrix or a table.
   /// The number of elements. Beside an array, a scalar stands for an array of equal elements.
   int size() const;
 
@@ -129,7 +135,7 @@ Expr time();
 
 /// Applies `op`, folding constants and identities such as `x * 1`. Operands keep their order.
 Expr make(Op op, Expr a, Expr b = {}, Expr c = {});
-/// What an operation that works element by element does to numbers.
+/// What an operation that works element by element does to numbers, unless it reads a table.
 double compute(Op op, double a, double b = 0, double c = 0);
 
 inline Expr operator-(Expr a) { return make(Op::neg, a); }

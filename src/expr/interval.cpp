@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "expr/series.hpp"
 #include "expr/walk.hpp"
 #include "support/assert.hpp"
 
@@ -79,6 +80,11 @@ class IntervalRules {
       case Op::logical_and:
       case Op::logical_or: return Ends::decides_conditions ? condition(op, a, b) : I{0, 1};
       case Op::select: return branch(a, b, c);
+      case Op::checked: return c;
+      case Op::lookup:
+      case Op::piece:
+      case Op::series: return {};
+      case Op::table:
       case Op::constant:
       case Op::symbol:
       case Op::data:
@@ -167,6 +173,13 @@ class IntervalRules {
   }
 };
 
+Interval enclose_series(const Expr& table, const Interval& x, const Interval& column) {
+  const Piecewise& function = table.leaf().piecewise;
+  if (x.low != x.high || column.low != column.high) return {function.least, function.greatest};
+  const double value = read_table(Op::series, table, x.low, column.low);
+  return {value, value};
+}
+
 }  // namespace
 
 Interval enclose(const Expr& e, const Region& region) {
@@ -178,6 +191,7 @@ Interval enclose(const Expr& e, const Region& region) {
     const Op op = node.op();
     std::fill(operands.begin() + arity(op), operands.end(), Interval{0, 0});
     const auto& [a, b, c] = operands;
+    if (op == Op::series) return enclose_series(node.operand(0), b, c);
     if (a.low == a.high && b.low == b.high && c.low == c.high && op != Op::add && op != Op::sub)
       return point(compute(op, a.low, b.low, c.low));
     const Interval result = IntervalRules<NumericEnds>::apply(op, a, b, c);

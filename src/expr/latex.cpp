@@ -60,6 +60,9 @@ Piece typeset(Expr node, const std::array<Piece, 3>& operands) {
   const Op op = node.op();
   if (op == Op::constant) return latex_constant(node.value());
   if (op == Op::symbol) return {latex_name(node.name())};
+  if (op == Op::table) return {latex_name(node.leaf().name)};
+  if (op == Op::checked) return c;
+  if (reads_table(op)) return {fmt::format("{}\\left({}\\right)", a.text, b.text), Level::power};
   if (op == Op::neg) return {"-" + a.within(Level::product), Level::sum};
   if (op == Op::add) return infix("+", Level::sum, Level::product, Level::sum);
   if (op == Op::sub) return infix("-", Level::sum, Level::product, Level::sum);

@@ -19,10 +19,15 @@ std::string_view bytes_of(const std::vector<T>& values) {
   return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)};
 }
 
-std::array<std::string_view, 5> contents_of(const Leaf& leaf) {
+std::array<std::string_view, 7> contents_of(const Leaf& leaf) {
   const Matrix& matrix = leaf.matrix;
-  return {leaf.name, bytes_of(leaf.values), bytes_of(matrix.starts), bytes_of(matrix.indices),
-          bytes_of(matrix.weights)};
+  return {leaf.name,
+          bytes_of(leaf.values),
+          bytes_of(matrix.starts),
+          bytes_of(matrix.indices),
+          bytes_of(matrix.weights),
+          bytes_of(leaf.piecewise.breaks),
+          bytes_of(leaf.piecewise.coefficients)};
 }
 
 std::uint32_t hash_of(const NodePool::Key& key) {

@@ -144,6 +144,8 @@ class Parser {
                            : fmt::format("expected a value, but found '{}'", token.text),
                        "a number, a name or '(' belongs here");
     }
+    if (scope_.is_series && scope_.is_series(token.text))
+      return series(token, accept("[") ? subscripts_after(token) : std::vector<Subscript>());
     if (token.text == "sum" && scope_.sum && accept("("))
       return finite(sum_over(token), token.span);
     if (token.text == "date" && scope_.date && peek().text == "(" &&
@@ -173,7 +175,26 @@ class Parser {
     return scope_.date(text.label, text.span);
   }
 
+  Expr series(const Token& name, const std::vector<Subscript>& subscripts) {
+    const Span named = spanning(name.span, last().span);
+    const std::string hint = fmt::format("write {}(t)", text_.substr(named.offset, named.length));
+    if (!accept("("))
+      throw ParseError(named, fmt::format("'{}' is a series, so it needs a time", name.text), hint);
+    const Token& open = last();
+    const Expr x = nested(&Parser::disjunction);
+    if (peek().text == "," && !is_decimal_comma(next_))
+      throw ParseError(peek().span, "a series takes one argument", hint);
+    close(open);
+    return scope_.series(name.text, spanning(name.span, last().span), subscripts, x);
+  }
+
   Expr element(const Token& name) {
+    const std::vector<Subscript> subscripts = subscripts_after(name);
+    if (scope_.series && !scope_.is_series && peek().text == "(") return series(name, subscripts);
+    return scope_.element(name.text, spanning(name.span, last().span), subscripts);
+  }
+
+  std::vector<Subscript> subscripts_after(const Token& name) {
     const Span open = last().span;
     std::vector<Subscript> subscripts;
     try {
@@ -187,10 +208,10 @@ class Parser {
                          "a subscript is an index such as k + 1, a position, or a label in quotes");
       }
     } catch (const ParseError&) {
-      scope_.element(name.text, name.span, {});  // It may be no array at all.
+      if (scope_.element) scope_.element(name.text, name.span, {});  // It may be no array at all.
       throw;
     }
-    return scope_.element(name.text, spanning(name.span, last().span), subscripts);
+    return subscripts;
   }
 
   /// Its clauses come last, but their indices must be known first.

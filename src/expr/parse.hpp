@@ -55,6 +55,11 @@ struct Scope {
   std::function<Expr(std::string_view name, Span span, const std::vector<Subscript>&)> element;
   std::function<Expr(Span span, const std::vector<Clause>&, const std::function<Expr()>& body)> sum;
   std::function<Expr(std::string_view label, Span span)> label;
+  /// `mobility(x)` or `mobility[age](x)`. Without `is_series`, only the latter is taken for one.
+  std::function<Expr(std::string_view name, Span span, const std::vector<Subscript>&,
+                     const Expr& x)>
+      series;
+  std::function<bool(std::string_view name)> is_series;
   /// The time of `date('2020-03-23')`.
   std::function<Expr(std::string_view text, Span span)> date;
 };

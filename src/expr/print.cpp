@@ -34,6 +34,11 @@ Text spell(Expr node, const std::array<Text, 3>& operands) {
   if (node.is(std::numbers::pi)) return {"pi"};
   if (op == Op::constant) return {fmt::format("{}", node.value()), node.value() < 0 ? sign : atom};
   if (op == Op::symbol) return {node.name()};
+  if (op == Op::table) return {node.leaf().name};
+  if (op == Op::checked) return c;
+  if (op == Op::series && node.operand(0).leaf().piecewise.columns() > 1)
+    return {fmt::format("{}[{}]({})", a.text, to_string(node.operand(2) + 1), b.text)};
+  if (reads_table(op)) return {fmt::format("{}({})", a.text, b.text)};
   if (op == Op::element)
     return {fmt::format("{}[{}]", a.within(atom), node.operand(1).value() + 1)};
   if (op == Op::neg) return {"-" + a.within(product), std::clamp(a.precedence, product, sign)};

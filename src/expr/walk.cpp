@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "expr/print.hpp"
+#include "expr/series.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::expr {
@@ -96,6 +97,8 @@ std::vector<double> evaluate(const Vector& roots, const Values& values) {
   return fold<double>(roots, [&](Expr node, const std::array<double, 3>& operands) {
     if (node.is_constant()) return node.value();
     if (node.is_symbol() && node.size() > 1) return double{NAN};  // Its elements have the values.
+    if (reads_table(node.op()))
+      return read_table(node.op(), node.operand(0), operands[1], operands[2]);
     if (!node.is_symbol() && node.op() != Op::element)
       return compute(node.op(), operands[0], operands[1], operands[2]);
     const auto found = values.find(node);

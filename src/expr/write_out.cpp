@@ -38,9 +38,10 @@ Vector written_out(const Vector& roots, const std::vector<int>& sizes, const Ele
     const std::array<const Vector*, 3> operands{&done[a], &done[b], &done[c]};
     Vector elements(node.size());
     for (int i = 0; i < node.size(); ++i) {
-      elements[i] = is_known(node)     ? value_at(node, i)
-                    : node.is_symbol() ? name(node, i)
-                                       : element_formula(node, i, operands);
+      elements[i] = node.op() == Op::table ? node
+                    : is_known(node)       ? value_at(node, i)
+                    : node.is_symbol()     ? name(node, i)
+                                           : element_formula(node, i, operands);
     }
     done[node] = std::move(elements);
   }

@@ -73,6 +73,28 @@ LLVMValueRef Arithmetic::rough_pow(LLVMValueRef a, LLVMValueRef b) const {
   return real(LLVMBuildShl(builder_, bits(multiply_add(logarithm, b, origin)), shift, ""));
 }
 
+/// Each lane has a load of its own, since gather instructions are no faster on many CPUs.
+LLVMValueRef Arithmetic::lookup(LLVMValueRef table, LLVMValueRef index) const {
+  const int width = module_.target().width;
+  const auto in_lane = [&](LLVMValueRef vector, int lane) {
+    return LLVMBuildExtractElement(builder_, vector, module_.integer(lane), "");
+  };
+  LLVMValueRef address = LLVMBuildFPToSI(builder_, in_lane(table, 0), module_.integer_type(64), "");
+  LLVMValueRef first = LLVMBuildIntToPtr(builder_, address, module_.pointer_type(), "");
+  LLVMValueRef places =
+      LLVMBuildFPToSI(builder_, index, LLVMVectorType(module_.integer_type(32), width), "");
+  LLVMValueRef entries = LLVMGetUndef(type_);
+  for (int lane = 0; lane < width; ++lane) {
+    LLVMValueRef place =
+        LLVMBuildZExt(builder_, in_lane(places, lane), module_.integer_type(64), "");
+    LLVMValueRef entry =
+        LLVMBuildLoad2(builder_, module_.double_type(),
+                       LLVMBuildGEP2(builder_, module_.double_type(), first, &place, 1, ""), "");
+    entries = LLVMBuildInsertElement(builder_, entries, entry, module_.integer(lane), "");
+  }
+  return entries;
+}
+
 LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& operands) const {
   const auto [a, b, c] = operands;
   const bool takes_masks =
@@ -105,6 +127,7 @@ LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& ope
     case Op::mul: return LLVMBuildFMul(builder_, x[0], x[1], "");
     case Op::div: return LLVMBuildFDiv(builder_, x[0], x[1], "");
     case Op::rough_pow: return rough_pow(x[0], x[1]);
+    case Op::lookup: return lookup(x[0], x[1]);
     case Op::min: return first_if(LLVMRealOLT);
     case Op::max: return first_if(LLVMRealOGT);
     case Op::exp:
@@ -119,6 +142,10 @@ LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& ope
     case Op::symbol:
     case Op::data:
     case Op::matrix:
+    case Op::table:
+    case Op::piece:
+    case Op::series:
+    case Op::checked:
     case Op::element:
     case Op::total:
     case Op::greatest:

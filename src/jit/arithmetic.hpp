@@ -24,6 +24,7 @@ class Arithmetic {
  private:
   LLVMValueRef operation(expr::Op op, const std::array<LLVMValueRef, 3>& operands) const;
   LLVMValueRef multiply_add(LLVMValueRef a, LLVMValueRef b, LLVMValueRef c) const;
+  LLVMValueRef lookup(LLVMValueRef table, LLVMValueRef index) const;
   LLVMValueRef rough_pow(LLVMValueRef a, LLVMValueRef b) const;
 
   const Module& module_;

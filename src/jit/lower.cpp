@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "expr/walk.hpp"
+#include "jit/lookups.hpp"
 
 namespace episweep::jit {
 namespace {
@@ -19,6 +20,8 @@ class Lowering {
 
   int add_node(Expr node, const std::array<int, 3>& operands) {
     if (node.is_constant()) return add({.opcode = Opcode::constant, .value = node.value()});
+    if (node.op() == Op::table)
+      return add({.opcode = Opcode::constant, .value = layout_.address_of(node)});
     if (node.is_symbol() || node.op() == Op::data || node.op() == Op::element)
       return add({.opcode = Opcode::load, .slot = layout_.slot_of(node)});
     const auto [a, b, c] = operands;
@@ -110,21 +113,26 @@ const Panels& FrameLayout::panels_of(const Expr& matrix, int lanes) {
   return *panels;
 }
 
+double FrameLayout::address_of(const Expr& table) {
+  tables_.insert(table);
+  return static_cast<double>(reinterpret_cast<std::uintptr_t>(table.leaf().values.data()));
+}
+
 int FrameLayout::slot_of_constant(double value) {
   if (!slots_.contains(value)) constants_.emplace_back(size_, value);
   return slot_of(value);
 }
 
 int Dataflow::operations() const {
-  const auto is_operation = [](const Instruction& i) { return arity(i.opcode) > 0; };
-  return static_cast<int>(std::ranges::count_if(computed, is_operation) + std::ssize(results));
+  return static_cast<int>(std::ranges::count_if(computed, is_operation, &Instruction::opcode) +
+                          std::ssize(results));
 }
 
 Dataflow lower(const Update& update, FrameLayout& layout, bool fuse) {
   Lowering lowering(layout, fuse);
-  const auto results = expr::fold<int>(update.values, [&](Expr node, const auto& operands) {
-    return lowering.add_node(node, operands);
-  });
+  const auto results = expr::fold<int>(
+      with_plain_lookups(update.values),
+      [&](Expr node, const auto& operands) { return lowering.add_node(node, operands); });
   std::vector<int> slots;
   for (const Expr& variable : update.variables) slots.push_back(layout.slot_of(variable));
   return without_unused({lowering.block(), results, slots});

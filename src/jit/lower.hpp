@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "jit/code.hpp"
 #include "jit/panels.hpp"
@@ -22,6 +23,13 @@ enum class Opcode : std::uint8_t {
 constexpr int arity(Opcode opcode) {
   if (opcode < Opcode::multiply_add) return arity(static_cast<expr::Op>(opcode));
   return opcode == Opcode::store ? 1 : 3;
+}
+
+/// Whether an instruction can have this opcode and compute something.
+constexpr bool is_operation(Opcode opcode) {
+  const auto op = static_cast<expr::Op>(opcode);
+  const bool is_rewritten = op >= expr::Op::piece && op <= expr::Op::checked;
+  return arity(opcode) > 0 && !mixes_elements(op) && !is_rewritten;
 }
 
 struct Instruction {
@@ -55,6 +63,9 @@ class FrameLayout {
   const Expr* array_at(int slot) const;
   /// They live as long as the layout.
   const Panels& panels_of(const Expr& matrix, int lanes);
+  /// Instructions take a table as this constant. A double holds any address of a process exactly.
+  /// The table lives as long as the layout.
+  double address_of(const Expr& table);
   /// A slot that holds `value` from the start.
   int slot_of_constant(double value);
   int new_slot() { return size_++; }
@@ -66,6 +77,7 @@ class FrameLayout {
   std::unordered_map<Expr, int> slots_;
   std::unordered_map<int, Expr> arrays_;
   std::unordered_map<Expr, std::unique_ptr<Panels>> panels_;
+  std::unordered_set<Expr> tables_;
   std::vector<std::pair<int, double>> constants_;
   int size_ = 0;
 };

@@ -33,7 +33,7 @@ MachineCode compile_player(const Target& target, int vectors) {
   for (int code = static_cast<int>(Opcode::load) + 1; code <= static_cast<int>(Opcode::store);
        ++code) {
     const auto opcode = static_cast<Opcode>(code);
-    if (arity(opcode) == 0 || mixes_elements(static_cast<expr::Op>(code))) continue;
+    if (!is_operation(opcode)) continue;
     LLVMBasicBlockRef block = module.new_block();
     LLVMAddCase(choice, module.integer(code), block);
     LLVMPositionBuilderAtEnd(builder, block);

@@ -26,7 +26,7 @@ Expr lumped_formula(const Expr& e) {
   const auto combine = [](const Expr& node, const std::array<Expr, 3>& operands) -> Expr {
     const auto& [a, b, c] = operands;
     const Op op = node.op();
-    if (op == Op::constant) return node;
+    if (op == Op::constant || op == Op::table) return node;
     if (op == Op::symbol) return expr::symbol(node.name());
     if (op == Op::data) return typical_value(node.leaf().values, node.size());
     if (op == Op::matrix)

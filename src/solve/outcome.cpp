@@ -12,6 +12,7 @@ Status status_of(Cause cause) {
   switch (cause) {
     case Cause::none: return Status::ok;
     case Cause::not_finite:
+    case Cause::beyond_series:
     case Cause::step_vanished: return Status::diverged;
     case Cause::too_many_steps:
     case Cause::chatter: return Status::step_limit;
@@ -50,6 +51,11 @@ std::string explain(const Outcome& outcome, const model::Model& model) {
           "smooth the switch, for example with tanh",
           when);
     case Cause::negative_state: return fmt::format("{} became negative {}", state, when);
+    case Cause::beyond_series:
+      return fmt::format(
+          "the run stopped {}: it read a series beyond its times, which needs outside = \"hold\", "
+          "or one whose times are not in rising order",
+          when);
     case Cause::no_disease_free_state:
       return "there is no R0: without infection the population settles to no equilibrium; "
              "r0.disease_free can state one";

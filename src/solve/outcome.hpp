@@ -18,6 +18,7 @@ enum class Cause : std::uint8_t {
   too_many_steps,
   chatter,
   negative_state,
+  beyond_series,
   no_disease_free_state,
   no_next_generation,
 };

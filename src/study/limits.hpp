@@ -24,6 +24,8 @@ inline constexpr std::size_t max_scenarios = 1'000;
 inline constexpr std::size_t max_inputs = 1'000;
 /// The pieces of all controls together.
 inline constexpr int max_control_values = 1'000;
+/// Of one series, for all its times and strata.
+inline constexpr int max_series_values = 2'000'000;
 /// Of any other table.
 inline constexpr std::size_t max_entries = 50'000;
 /// Names become the names of datasets, which netCDF limits.

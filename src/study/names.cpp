@@ -13,9 +13,9 @@ namespace {
 
 using expr::Expr;
 
-constexpr std::array kind_names = {"a state",    "a parameter",           "a definition",
-                                   "an output",  "a reproduction number", "data",
-                                   "a dimension"};
+constexpr std::array kind_names = {
+    "a state", "a parameter", "a definition", "an output", "a reproduction number",
+    "data",    "a dimension", "a series"};
 
 std::string with_article(Kind kind) { return kind_names[static_cast<int>(kind)]; }
 
@@ -76,6 +76,11 @@ Meaning* Names::find(std::string_view name) {
   return found == meanings_.end() ? nullptr : &found->second;
 }
 
+bool Names::is_series(std::string_view name) {
+  const Meaning* meaning = find(name);
+  return meaning != nullptr && meaning->kind == Kind::series;
+}
+
 std::vector<std::string> Names::of_kinds(const std::vector<Kind>& kinds) const {
   std::vector<std::string> names;
   std::ranges::copy_if(order_, std::back_inserter(names), [&](const std::string& name) {
@@ -119,7 +124,8 @@ Meaning& Names::resolve(std::string_view name, expr::Span span, const std::vecto
         span, fmt::format("'{}' is a dimension, and no index here", name),
         fmt::format("put [{0}] in the key, or write sum(... for {0} in {0})", name));
   }
-  if (meaning->kind != Kind::data && std::ranges::count(kinds, meaning->kind) == 0) {
+  if (meaning->kind != Kind::data && meaning->kind != Kind::series &&
+      std::ranges::count(kinds, meaning->kind) == 0) {
     throw expr::ParseError(
         span,
         fmt::format("'{}' is {}, which cannot be used here", name, with_article(meaning->kind)),

@@ -10,7 +10,9 @@
 
 namespace episweep::study {
 
-enum class Kind { state, parameter, definition, output, rt, data, dimension };
+enum class Kind { state, parameter, definition, output, rt, data, dimension, series };
+
+class SeriesCurve;
 
 struct Meaning {
   Kind kind;
@@ -21,6 +23,8 @@ struct Meaning {
   bool used = false;
   model::Shape shape;
   std::shared_ptr<const DataValues> sparse;  ///< For sparse data, in the place of `value`.
+  /// Once a series is read. Its `value` is that at the time `t`.
+  std::shared_ptr<const std::vector<SeriesCurve>> series;
 };
 
 /// What a name in an expression means. It throws `expr::ParseError` for one that is not allowed.
@@ -41,9 +45,11 @@ class Names {
 
   /// Null if the name is not declared.
   Meaning* find(std::string_view name);
+  bool is_series(std::string_view name);
   /// Throws a `Diagnostic` unless the name is of one of these kinds.
   Meaning& lookup(std::string_view name, const Place& place, const std::vector<Kind>& kinds);
-  /// The same for a name in an expression, so it throws `expr::ParseError`. Data is always allowed.
+  /// The same for a name in an expression, so it throws `expr::ParseError`. Data and series are
+  /// always allowed.
   Meaning& resolve(std::string_view name, expr::Span span, const std::vector<Kind>& kinds);
 
   /// For an expression of states, parameters and definitions.

@@ -1,6 +1,7 @@
 // [flows] and [equations].
 #include <fmt/core.h>
 
+#include "expr/print.hpp"
 #include "model/written_out.hpp"
 #include "study/io/flow_sides.hpp"
 #include "study/strata/arrays.hpp"
@@ -152,7 +153,12 @@ void read_equation(Reading& reading, const Variable& variable, const Meaning& st
           .value;
   if (has_strata(reading.study.model)) return;
   const expr::Scope by_name{
-      .name = [](std::string_view name, expr::Span) { return expr::symbol(name); }};
+      .name = [](std::string_view name, expr::Span) { return expr::symbol(name); },
+      .series =
+          [](std::string_view name, expr::Span, const auto&, const Expr& x) {
+            return expr::symbol(fmt::format("{}({})", name, to_string(x)));
+          },
+      .is_series = std::bind_front(&Names::is_series, &reading.names)};
   reading.study.written_equations.emplace_back(
       state.index, expression_of(variable.entries.front()->value, by_name));
 }

@@ -43,10 +43,16 @@ void read_parameter(Reading& reading, const Variable& variable) {
   }
 }
 
+/// Definitions and series may use each other.
 void read_definitions(Reading& reading) {
-  const std::vector<Variable> variables = variables_in(reading.entries("definitions"));
+  std::vector<Variable> variables = variables_in(reading.entries("definitions"));
+  for (Variable& series : variables_in(reading.entries("series"))) {
+    series.is_series = true;
+    variables.push_back(std::move(series));
+  }
   for (const int i : dependency_order(variables, reading.diagnostics)) {
     reading.diagnostics.attempt([&] {
+      if (variables[i].is_series) return read_series(reading, variables[i]);
       Meaning& meaning = *reading.names.find(variables[i].name);
       meaning.value =
           read_array(reading, variables[i], meaning, parse_with(reading.names.in_rates())).value;
@@ -120,6 +126,9 @@ void declare_names(Reading& reading) {
         model.parameters.push_back({std::move(name), element(meaning.value, i++)});
       if (!meaning.shape.empty())
         reading.study.parameter_arrays.push_back({v.name, meaning.shape, first});
+    });
+    declare(reading.entries("series"), [&](const Variable& v) {
+      declare_variable(reading, v, Kind::series, 0, max_series_values);
     });
     declare(reading.entries("definitions"), [&](const Variable& v) {
       const Meaning& meaning = declare_variable(reading, v, Kind::definition,

@@ -65,6 +65,10 @@ void read_change(Reading& reading, const Variable& variable, Changes& changes) {
     changes.data.emplace(variable.name, with_data(reading, variable, *meaning));
     return;
   }
+  if (reading.names.is_series(variable.name)) {
+    changes.data.emplace(variable.name, with_series(reading, variable, *meaning));
+    return;
+  }
   meaning = &reading.names.lookup(variable.name, variable.place, {Kind::parameter, Kind::state});
   (meaning->kind == Kind::parameter ? change_parameter : change_state)(reading, variable, *meaning,
                                                                        changes);

@@ -18,7 +18,8 @@ struct Reading {
   Study study;
   /// `study.trajectories`, before any scenario.
   std::vector<model::Named> stored;
-  /// What a scenario puts in the place of some of `[data]`, when the study is read again for it.
+  /// What a scenario puts in the place of some of `[data]` and `[series]`, when the study is read
+  /// again for it.
   std::map<std::string, Meaning> changed_data;
 
   /// A top-level table. It is null if the key is missing, or its value is not a table.
@@ -39,13 +40,15 @@ void read_tables(Reading& reading);
 
 /// [dimensions].
 void read_dimensions(Reading& reading);
-/// Declares the names of [data], [states], [parameters] and [definitions].
+/// Declares the names of [data], [states], [parameters], [series] and [definitions].
 void declare_names(Reading& reading);
 /// Replaces each `{ file = ... }` of an array with what the file holds.
 void fold_data_files(Reading& reading);
+/// The same for each series.
+void fold_series_files(Reading& reading);
 /// [data].
 void read_data(Reading& reading);
-/// The values in [states], [parameters] and [definitions].
+/// The values in [states], [parameters], [series] and [definitions].
 void read_quantities(Reading& reading);
 /// [flows] and [equations].
 void read_dynamics(Reading& reading);
@@ -65,6 +68,8 @@ void read_results(Reading& reading);
 void read_control(Reading& reading);
 /// [scenarios].
 void read_scenarios(Reading& reading);
+/// Throws a `Diagnostic` if a scenario is sure to read a series beyond its times.
+void check_series_limits(Reading& reading);
 /// Completes the infected states of every scenario, and warns where its R0 may mislead.
 void review_infection(Reading& reading);
 
@@ -73,6 +78,10 @@ Meaning& declare_variable(Reading& reading, const Variable& variable, Kind kind,
                           double room);
 /// `data` with the values that `variable` gives it.
 Meaning with_data(Reading& reading, const Variable& variable, Meaning data);
+/// The series `meaning` with the entries of `variable` laid over it.
+Meaning with_series(Reading& reading, const Variable& variable, Meaning meaning);
+/// One name of [series].
+void read_series(Reading& reading, const Variable& variable);
 /// Throws a `Diagnostic`, which ends in `where`, for the first of an array's values that is not
 /// finite.
 void require_finite(const Reading& reading, const Variable& variable, const Meaning& meaning,

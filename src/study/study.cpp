@@ -19,7 +19,7 @@ void check_top_level(Reading& reading) {
       "name",       "description", "doi",       "time_unit",  "model",     "states",
       "parameters", "definitions", "flows",     "equations",  "r0",        "inputs",
       "design",     "time",        "solver",    "outputs",    "scenarios", "store",
-      "analysis",   "controls",    "objective", "dimensions", "data"};
+      "analysis",   "controls",    "objective", "dimensions", "data",      "series"};
   bool has_stray_table = false;
   for (const Entry& entry : table_of(reading.document)) {
     if (std::ranges::count(known, entry.key) > 0) continue;
@@ -115,6 +115,7 @@ void read_tables(Reading& reading) {
   read_dimensions(reading);
   declare_names(reading);
   fold_data_files(reading);
+  fold_series_files(reading);
   read_data(reading);
   read_quantities(reading);
   read_dynamics(reading);
@@ -126,6 +127,7 @@ void read_tables(Reading& reading) {
   read_results(reading);
   read_control(reading);
   read_scenarios(reading);
+  reading.diagnostics.attempt([&] { check_series_limits(reading); });
 }
 
 Study load(const std::string& path_or_model, const std::vector<std::string>& overrides) {

@@ -17,10 +17,14 @@ std::vector<std::vector<int>> find_uses(const std::vector<Variable>& variables) 
   std::vector<std::vector<int>> uses(variables.size());
   for (std::size_t i = 0; i < variables.size(); ++i) {
     for (const Entry* entry : variables[i].entries) {
-      find_names(entry->value, [&](std::string_view name) {
-        if (const auto found = index.find(name); found != index.end())
+      const auto note = [&](std::string_view name, bool is_called) {
+        const auto found = index.find(name);
+        if (found != index.end() && variables[found->second].is_series == is_called)
           uses[i].push_back(found->second);
-      });
+      };
+      find_names(
+          entry->value, [&](std::string_view name) { note(name, false); },
+          [&](std::string_view name) { note(name, true); });
     }
   }
   return uses;
@@ -39,20 +43,28 @@ Diagnostic cycle_through(const std::vector<Variable>& variables, const std::vect
 
 }  // namespace
 
-void find_names(const Value& value, const std::function<void(std::string_view)>& note) {
+void find_names(const Value& value, const NameNote& note, const NameNote& note_call) {
   if (const Array* list = value.as<Array>()) {
-    for (const Value& element : *list) find_names(element, note);
+    for (const Value& element : *list) find_names(element, note, note_call);
+  }
+  for (const char* key : {"times", "values"}) {
+    if (const Value* list = value.find(key)) find_names(*list, note, note_call);
   }
   const auto* text = value.as<std::string>();
   if (text == nullptr) return;
-  const auto named = [&](std::string_view name, auto&&...) {
-    note(name);
-    return expr::time();
+  const auto noting = [](const NameNote& take) {
+    return [&take](std::string_view name, auto&&...) {
+      take(name);
+      return expr::time();
+    };
   };
-  const auto anything = [](auto&&...) { return expr::time(); };
   try {
-    expr::parse(*text,
-                {named, anything, named, [](auto, auto&, auto& body) { return body(); }, anything});
+    expr::parse(*text, {.name = noting(note),
+                        .call = noting(note_call),
+                        .element = noting(note),
+                        .sum = [](auto, auto&, auto& body) { return body(); },
+                        .label = [](auto&&...) { return expr::time(); },
+                        .series = noting(note_call)});
   } catch (const expr::ParseError&) {
     return;
   }

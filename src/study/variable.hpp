@@ -13,6 +13,7 @@ struct Variable {
   std::string name;
   Place place;
   std::vector<const Entry*> entries;
+  bool is_series = false;
 };
 
 /// In the order in which they first appear. They point into `table`.
@@ -22,7 +23,10 @@ std::vector<Variable> variables_in(const Table& table);
 model::Shape declared_shape(const Variable& variable, const Dimensions& dimensions);
 
 /// Calls `note` with each name in an expression, or in a list of them. It reports no errors.
-void find_names(const Value& value, const std::function<void(std::string_view)>& note);
+/// `note_call` gets the names of functions and series.
+using NameNote = std::function<void(std::string_view)>;
+void find_names(
+    const Value& value, const NameNote& note, const NameNote& note_call = [](std::string_view) {});
 
 /// The places of the variables, each after those that its expressions name. Those on a cycle are
 /// reported, and are still listed.

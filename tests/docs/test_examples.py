@@ -50,6 +50,8 @@ def run_session(text):
         "docs/tutorial.md",
         "docs/tutorial-ages.md",
         "docs/strata.md",
+        "docs/series.md",
+        "docs/tutorial-dates.md",
         "docs/analysis.md",
     ],
 )

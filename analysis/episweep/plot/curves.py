@@ -22,6 +22,7 @@ from episweep.plot.style import (
     shared_label,
     show_message,
 )
+from episweep.plot.time_axis import set_time_axis
 from episweep.quantiles import quantiles_of
 from episweep.result import Result
 from episweep.selection import (
@@ -96,7 +97,7 @@ def trajectories(
     quantity = label(arrays[0], 40 if is_large(ax) else 20, described=True)
     if len(names) > 1:
         quantity = shared_label("value", (array.attrs.get("units", "") for array in arrays), 36)
-    ax.set(xlabel=label(first.result["time"]), ylabel=quantity)
+    ax.set(xlabel=set_time_axis(ax, *(one.result for one, _ in curves)), ylabel=quantity)
     ax.margins(x=0.01)
     if 0 < ax.dataLim.y0 < ax.dataLim.y1 / 2:
         ax.update_datalim([(0, 0)], updatex=False)
@@ -210,7 +211,7 @@ def controls(
     bounds = by_element(result.study, result.study.table("controls"))
     entries += _draw_bounds(ax, [bounds[name] for name in names])
     units = (result.study.parameters[base_name(name)].unit for name in names)
-    ax.set_xlabel(label(result["time"]))
+    ax.set_xlabel(set_time_axis(ax, result))
     ax.set_ylabel(shared_label("value" if names[1:] else names[0], units, 36))
     ax.margins(x=0)
     add_legend(ax, entries)

@@ -25,6 +25,7 @@ from episweep.plot.style import (
     show_message,
     wrapped,
 )
+from episweep.plot.time_axis import set_time_axis
 from episweep.result import Result
 from episweep.selection import (
     CONSTANT,
@@ -180,7 +181,7 @@ def indices_over_time(
     )
     time, inputs = result["time"].values, result["input"].values
     ax = prepare(ax)
-    ax.set(xlabel=label(result["time"]), ylabel=wrapped(f"{INDEX_NAMES[index]} for {name}", 36))
+    ax.set(xlabel=set_time_axis(ax, result), ylabel=wrapped(f"{INDEX_NAMES[index]} for {name}", 36))
     if np.isnan(value).all():
         return show_message(ax, "There are no indices at any time.")
     order = np.argsort(-np.nan_to_num(np.abs(value)).sum(axis=0), kind="stable")

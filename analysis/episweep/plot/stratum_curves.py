@@ -20,6 +20,7 @@ from episweep.plot.style import (
     show_message,
     wrapped,
 )
+from episweep.plot.time_axis import set_time_axis
 from episweep.result import Result
 from episweep.selection import Rows, choose_array, choose_scenarios, in_scenario, succeeded
 from episweep.subscripts import element_name, labels_at, size_of
@@ -70,6 +71,7 @@ def trajectories_by_stratum(
             element = element_name(name, labels_at(labels, place))
             draw_curve(ax, Series(result, scenario, ""), element, style, is_alone)
     for ax in axes:
+        ax.figure.supxlabel(set_time_axis(ax, result), fontsize="medium")
         if not ax.lines:
             show_message(ax, "No run has succeeded.")
         elif 0 < ax.dataLim.y0 < ax.dataLim.y1 / 2:
@@ -111,7 +113,6 @@ def _panels(titles: list[str], scenarios: int) -> list[Axes]:
 
 def _annotate(ax: Axes, result: Result, name: str, note: str, scenarios: list[str]) -> None:
     figure = ax.figure
-    figure.supxlabel(label(result["time"]), fontsize="medium")
     figure.supylabel(label(result[f"trajectories/{name}"], 30), fontsize="medium")
     is_compared = len(scenarios) > 1
     # The layout leaves room for a title but not for a legend, so blank lines hold its place.

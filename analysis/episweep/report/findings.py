@@ -92,8 +92,13 @@ def _about_output(summary: Summary, output: str) -> Finding:
         details = [median, _range(summary, stats, unit)] * stats.varies
     else:
         typically = "typically " * stats.varies
-        headline = f"{output} is {typically}{with_unit(number(stats.median), unit)}{where}."
+        value = with_unit(number(stats.median), unit)
         details = [_range(summary, stats, unit)] * stats.varies
+        if date := summary.dates(output, stats.median):
+            value = f"{date} (t = {value})"
+            dates = summary.dates(output, stats.low, stats.high)
+            details = [f"In 95% of {_word_for_runs(summary)} it is from {dates}."] * stats.varies
+        headline = f"{output} is {typically}{value}{where}."
     if stats.runs and stats.missing:
         share = percent(stats.missing, stats.runs + stats.missing)
         details.append(f"In a further {count(stats.missing, 'run')} ({share}) it has no value.")
@@ -245,7 +250,8 @@ def _scenario_comparison(summary: Summary, output: str) -> str:
         if len(medians) == len(summary.result.scenarios)
         else f"{len(medians)} of the scenarios"
     )
-    low, high = distinct(medians[lowest], medians[highest])
+    ends = medians[lowest], medians[highest]
+    low, high = (summary.dates(output, v) or t for v, t in zip(ends, distinct(*ends), strict=True))
     if np.isclose(medians[lowest], medians[highest], rtol=_NEGLIGIBLE, atol=0):
         return f"Among {which}, {what} does not differ."
     return f"Among {which}, {what} is lowest in {lowest} ({low}) and highest in {highest} ({high})."
@@ -259,6 +265,7 @@ def _in_scenario(summary: Summary, output: str, scenario: str) -> str:
     if stats == first:
         return f"It is the same in {scenario}."
     value = with_unit(distinct(stats.median, first.median)[0], summary.unit(output))
+    value = summary.dates(output, stats.median) or value
     text = f"In {scenario} it is {'typically ' * stats.varies}{value}"
     if output == "R0" and stats.varies:
         text += (

@@ -68,12 +68,19 @@ class Summary:
     def unit(self, output: str) -> str:
         return str(self.result[f"outputs/{output}"].attrs.get("units", ""))
 
+    def dates(self, output: str, *times: float) -> str:
+        """Such as `3 Mar 2020 to 9 Mar 2020`. It is empty unless the output is a date's time."""
+        calendar = self.result.calendar
+        if calendar is None or base_name(output) not in self.result.dated_outputs:
+            return ""
+        return " to ".join(map(calendar.in_words, times)) if np.isfinite(times).all() else ""
+
     def described(self, name: str) -> str:
         """The name, with its description or formula if that is short."""
         about = self.study.describe(name)
         if not 0 < len(about) <= _MAX_DESCRIPTION_LENGTH:
             return name
-        is_formula = base_name(name) not in self.study.states | self.study.parameters
+        is_formula = base_name(name) not in {*self.study.states, *self.study.parameters, *self.study.series}
         if is_formula and "[" in about and (name != base_name(name) or "=" in about):
             # An array's formula has indices where the element has labels.
             return name

@@ -48,6 +48,7 @@ def outputs(summary: Summary) -> list[Content]:
     for (output, scenario), stats in statistics.items():
         low, median, high = distinct(stats.low, stats.median, stats.high)
         is_first = scenario == summary.scenarios[0]
+        dates = summary.dates(output, stats.low, stats.high) * stats.varies
         rows.append(
             [
                 output,
@@ -58,15 +59,16 @@ def outputs(summary: Summary) -> list[Content]:
                 if is_first
                 else estimate_cell(differences[output].sel(scenario=scenario).values, signed=True),
                 summary.unit(output),
+                summary.dates(output, stats.median) + f" ({dates})" * bool(dates),
                 count(stats.missing, "run") * bool(stats.missing),
                 summary.study.describe(output) * is_first,
             ]
         )
     heads = ["Output", "Scenario", "Median" if has_range else "Value", "95% of runs"]
-    heads += [f"Difference from {reference}", "Unit", "No value in", "Formula"]
+    heads += [f"Difference from {reference}", "Unit", "Date", "No value in", "Formula"]
     scalars = len(result.names("outputs")) - len(arrays_in(result, "outputs"))
     note = "A difference is taken sample by sample. It is given as its median and its 95% range."
-    parts = _first_rows(heads, rows, "ntffftfc", scalars * len(result.scenarios))
+    parts = _first_rows(heads, rows, "ntfffttfc", scalars * len(result.scenarios))
     return parts + [tag("p", note)] * (bool(differences) and has_range)
 
 
@@ -148,6 +150,11 @@ def model(summary: Summary) -> list[Content]:
             ["Parameter", "Value", *rest], quantities(study.parameters.values()), "nfttt"
         ),
         "Data": _first_rows(["Data", "Value", *rest], quantities(study.data.values()), "nfttt"),
+        "Series": _first_rows(
+            ["Series", "Times", "Values", "Interpolation", "Outside", *rest[1:]],
+            [[key, *_series_cells(entry)] for key, entry in study.table("series").items()],
+            "ntttttt",
+        ),
         "Scenarios": _first_rows(["Scenario", "Changes"], changes, "nc"),
     }
     return [item for title, part in parts.items() if part for item in (tag("h4", title), *part)]
@@ -198,6 +205,16 @@ def _labels(labels: Sequence[object]) -> str:
     return "; ".join(map(str, shown))
 
 
+def _series_cells(entry: object) -> list[str]:
+    table = entry if isinstance(entry, dict) else {"values": entry}
+    times = table.get("times", [])
+    span = _value(times)
+    if len(times) > _MAX_ELEMENTS_LISTED:
+        span = f"{count(len(times), 'time')} from {_value(times[0])} to {_value(times[-1])}"
+    notes = (str(table.get(key, "")) for key in ("interpolate", "outside", "unit", "description"))
+    return [span, _value(table.get("values", "")), *notes]
+
+
 def _values(quantity: Quantity) -> str:
     overrides = (f"{key} = {_value(value)}" for key, value in quantity.overrides)
     return _shortened("; ".join([_value(quantity.value), *overrides]))
@@ -208,6 +225,8 @@ def _value(value: object) -> str:
         return number(value, 10)
     if isinstance(value, dict) and "entries" in value:
         return _range_of([entry[-1] for entry in value["entries"]], "listed value") + ", others 0"
+    if isinstance(value, dict) and "times" in value:
+        return "a series: " + ", ".join(filter(None, _series_cells(value)))
     if not isinstance(value, list):
         return _shortened(str(value))
     items, is_nested = value, False
@@ -219,7 +238,7 @@ def _value(value: object) -> str:
 
 
 def _range_of(items: list[Any], noun: str) -> str:
-    if not items or any(isinstance(item, str) for item in items):
+    if not items or not all(isinstance(item, int | float) for item in items):
         return count(len(items), noun)
     low, high = distinct(min(items), max(items))
     return count(len(items), noun) + (f" from {low} to {high}" if low != high else f" of {low}")

@@ -83,7 +83,8 @@ Monomial Algebra::factored(Expr e) {
 Monomial Algebra::factored_uncached(Expr e) {
   const Op op = e.op();
   if (op == Op::constant) return {e.value()};
-  if (op == Op::symbol) return add_atom({e});
+  if (op == Op::symbol || op == Op::table) return add_atom({e});
+  if (op == Op::checked) return factored(e.operand(2));
   if (op == Op::neg || op == Op::add || op == Op::sub) return factored(terms(e));
   if (op == Op::mul) {
     const Monomial left = factored(e.operand(0));

@@ -50,7 +50,7 @@ Expr ErrorChecker::may_have_grazed(const Step& step, Expr h) const {
   at_end[t] = t + h;
   Expr suspect;
   for (const Switch& s : system_.switches.all()) {
-    if (s.timed || s.test.op() == expr::Op::floor) continue;
+    if (s.timed || !s.is_comparison()) continue;
     const Expr rate = tangent(s.guard, system_.along(lane_.slope));
     const Expr last = substitute(s.guard, at_end);
     suspect = suspect || any(s.guard * last > 0 && s.guard * (s.guard + h * rate) < 0 &&

@@ -206,6 +206,7 @@ void RunCode::find_failures(Code& code, Expr where, Expr undefined) const {
   cause = select(vanished, code_of(Cause::step_vanished), cause);
   cause = select(is_negative(), code_of(Cause::negative_state), cause);
   cause = select(!(total < HUGE_VAL) || (vanished && undefined), code_of(Cause::not_finite), cause);
+  cause = select(system_.exceeds_series, code_of(Cause::beyond_series), cause);
   cause = code.keep(select(where, cause, 0));
 
   code.if_any(cause, [&] {

@@ -5,6 +5,7 @@
 #include "expr/array.hpp"
 #include "expr/derivative.hpp"
 #include "expr/interval.hpp"
+#include "expr/series.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -15,14 +16,20 @@ using expr::SymbolicInterval;
 /// For a guard that is a straight line in time; infinite if it heads away from its threshold.
 Expr line_crossing(const Switch& s, Expr slope) {
   const Expr at_zero = substitute(s.guard, {{expr::time(), 0}});
-  if (s.test.op() == Op::floor) {
-    return select(abs(slope) > 0, (s.mode + (slope > 0) - at_zero) / slope, HUGE_VAL);
+  if (!s.is_comparison()) {
+    const Expr threshold = s.test.op() == Op::floor
+                               ? s.mode + (slope > 0)
+                               : end_of_piece(s.test.operand(0), s.mode, slope > 0);
+    return select(abs(slope) > 0, (threshold - at_zero) / slope, HUGE_VAL);
   }
   return select(select(s.mode, slope > 0, slope < 0), -at_zero / slope, HUGE_VAL);
 }
 
 Expr keeps_mode(const Switch& s, const SymbolicInterval& guard) {
-  const auto gives_mode = [&](Expr value) { return equal(make(s.test.op(), value), s.mode); };
+  const auto gives_mode = [&](Expr value) {
+    const Op op = s.test.op();
+    return equal(op == Op::piece ? piece(s.test.operand(0), value) : make(op, value), s.mode);
+  };
   return guard.low <= guard.high && gives_mode(guard.low) && gives_mode(guard.high);
 }
 

@@ -5,6 +5,7 @@
 #include "expr/array.hpp"
 #include "expr/derivative.hpp"
 #include "expr/functions.hpp"
+#include "expr/series.hpp"
 
 namespace episweep::solve {
 
@@ -13,13 +14,19 @@ using expr::Op;
 Expr Switches::mode_for(Expr test, bool timed) {
   const auto known = std::ranges::find(switches_, test, &Switch::test);
   if (known != switches_.end()) return known->mode;
-  const Expr guard = test.op() == Op::floor ? test.operand(0) : test.operand(0) - test.operand(1);
+  const Expr guard = test.op() == Op::floor   ? test.operand(0)
+                     : test.op() == Op::piece ? test.operand(1)
+                                              : test.operand(0) - test.operand(1);
   switches_.push_back(
       {expr::symbol("mode#" + std::to_string(switches_.size()), test.size()), test, guard, timed});
   return switches_.back().mode;
 }
 
-Vector Switches::freeze(const Vector& roots) {
+Vector Switches::freeze(const Vector& formulas) {
+  const Vector roots = transform(formulas, [](Expr, Expr node) {
+    if (node.op() == Op::checked) return node.operand(2);
+    return node.op() == Op::series ? in_pieces(node) : node;
+  });
   const expr::Set of_states = dependents(roots, states_);
   expr::NodeMap<bool> varies;  // Whether a node changes during a step.
   for (const Expr& variable : join(states_, {expr::time()})) varies[variable] = true;
@@ -29,7 +36,8 @@ Vector Switches::freeze(const Vector& roots) {
     const bool timed = !of_states.contains(old);
     const auto [a, b, c] = node.node()->operands;
     const Op op = node.op();
-    if (op == Op::less || op == Op::less_equal || op == Op::equal || op == Op::floor)
+    if (op == Op::less || op == Op::less_equal || op == Op::equal || op == Op::floor ||
+        op == Op::piece)
       return mode_for(node, timed);
     // Kinks in time are switches too, or a step could pass over a triangular pulse.
     if (timed && op == Op::abs) node = select(mode_for(a < 0, true), -a, a);

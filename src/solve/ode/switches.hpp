@@ -1,6 +1,6 @@
-// The jumps in a model. Each comparison or `floor` of time or of the states is replaced by a
-// variable, its mode, which stays frozen during a step. Steps thus see a smooth model, and end
-// where a mode must change.
+// The jumps in a model. Each comparison, `floor` or piece of a series that time or the states
+// decide is replaced by a variable, its mode, which stays frozen during a step. Steps thus see a
+// smooth model, and end where a mode must change.
 #pragma once
 
 #include "expr/walk.hpp"
@@ -14,16 +14,18 @@ using expr::Vector;
 struct Switch {
   Expr mode;
   Expr test;   ///< What the mode should be, given the modes of the switches within it.
-  Expr guard;  ///< The mode changes where this passes zero or, for `floor`, an integer.
+  Expr guard;  ///< The mode changes where this passes zero, or else an integer or a break.
   bool timed;  ///< No state enters into it, so its times can be known ahead.
+
+  bool is_comparison() const { return is_logical(test.op()); }
 };
 
 class Switches {
  public:
   explicit Switches(Vector states) : states_(std::move(states)) {}
 
-  /// `roots` with modes in the place of their switches, which are added to the list.
-  Vector freeze(const Vector& roots);
+  /// `formulas` with modes in the place of their switches, which are added to the list.
+  Vector freeze(const Vector& formulas);
   /// Frozen `rates`, which fall back on the other side of a switch of the states where a step has
   /// run so far past it that they are undefined, as in `if(x > 0, sqrt(x), 0)`.
   Vector defined_beyond(const Vector& rates) const;

@@ -7,6 +7,7 @@
 #include "expr/overflow.hpp"
 #include "expr/regroup.hpp"
 #include "solve/ode/pulses.hpp"
+#include "solve/ode/series_limits.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -83,6 +84,7 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
     }
     watched.push_back({x, integral});
   }
+  exceeds_series = switches.freeze({exceeds_series_limit(problem)}).front();
   const Vector integrands(rhs.f.begin() + std::ssize(problem.states), rhs.f.end());
   rhs.f.resize(problem.states.size());
   rhs.f = regroup(join(rhs.f, switches.defined_beyond(integrands)), variables);

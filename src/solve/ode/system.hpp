@@ -16,6 +16,7 @@ struct System {
   Vector initial;
   std::size_t plain_size;  ///< Without the sensitivities.
   Switches switches;
+  Expr exceeds_series;  ///< Whether the last step read a series beyond its limits.
 
   struct Watched {
     Expr x;         ///< With its switches frozen.

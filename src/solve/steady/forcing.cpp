@@ -1,6 +1,7 @@
 #include "solve/steady/forcing.hpp"
 
 #include "expr/functions.hpp"
+#include "expr/series.hpp"
 #include "expr/walk.hpp"
 
 namespace episweep::solve {
@@ -21,6 +22,8 @@ Expr is_still_forced(const Dynamics& dynamics) {
     if (function_of(op).never_settles) return 1;
     if (op == Op::less || op == Op::less_equal) return either || will_flip(node);
     if (op == Op::abs || op == Op::min || op == Op::max) return either || will_flip(a < b);
+    if (op == Op::series) return either || will_flip(piece_of_series(node));
+    if (op == Op::checked) return forced[2];
     if (op == Op::select) return forced[0] || select(a, forced[1], forced[2]);
     // A factor that stays zero cancels the other's forcing.
     if (op == Op::mul || op == Op::logical_and)

@@ -12,6 +12,7 @@ bool is_affine(const expr::Vector& equations, const expr::SparseMatrix& jacobian
   expr::Vector must_be_constant = values_of(jacobian);
   for (const expr::Expr& node : expr::nodes_of(equations)) {
     if (is_logical(node.op()) || node.op() == expr::Op::floor) must_be_constant.push_back(node);
+    if (node.op() == expr::Op::series) must_be_constant.push_back(node);
     if (node.op() == expr::Op::select) must_be_constant.push_back(node.operand(0));
   }
   return !depends_on(must_be_constant, states);

@@ -79,7 +79,7 @@ double time_of(std::string_view text, expr::Span span, const Value& value) {
 }
 
 std::string describe_time(double time, const std::optional<Calendar>& calendar) {
-  return calendar ? format_date(calendar->date_at(time)) : fmt::format("t = {:.10g}", time);
+  return calendar ? format_date(calendar->date_at(time)) : fmt::format("t = {:.7g}", time);
 }
 
 }  // namespace episweep::study

@@ -89,6 +89,7 @@ void overlay(Value& lower, Value upper, std::string_view section, int depth,
       *side = Value{Table{{"value", side->place, *side}}, side->place};
     }
   }
+  if (depth == 2 && section == "series" && lower.as<Table>()) drop_replaced_source(lower, upper);
   // An input of a new kind replaces the old one, whose range would otherwise silently truncate it.
   const bool is_new_input =
       depth == 2 && section == "inputs" && (upper.find("dist") || upper.find("values"));
@@ -137,6 +138,14 @@ Value merged_with_model(Value document, std::vector<std::string> chain) {
 }
 
 }  // namespace
+
+void drop_replaced_source(Value& lower, const Value& upper) {
+  for (const char* list : {"times", "values"}) {
+    if (upper.find("file")) lower.take(list);
+    if (upper.find(list) == nullptr) continue;
+    for (const char* key : series_file_keys) lower.take(key);
+  }
+}
 
 std::shared_ptr<const Source> open_study(const std::string& path_or_model) {
   std::error_code ignored;

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "study/io/fields.hpp"
+#include "study/series/curve.hpp"
 #include "study/strata/contraction.hpp"
 #include "support/spelling.hpp"
 
@@ -115,6 +116,22 @@ Expr IndexedFormula::element(std::string_view word, expr::Span span,
   return guarded;
 }
 
+Expr IndexedFormula::series(std::string_view word, expr::Span span,
+                            const std::vector<expr::Subscript>& subscripts, const Expr& x,
+                            const Resolver& resolve) {
+  Meaning part = resolve(word, span);
+  if (!part.series) return 1;  // Its own error has been reported.
+  const Resolver as_part = [&](std::string_view, expr::Span) -> const Meaning& { return part; };
+  const Expr value = value_of_series(*part.series, x, [&](const Expr& array) {
+    part.value = array;
+    return subscripts.empty() ? name(word, span, as_part)
+                              : element(word, span, subscripts, as_part);
+  });
+  if (!value.is_constant() || !std::isnan(value.value())) return value;
+  throw ParseError(span, fmt::format("this is beyond the times of the series '{}'", word),
+                   "extend it, or add outside = \"hold\" to keep its first and last values");
+}
+
 Expr IndexedFormula::sum(expr::Span span, const std::vector<expr::Clause>& clauses,
                          const std::function<Expr()>& body) {
   const std::size_t outer_indices = indices_.size();
@@ -175,7 +192,10 @@ Expr IndexedFormula::parse(const Value& value, const Resolver& resolve,
                         .element = [&](auto word, auto span,
                                        const auto& at) { return element(word, span, at, resolve); },
                         .sum = std::bind_front(&IndexedFormula::sum, this),
-                        .label = std::bind_front(&IndexedFormula::label, this)});
+                        .label = std::bind_front(&IndexedFormula::label, this),
+                        .series = [&](auto word, auto span, const auto& at,
+                                      const Expr& x) { return series(word, span, at, x, resolve); },
+                        .is_series = std::bind_front(&Names::is_series, &names_)});
 }
 
 /// A branch that a condition on the indices rules out is not read.

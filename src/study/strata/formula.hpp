@@ -68,6 +68,9 @@ class IndexedFormula {
   expr::Expr name(std::string_view word, expr::Span span, const Resolver& resolve);
   expr::Expr element(std::string_view word, expr::Span span,
                      const std::vector<expr::Subscript>& subscripts, const Resolver& resolve);
+  expr::Expr series(std::string_view word, expr::Span span,
+                    const std::vector<expr::Subscript>& subscripts, const expr::Expr& x,
+                    const Resolver& resolve);
   expr::Expr sum(expr::Span span, const std::vector<expr::Clause>& clauses,
                  const std::function<expr::Expr()>& body);
   expr::Expr label(std::string_view text, expr::Span span) const;
