@@ -9,6 +9,7 @@
 #include "expr/functions.hpp"
 #include "expr/lexer.hpp"
 #include "expr/subscript.hpp"
+#include "support/calendar.hpp"
 #include "support/spelling.hpp"
 
 namespace episweep::expr {
@@ -21,7 +22,8 @@ Span spanning(Span first, Span last) {
 /// Recursive descent, with one function for each level of precedence, loosest first.
 class Parser {
  public:
-  Parser(std::string_view text, const Scope& scope) : scope_(scope), tokens_(tokenize(text)) {}
+  Parser(std::string_view text, const Scope& scope)
+      : text_(text), scope_(scope), tokens_(tokenize(text)) {}
 
   Expr whole() {
     const Expr e = disjunction();
@@ -124,7 +126,7 @@ class Parser {
 
   Expr primary() {
     const Token& token = tokens_[next_++];
-    if (token.kind == Token::Kind::number) return token.value;
+    if (token.kind == Token::Kind::number) return number(token);
     if (token.kind == Token::Kind::label && scope_.label)
       return scope_.label(token.label, token.span);
     if (token.text == "[")
@@ -142,8 +144,13 @@ class Parser {
                            : fmt::format("expected a value, but found '{}'", token.text),
                        "a number, a name or '(' belongs here");
     }
+    if (scope_.is_series && scope_.is_series(token.text))
+      return series(token, accept("[") ? subscripts_after(token) : std::vector<Subscript>());
     if (token.text == "sum" && scope_.sum && accept("("))
       return finite(sum_over(token), token.span);
+    if (token.text == "date" && scope_.date && peek().text == "(" &&
+        tokens_[next_ + 1].kind == Token::Kind::label)
+      return date();
     if (accept("(")) return finite(call(token), token.span);
     if (scope_.element && accept("[")) return element(token);
     if (token.text == "t") return time();
@@ -151,7 +158,43 @@ class Parser {
     return scope_.name(token.text, token.span);
   }
 
+  /// As arithmetic, 2020-03-23 would be 1994.
+  Expr number(const Token& token) const {
+    const std::string_view day = text_.substr(token.span.offset, std::size("2020-03-23") - 1);
+    if ((day.starts_with("19") || day.starts_with("20")) && parse_iso_date(day)) {
+      throw ParseError({token.span.offset, day.size()}, "this date would be read as a subtraction",
+                       fmt::format("write date('{}')", day));
+    }
+    return token.value;
+  }
+
+  Expr date() {
+    const Token& open = tokens_[next_++];
+    const Token& text = tokens_[next_++];
+    close(open);
+    return scope_.date(text.label, text.span);
+  }
+
+  Expr series(const Token& name, const std::vector<Subscript>& subscripts) {
+    const Span named = spanning(name.span, last().span);
+    const std::string hint = fmt::format("write {}(t)", text_.substr(named.offset, named.length));
+    if (!accept("("))
+      throw ParseError(named, fmt::format("'{}' is a series, so it needs a time", name.text), hint);
+    const Token& open = last();
+    const Expr x = nested(&Parser::disjunction);
+    if (peek().text == "," && !is_decimal_comma(next_))
+      throw ParseError(peek().span, "a series takes one argument", hint);
+    close(open);
+    return scope_.series(name.text, spanning(name.span, last().span), subscripts, x);
+  }
+
   Expr element(const Token& name) {
+    const std::vector<Subscript> subscripts = subscripts_after(name);
+    if (scope_.series && !scope_.is_series && peek().text == "(") return series(name, subscripts);
+    return scope_.element(name.text, spanning(name.span, last().span), subscripts);
+  }
+
+  std::vector<Subscript> subscripts_after(const Token& name) {
     const Span open = last().span;
     std::vector<Subscript> subscripts;
     try {
@@ -165,10 +208,10 @@ class Parser {
                          "a subscript is an index such as k + 1, a position, or a label in quotes");
       }
     } catch (const ParseError&) {
-      scope_.element(name.text, name.span, {});  // It may be no array at all.
+      if (scope_.element) scope_.element(name.text, name.span, {});  // It may be no array at all.
       throw;
     }
-    return scope_.element(name.text, spanning(name.span, last().span), subscripts);
+    return subscripts;
   }
 
   /// Its clauses come last, but their indices must be known first.
@@ -273,6 +316,7 @@ class Parser {
                      fmt::format("to multiply, write '{}'", corrected));
   }
 
+  std::string_view text_;
   const Scope& scope_;
   std::vector<Token> tokens_;
   std::size_t next_ = 0;

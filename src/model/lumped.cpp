@@ -26,7 +26,7 @@ Expr lumped_formula(const Expr& e) {
   const auto combine = [](const Expr& node, const std::array<Expr, 3>& operands) -> Expr {
     const auto& [a, b, c] = operands;
     const Op op = node.op();
-    if (op == Op::constant) return node;
+    if (op == Op::constant || op == Op::table) return node;
     if (op == Op::symbol) return expr::symbol(node.name());
     if (op == Op::data) return typical_value(node.leaf().values, node.size());
     if (op == Op::matrix)
@@ -88,7 +88,7 @@ Model lumped(const Model& model) {
     lumps.states.push_back({state.name, lumped_formula(state.symbol), lumped_formula(state.initial),
                             lumped_total(state.equation, 1, state.symbol.size())});
   }
-  for (const auto& [from, to, rate, strata] : model.flows) {
+  for (const auto& [from, to, rate, strata, key] : model.flows) {
     if (from == to) continue;
     const Expr& seen = !strata ? rate : from ? strata->outflow : strata->inflow;
     lumps.flows.push_back(
