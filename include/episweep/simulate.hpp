@@ -10,6 +10,8 @@
 
 namespace episweep {
 
+inline constexpr int max_listed_occurrences = 100'000;
+
 struct SimulateOptions {
   std::string scenario;  ///< Empty for the first.
   /// A row of the design, from 0. Without it, inputs have their stated values.
@@ -20,6 +22,12 @@ struct SimulateOptions {
 struct Trajectory {
   std::string name;
   std::vector<double> values;  ///< One for each saved time.
+};
+
+/// One firing of an event.
+struct Occurrence {
+  std::string event;
+  double time = 0;
 };
 
 struct Simulation {
@@ -35,6 +43,8 @@ struct Simulation {
   /// Every state, then the other stored trajectories. An array has one for each element.
   std::vector<Trajectory> trajectories;
   std::vector<std::string> warnings;
+  /// The events that fired, in order: the first `max_listed_occurrences` of each.
+  std::vector<Occurrence> events;
 };
 
 /// A run that fails does not throw: its status reports the failure.

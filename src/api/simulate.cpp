@@ -15,6 +15,7 @@ study::Request simulation_request(const study::Study& study, int scenario) {
   request.scenarios = {scenario};
   if (!study.time) return request;
   request.trajectories = api::names_of(study.model.states);
+  if (!study.model.events.empty()) request.logged_firings = max_listed_occurrences;
   for (const std::string& name : study.trajectories) {
     if (std::ranges::count(request.trajectories, name.substr(0, name.find('['))) == 0)
       request.trajectories.push_back(name);
@@ -102,6 +103,10 @@ Simulation simulate(const Study& loaded, const SimulateOptions& options) {
       const Eigen::VectorXd values = table.col(i);
       run.trajectories.push_back({elements[i], {values.begin(), values.end()}});
     }
+  }
+  for (const solve::FiringLog& log : results.firings) {
+    for (const auto [event, time] : log.firings())
+      run.events.push_back({study.model.events[event].name, time});
   }
   return run;
 }

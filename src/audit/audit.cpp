@@ -18,6 +18,7 @@ namespace {
 expr::Vector formulas_of(const study::Scenario& scenario) {
   const model::Model& model = scenario.model;
   expr::Vector all = join(right_hand_side(model), initial_values(model));
+  all = join(all, formulas_of(model.events));
   for (const model::Named& trajectory : scenario.trajectories) all.push_back(trajectory.value);
   for (const model::Named& output : model.outputs) all.push_back(output.value);
   for (const model::Probe& probe : model.probes) all.insert(all.end(), {probe.x, probe.argument});

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <ranges>
 
 #include "cli/commands.hpp"
 #include "cli/json.hpp"
@@ -33,6 +34,16 @@ void print_outputs(const Simulation& run) {
   fmt::print("{}\n{}\n", fmt::join(names, ","), fmt::join(values, ","));
 }
 
+/// On standard error, which leaves the CSV clean.
+void list_events(const Simulation& run) {
+  constexpr std::size_t most_listed = 40;
+  std::fflush(stdout);
+  for (const auto& [name, time] : run.events | std::views::take(most_listed))
+    fmt::print(stderr, "event {} at t = {}\n", name, format_number(time, 8));
+  if (run.events.size() > most_listed)
+    fmt::print(stderr, "and {} more, which --json lists\n", run.events.size() - most_listed);
+}
+
 Json by_name(const std::vector<NamedValue>& values) {
   Json::Object members;
   for (const auto& [name, value] : values) members.emplace_back(name, value);
@@ -42,6 +53,9 @@ Json by_name(const std::vector<NamedValue>& values) {
 Json run_as_json(const Simulation& run) {
   Json::Object trajectories;
   for (const auto& [name, values] : run.trajectories) trajectories.emplace_back(name, values);
+  Json::Array events;
+  for (const auto& [name, time] : run.events)
+    events.push_back(Json::Object{{"name", name}, {"time", time}});
   return Json::Object{{"scenario", run.scenario},
                       {"status", std::string(name_of(run.status))},
                       {"method", run.method},
@@ -49,7 +63,8 @@ Json run_as_json(const Simulation& run) {
                       {"parameters", by_name(run.parameters)},
                       {"outputs", by_name(run.outputs)},
                       {"time", run.time},
-                      {"trajectories", std::move(trajectories)}};
+                      {"trajectories", std::move(trajectories)},
+                      {"events", std::move(events)}};
 }
 
 int simulate_study(const Arguments& arguments) {
@@ -62,6 +77,7 @@ int simulate_study(const Arguments& arguments) {
     print_json(run_as_json(run));
   } else {
     run.time.empty() ? print_outputs(run) : print_trajectories(run);
+    list_events(run);
   }
   warn(run.warnings);
   if (run.status == Status::ok) return 0;
@@ -79,7 +95,8 @@ Command simulate_command() {
           .description =
               "Runs the model once, at the stated values of its parameters or at one sample of the "
               "design, and prints CSV: the time, each state, and each stored definition. A study "
-              "with no [time] gives its outputs instead.\n\n"
+              "with no [time] gives its outputs instead. The events that fired are listed on "
+              "standard error.\n\n"
               "A run that fails is printed as far as it got, with what happened and when.",
           .options = {{.name = "sample",
                        .value = "I",

@@ -187,10 +187,16 @@ Interval enclose(const Expr& e, const Region& region) {
 }
 
 SymbolicInterval enclose(const Expr& e, const Expr& symbol, const SymbolicInterval& range) {
-  const Set varies = dependents({e}, {symbol});
+  return enclose(e, SymbolicRegion{{symbol, range}});
+}
+
+SymbolicInterval enclose(const Expr& e, const SymbolicRegion& region) {
+  Vector symbols;
+  for (const auto& [symbol, range] : region) symbols.push_back(symbol);
+  const Set varies = dependents({e}, symbols);
   const auto combine = [&](const Expr& node, const std::array<SymbolicInterval, 3>& operands) {
     if (!varies.contains(node)) return SymbolicInterval{node, node};
-    if (node == symbol) return range;
+    if (region.contains(node)) return region.at(node);
     if (node.op() == Op::matrix_product &&
         std::ranges::min(node.operand(0).leaf().matrix.weights) < 0)
       return SymbolicInterval{};

@@ -21,6 +21,8 @@ using SymbolicInterval = IntervalOf<Expr>;
 
 /// A symbol that is not listed may have any value.
 using Region = std::unordered_map<Expr, Interval>;
+/// A symbol that is not listed stays as it is.
+using SymbolicRegion = std::unordered_map<Expr, SymbolicInterval>;
 
 /// Holds every finite value that `e` takes within `region`, up to round-off. It may hold more.
 Interval enclose(const Expr& e, const Region& region);
@@ -28,5 +30,7 @@ Interval enclose(const Expr& e, const Region& region);
 /// Bounds on `e` while `symbol` stays within `range`, as formulas of the other symbols. They close
 /// in on the true ones as the range shrinks, and are infinite or NaN where nothing can be said.
 SymbolicInterval enclose(const Expr& e, const Expr& symbol, const SymbolicInterval& range);
+/// The same while several symbols vary.
+SymbolicInterval enclose(const Expr& e, const SymbolicRegion& region);
 
 }  // namespace episweep::expr

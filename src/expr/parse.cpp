@@ -144,11 +144,28 @@ class Parser {
     }
     if (token.text == "sum" && scope_.sum && accept("("))
       return finite(sum_over(token), token.span);
+    if (token.text == "occurrences" && scope_.call && names_an_event()) return occurrences(token);
     if (accept("(")) return finite(call(token), token.span);
     if (scope_.element && accept("[")) return element(token);
     if (token.text == "t") return time();
     if (token.text == "pi") return std::numbers::pi;
     return scope_.name(token.text, token.span);
+  }
+
+  bool names_an_event() const {
+    if (peek().text != "(") return false;
+    const Token& name = tokens_[next_ + 1];
+    return (name.kind == Token::Kind::label || (name.kind == Token::Kind::name && name.text != "t")) &&
+           tokens_[next_ + 2].text == ")";
+  }
+
+  /// Events have names of their own, so the argument is a symbol that the scope has not resolved.
+  Expr occurrences(const Token& function) {
+    const Token& name = tokens_[next_ + 1];
+    next_ += 3;
+    return scope_.call(
+        function.text, function.span,
+        {{symbol(name.kind == Token::Kind::label ? name.label : name.text), name.span}});
   }
 
   Expr element(const Token& name) {

@@ -1,4 +1,5 @@
 #include "model/model.hpp"
+#include "episweep/error.hpp"
 #include "expr/array.hpp"
 #include "expr/write_out.hpp"
 
@@ -23,6 +24,17 @@ Vector probes_from_a_run(const Model& model) {
     if (probe.needs_run() || expr::depends_on(probe.x, symbols)) symbols.push_back(probe.symbol);
   }
   return symbols;
+}
+
+void require_settable_targets(const Model& model) {
+  const Vector moving = join(state_symbols(model), {expr::time()});
+  for (const Event& event : model.events) {
+    for (const Assignment& assignment : event.assignments) {
+      if (assignment.target.is_symbol() || !depends_on(assignment.target, moving)) continue;
+      throw InputError(fmt::format(
+          "the event '{}' sets a parameter that also follows time or the states", event.name));
+    }
+  }
 }
 
 }  // namespace
@@ -168,6 +180,7 @@ expr::Substitution with_whole_arrays(const Model& model, expr::Substitution chan
 }
 
 Model rewritten(const Model& model, expr::Substitution changes, double start) {
+  std::erase_if(changes, [](const auto& change) { return change.first == change.second; });
   changes = with_whole_arrays(model, std::move(changes));
   expr::Substitution starting_point = expr::pair_up(state_symbols(model), initial_values(model));
   starting_point[expr::time()] = start;
@@ -201,6 +214,8 @@ Model rewritten(const Model& model, expr::Substitution changes, double start) {
     if (probe.kind != Probe::Kind::critical) in_run(probe.x);
     at_start(probe.argument);
   }
+  result.events = substituted(std::move(result.events), changes, changes_at_start);
+  require_settable_targets(result);
   Vector outputs = substitute(output_values(model), changes_at_start);
   if (has_strata(model)) outputs = expr::written_out(outputs);
   for (std::size_t i = 0; i < outputs.size(); ++i) result.outputs[i].value = outputs[i];

@@ -8,6 +8,7 @@
 
 #include "expr/walk.hpp"
 #include "model/dimension.hpp"
+#include "model/event.hpp"
 
 namespace episweep::model {
 
@@ -99,6 +100,9 @@ struct Model {
   /// Of parameters, `r0_symbol()` and probes; `t` means the start time. With `infection`, the
   /// first is `R0`.
   std::vector<Named> outputs;
+  /// In all other formulas, a parameter that an event sets has the value of the moment during a
+  /// run, and elsewhere the one that it starts from.
+  Events events;
 };
 
 Expr r0_symbol();
@@ -108,6 +112,8 @@ Expr rt_symbol();
 /// The symbol that stands for this function of a run. The probe is added unless it is there.
 Expr add_probe(Model& model, Probe::Kind kind, Expr x, Expr argument = {}, int size = 1);
 
+/// Whether anything can change with time.
+inline bool can_run(const Model& model) { return !model.states.empty() || !model.events.empty(); }
 inline bool has_strata(const Model& model) { return !model.dimensions.empty(); }
 int size_of(const Model& model, const Shape& shape);
 /// The labels of an element, one for each dimension.

@@ -34,6 +34,7 @@ std::optional<Model> with_remainder(const Model& model, int total, const std::ve
   remainder.symbol = expr::symbol(remainder.name);
   remainder.initial = max(remainder.initial, 0);
   Model result = model;
+  result.events.clear();
   std::erase_if(result.flows,
                 [&](const Flow& flow) { return flow.from == total || flow.to == total; });
   result.states[total] = remainder;

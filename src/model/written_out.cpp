@@ -60,6 +60,7 @@ class ModelWriter {
 
     for (int i = 0; const Expr& formula : expr::written_out(output_values(model_), namer()))
       scalar_.outputs.push_back({model_.outputs[i++].name, formula});
+    scalar_.events = written_out(model_.events, namer());
     if (model_.infection) add_infection(*model_.infection);
     return std::move(scalar_);
   }

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "jit/target.hpp"
+#include "solve/firing_log.hpp"
 #include "solve/outcome.hpp"
 #include "solve/table.hpp"
 
@@ -25,6 +26,7 @@ struct EngineOptions {
   jit::Target target = jit::find_target();
   /// About how many runs will be asked for. It sets the effort spent on compiling, never a result.
   std::int64_t expected_runs = 1;
+  int logged_firings = 0;  ///< How many of each event's firings are reported.
 };
 
 /// A run that failed has NaN for all that needs its trajectory, and for the saved times that it
@@ -37,6 +39,7 @@ struct RunResults {
   /// For each differentiated output y, a column for each parameter p: ∂y/∂p, not normalised.
   /// Columns that `with_respect_to` leaves out hold nothing of use.
   std::vector<Table> gradients;
+  std::vector<FiringLog> firings;  ///< For each run, if they are logged.
 };
 
 class Engine {

@@ -20,7 +20,14 @@ enum class Cause : std::uint8_t {
   negative_state,
   no_disease_free_state,
   no_next_generation,
+  endless_events,
+  zeno,
+  too_many_pending,
+  invalid_event_time,
 };
+
+/// Of one event at once.
+inline constexpr int most_pending_firings = 1024;
 
 Status status_of(Cause cause);
 
@@ -29,7 +36,7 @@ struct Outcome {
   model::Method method = model::Method::automatic;  ///< Of the last step; `automatic` if none.
   std::uint32_t steps = 0;                          ///< Tried, so rejected ones too.
   double time = 0;                                  ///< How far the run got.
-  int state = -1;                                   ///< The state at fault, if one is known.
+  int state = -1;                                   ///< The state or event at fault, if known.
   /// A state whose wave grew out of far less than one individual, if there is one.
   int regrown = -1;
 

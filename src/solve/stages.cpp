@@ -60,7 +60,7 @@ class Planner {
         return true;
       });
       if (!steady.empty()) stages.push_back(steady_stage(steady));
-      if (options_.time && !model_.states.empty() && (first || !of_run.empty())) {
+      if (options_.time && can_run(model_) && (first || !of_run.empty())) {
         stages.push_back(run_stage(of_run, first));
         std::erase_if(of_run,
                       [&](const Probe& probe) { return !differentiated_.contains(probe.symbol); });
@@ -106,7 +106,8 @@ class Planner {
             .end = time_.end,
             .counts = states_are_counts(model_),
             .lineages = lineages_,
-            .probes = probes};
+            .probes = probes,
+            .events = model_.events};
   }
 
   EvaluationStage reproduction_stage() {
@@ -181,6 +182,7 @@ class Planner {
       for (const model::Named& trajectory : options_.trajectories)
         run.saved.push_back({with_rt({trajectory.value}), size_of(model_, trajectory.shape)});
       run.saved_times = options_.saved_times;
+      run.logged_firings = options_.logged_firings;
     }
     const auto integrator = std::make_shared<Integrator>(run, options_.solver, effort_);
     if (first) operations_per_step_ = integrator->operations_per_step();
@@ -188,6 +190,7 @@ class Planner {
       Solution solution = (*integrator)(context.values, context.stop, context.tightness);
       context.values(Eigen::all, results) = solution.probes;
       if (first) context.results.trajectories = std::move(solution.saved);
+      if (first) context.results.firings = std::move(solution.firings);
       // A failed run counts for more than a missing R0.
       for (std::size_t row = 0; row < solution.outcomes.size(); ++row) {
         Outcome& outcome = context.results.outcomes[row];

@@ -21,6 +21,11 @@ inline constexpr int max_listed_elements = 200'000;
 /// Of one sum or flow over indices, for all its elements. Sparse data counts by its entries.
 inline constexpr int max_terms = 20'000'000;
 inline constexpr std::size_t max_scenarios = 1'000;
+inline constexpr std::size_t max_events = 1'000;
+/// In one event's `at`.
+inline constexpr std::size_t max_event_times = 10'000;
+/// Of one event with `every`, at the stated values.
+inline constexpr int max_event_firings = 1'000'000;
 inline constexpr std::size_t max_inputs = 1'000;
 /// The pieces of all controls together.
 inline constexpr int max_control_values = 1'000;

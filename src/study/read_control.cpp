@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "study/read_events.hpp"
 #include "study/reading.hpp"
 #include "study/strata/arrays.hpp"
 
@@ -33,9 +34,13 @@ Control read_one_control(Reading& reading, const ElementEntry& entry) {
   }
   if (const Value* pieces = entry.value.find("pieces")) {
     control.pieces = static_cast<int>(integer_of(*pieces, 1, max_control_values));
-    if (control.pieces > 1 && (!reading.document.find("time") || study.model.states.empty())) {
+    if (control.pieces > 1 && (!reading.document.find("time") || !can_run(study.model))) {
       throw Diagnostic(pieces->place, "pieces divide a run, but there is none",
                        "add [states] and [time], or remove pieces");
+    }
+    if (control.pieces > 1 && is_set_by_event(reading, base_name(entry.key))) {
+      throw Diagnostic(pieces->place, "an event sets this parameter, so it cannot have pieces",
+                       "make the control a new parameter that multiplies it");
     }
   }
   return control;

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "model/written_out.hpp"
+#include "study/read_events.hpp"
 #include "study/strata/arrays.hpp"
 #include "study/strata/contraction.hpp"
 
@@ -148,8 +149,8 @@ void read_dynamics(Reading& reading) {
     });
   }
   for (std::size_t i = 0; all_placed && i < moves.size(); ++i) {
-    if (moves[i]) continue;
     const std::string& name = model.states[i].name;
+    if (moves[i] || is_set_by_event(reading, name)) continue;
     reading.diagnostics.error(
         {reading.names.find(name)->place,
          fmt::format("state '{}' has no equation and no flow", name),

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "expr/write_out.hpp"
+#include "study/read_events.hpp"
 #include "study/reading.hpp"
 #include "study/strata/arrays.hpp"
 
@@ -37,6 +38,7 @@ const RunFunction& find_run_function(std::string_view name, expr::Span span) {
   const auto found = std::ranges::find(run_functions, name, &RunFunction::name);
   if (found != run_functions.end()) return *found;
   std::vector<std::string> known = expr::function_names();
+  known.emplace_back("occurrences");
   for (const RunFunction& function : run_functions) known.emplace_back(function.name);
   throw ParseError(span, fmt::format("unknown function '{}'", name),
                    suggest(name, known, "functions"));
@@ -72,6 +74,7 @@ class OutputParser {
 
   Expr call(std::string_view word, expr::Span span, const std::vector<expr::Argument>& arguments) {
     if (word == "probability") return probability(span, arguments);
+    if (word == "occurrences") return occurrences(span, arguments);
     const RunFunction& function = find_run_function(word, span);
     const bool takes_two = !function.second_argument.empty();
     if (arguments.size() != (takes_two ? 2 : 1)) {
@@ -118,6 +121,14 @@ class OutputParser {
     return values;
   }
 
+  Expr occurrences(expr::Span span, const std::vector<expr::Argument>& arguments) const {
+    if (arguments.size() != 1 || !arguments.front().value.is_symbol())
+      throw ParseError(span, "occurrences takes an event's name", "write occurrences(lockdown)");
+    const model::Event& event = find_event(reading_.study.model, arguments.front());
+    check_run({"occurrences", ProbeKind::final}, span);
+    return add_probe(reading_.study.model, ProbeKind::final, model::occurrences_symbol(event.name));
+  }
+
   Expr probability(expr::Span span, const std::vector<expr::Argument>& arguments) const {
     if (!is_mean_) {
       throw ParseError(span, "an output is of one run, so it cannot hold a probability",
@@ -142,9 +153,13 @@ class OutputParser {
   }
 
   void check_run(const RunFunction& function, expr::Span span) const {
-    if (reading_.study.model.states.empty()) {
+    if (!can_run(reading_.study.model)) {
       throw ParseError(span, fmt::format("{} needs a run, but there are no states", function.name),
                        "add [states] and their equations");
+    }
+    if (function.kind == ProbeKind::steady && !reading_.study.model.events.empty()) {
+      throw ParseError(span, "steady cannot take events into account",
+                       "use final(...), with a time.end by which the run has settled");
     }
     if (function.kind != ProbeKind::steady && reading_.document.find("time") == nullptr) {
       throw ParseError(span, fmt::format("{} needs a run, but there is no [time]", function.name),

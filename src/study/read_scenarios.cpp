@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "study/read_events.hpp"
 #include "study/reading.hpp"
 #include "study/strata/arrays.hpp"
 
@@ -17,6 +18,7 @@ struct Changes {
   expr::Substitution parameters;
   std::map<int, Expr> initial_values;  ///< By the state.
   std::map<std::string, Meaning> data;
+  model::Events events;  ///< All of them.
 };
 
 void change_parameter(Reading& reading, const Variable& variable, const Meaning& meaning,
@@ -34,6 +36,13 @@ void change_parameter(Reading& reading, const Variable& variable, const Meaning&
   if (!reading.study.time && reading.diagnostics.clean() && expr::depends_on(e, {expr::time()}))
     reading.diagnostics.warn(
         {variable.entries.front()->value.place, "there is no [time], so t is 0 here"});
+  if (std::ranges::count(targets_of(changes.events), meaning.value) > 0 &&
+      (reading.names.has_state(e) || expr::depends_on(e, {expr::time()}))) {
+    throw Diagnostic(
+        variable.entries.front()->value.place,
+        fmt::format("an event sets '{}', so it cannot also follow time or the states", variable.name),
+        "give this formula to a new parameter that multiplies it");
+  }
   changes.parameters[meaning.value] = select(is_given, e, meaning.value);
 }
 
@@ -82,9 +91,11 @@ Changes read_changes(Reading& reading, const Entry& scenario) {
     throw Diagnostic(scenario.place, fmt::format("'{}' is outside any scenario", name),
                      "put it under a heading such as [scenarios.lockdown]");
   }
-  Changes changes;
-  for (const Variable& variable : variables_in(table_of(scenario.value)))
+  Changes changes{.events = events_of_scenario(reading, scenario.value)};
+  for (const Variable& variable : variables_in(table_of(scenario.value))) {
+    if (variable.name == "events" && reading.names.find("events") == nullptr) continue;
     reading.diagnostics.attempt([&] { read_change(reading, variable, changes); });
+  }
   return changes;
 }
 
@@ -105,7 +116,9 @@ Scenario make_scenario(Reading& reading, const std::string& name, const Changes&
     scenario.fixed.push_back(parameter);
   }
   for (const auto& [state, value] : changes.initial_values) model.states[state].initial = value;
-  const expr::Substitution& expressions = scenario.changes = changes.parameters;
+  model.events = changes.events;
+  scenario.changes = changes.parameters;
+  const expr::Substitution expressions = with_targets_marked(changes.parameters, model.events);
   if (study.objective) add_goals(*study.objective, model.outputs);
   if (!expressions.empty()) model = model::rewritten(model, expressions, start_time(study));
   scenario.goals.assign(model.outputs.begin() + std::ssize(study.model.outputs),
@@ -138,12 +151,12 @@ void read_scenarios(Reading& reading) {
   reading.each(table, [&](const Entry& entry) { all.push_back(read_changes(reading, entry)); });
   if (!reading.diagnostics.clean()) return;
 
-  if (table.empty()) reading.study.scenarios.push_back(make_scenario(reading, "baseline", {}));
+  if (table.empty()) reading.study.scenarios.push_back(make_scenario(reading, "baseline", {.events = reading.study.model.events}));
   for (std::size_t i = 0; i < all.size(); ++i) {
     const auto first_alike = std::ranges::find_if(all, [&](const Changes& other) {
       return &other == &all[i] ||
              (other.data.empty() && all[i].data.empty() && other.parameters == all[i].parameters &&
-              other.initial_values == all[i].initial_values);
+              other.initial_values == all[i].initial_values && other.events == all[i].events);
     });
     reading.study.scenarios.push_back(all[i].data.empty()
                                           ? make_scenario(reading, table[i].key, all[i])

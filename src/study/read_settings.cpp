@@ -62,7 +62,7 @@ void read_time(Reading& reading, const Value& table) {
   const auto times = every != nullptr
                          ? times_to_save(span, positive_of(*every, "save_every"), every->place)
                          : times_to_save(span, usual, end.place);
-  if (reading.study.model.states.empty()) {
+  if (!can_run(reading.study.model)) {
     reading.diagnostics.warn({table.place, "[time] has no effect, since there are no states"});
     return;
   }
@@ -109,7 +109,7 @@ void read_solver(Reading& reading) {
 std::vector<model::Named> trajectories_named(Reading& reading, const std::string& word,
                                              const Place& place) {
   const auto [meaning, name, elements, is_whole] =
-      select_elements(reading, word, place, {Kind::state, Kind::definition, Kind::rt});
+      select_elements(reading, word, place, {Kind::state, Kind::definition, Kind::parameter, Kind::rt});
   check_dataset_name(name, meaning->place, {"scenario", "sample", "time", "quantile"});
   meaning->used = true;
   if (is_whole) return {{name, meaning->value, meaning->shape}};

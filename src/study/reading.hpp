@@ -53,6 +53,8 @@ void read_dynamics(Reading& reading);
 void read_infection(Reading& reading);
 /// [time] and [solver].
 void read_integration(Reading& reading);
+/// [events].
+void read_events(Reading& reading);
 /// Replaces the `path` of a design with the columns of its file, as the `values` of [inputs].
 void fold_design_file(Reading& reading);
 /// [inputs] and [design].

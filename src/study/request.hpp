@@ -16,6 +16,7 @@ struct Request {
   bool by_inputs_only = false;            ///< and whether the other parameters can be skipped.
   /// If set, it gives a scenario's model with other outputs than the study's.
   std::function<model::Model(const Scenario&)> with_outputs;
+  int logged_firings = 0;  ///< How many of each event's firings are reported.
 };
 
 /// Every scenario's outputs, and nothing else.

@@ -7,6 +7,7 @@
 #include "episweep/error.hpp"
 #include "study/io/inheritance.hpp"
 #include "study/io/text.hpp"
+#include "study/read_events.hpp"
 #include "study/reading.hpp"
 #include "study/strata/keys.hpp"
 
@@ -18,7 +19,7 @@ void check_top_level(Reading& reading) {
       "name",       "description", "doi",       "time_unit",  "model",     "states",
       "parameters", "definitions", "flows",     "equations",  "r0",        "inputs",
       "design",     "time",        "solver",    "outputs",    "scenarios", "store",
-      "analysis",   "controls",    "objective", "dimensions", "data"};
+      "analysis",   "controls",    "objective", "dimensions", "data", "events"};
   bool has_stray_table = false;
   for (const Entry& entry : table_of(reading.document)) {
     if (std::ranges::count(known, entry.key) > 0) continue;
@@ -85,7 +86,7 @@ void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
   check_additions(reading, "parameters");
   check_additions(reading, "definitions");
   check_additions(reading, "data");
-  if (reading.study.model.states.empty() && reading.study.model.outputs.empty() &&
+  if (!can_run(reading.study.model) && reading.study.model.outputs.empty() &&
       !reading.study.objective) {
     throw Diagnostic({source}, "there is nothing to compute",
                      "add [states] and their equations, or [outputs], or model = \"...\"");
@@ -111,12 +112,14 @@ Study load_source(const Open& open, const std::vector<std::string>& overrides) {
 void read_tables(Reading& reading) {
   read_dimensions(reading);
   declare_names(reading);
+  declare_events(reading);
   fold_data_files(reading);
   read_data(reading);
   read_quantities(reading);
   read_dynamics(reading);
   read_infection(reading);
   read_integration(reading);
+  read_events(reading);
   fold_design_file(reading);
   read_design(reading);
   read_outputs(reading);

@@ -27,7 +27,8 @@ solve::EngineOptions engine_options(const study::Study& study, const study::Requ
                                .solver = request.solver,
                                .differentiated = request.differentiated,
                                .target = target,
-                               .expected_runs = expected_runs};
+                               .expected_runs = expected_runs,
+                               .logged_firings = request.logged_firings};
   for (const std::string& name : request.trajectories)
     options.trajectories.push_back(trajectory_of(study, scenario, name));
   if (!request.trajectories.empty()) options.saved_times = study.saved_times;

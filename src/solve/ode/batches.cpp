@@ -32,9 +32,8 @@ void Batches::call_on(std::size_t batch, const jit::Kernel& kernel, const jit::F
   std::copy_n(frame.slot(0), size, &data_[batch * size]);
 }
 
-void Batches::pass(const jit::Kernel& kernel) {
-  const jit::Frame frame = kernel.new_frame();
-  for (int batch = 0; batch < batches_; ++batch) call_on(batch, kernel, frame, {});
+void Batches::pass(const jit::Kernel& kernel, const jit::Frame& frame, const jit::Call& call) {
+  for (int batch = 0; batch < batches_; ++batch) call_on(batch, kernel, frame, call);
 }
 
 int Batches::pack(int among) {

@@ -23,7 +23,7 @@ class Batches {
   void fill(int slot, const double* values, int count);
 
   /// Calls the kernel once for every batch.
-  void pass(const jit::Kernel& kernel);
+  void pass(const jit::Kernel& kernel, const jit::Frame& frame, const jit::Call& call);
   /// Calls the kernel until no run has work. A batch stops when a quarter of its lanes are idle,
   /// and the busy ones of all batches are then packed together. Throws `Stopped` once `stop` is
   /// set.

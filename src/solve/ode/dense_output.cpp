@@ -111,6 +111,16 @@ Vector DenseOutput::at_time(const Vector& x, Expr time) const {
   return substitute(x, point);
 }
 
+Vector DenseOutput::coefficients_of(Expr affine) const {
+  const Vector variables = join(system_.rhs.y, {expr::time()});
+  Vector all{substitute(affine, expr::pair_up(variables, join(first_, {from_})))};
+  for (const Vector& coefficient : coefficients_) {
+    const Expr of_time = all.size() == 1 ? length_ : 0;
+    all.push_back(tangent(affine, expr::pair_up(variables, join(coefficient, {of_time}))));
+  }
+  return all;
+}
+
 /// Newton's method, with a bisection wherever that leaves the bracket.
 void DenseOutput::find_root(Expr where, Expr falling, Expr low, Expr high) const {
   constexpr double most_iterations = 64;    // Enough for bisection alone.
@@ -147,7 +157,10 @@ void DenseOutput::cut_where(Expr where, Expr condition) const {
                      .set_where(substitute(value(condition), {{theta_, earlier}}), theta_, earlier)
                      .set(half_width, 0.5 * half_width));
   });
+  cut(where);
+}
 
+void DenseOutput::cut(Expr where) const {
   const Expr cut = where && theta_ < 1;
   const Vector& y = system_.rhs.y;
   Update update;

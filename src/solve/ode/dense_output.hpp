@@ -26,6 +26,8 @@ class DenseOutput {
   /// The rate of change of something that is already a function of `theta`.
   Expr rate_of(Expr of_theta) const;
   Vector at_time(const Vector& x, Expr time) const;
+  /// The coefficients in `theta` of a formula that is affine in the states and time.
+  Vector coefficients_of(Expr affine) const;
 
   /// Dense output for these formulas alone, as polynomials through their values, with a `theta`
   /// for each of `size` elements. It spares a search from going through all the states. A system
@@ -36,6 +38,8 @@ class DenseOutput {
   void find_root(Expr where, Expr falling, Expr low, Expr high) const;
   /// Ends the step early, at the first point where `condition` holds, as it does at the end.
   void cut_where(Expr where, Expr condition) const;
+  /// Ends the step at `theta`.
+  void cut(Expr where) const;
 
  private:
   Vector polynomial(Expr theta) const;

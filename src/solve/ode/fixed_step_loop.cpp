@@ -18,7 +18,8 @@ int loop_length(const Problem& problem, const System& system, bool is_watched, d
   const double steps = between / dt - 2;
   // A loop that would pass a switch is not taken, so it is short where there are switches.
   constexpr int longest_with_switches = 32, shortest = 8;
-  double longest = system.switches.all().empty() ? longest_fixed_step_loop : longest_with_switches;
+  const bool is_smooth = system.switches.all().empty() && problem.events.empty();
+  double longest = is_smooth ? longest_fixed_step_loop : longest_with_switches;
   // Each loop costs a few steps more, and each peak the steps of a loop again. This balances the
   // two.
   constexpr double share_of_root = 0.4;

@@ -3,6 +3,7 @@
 #include "model/written_out.hpp"
 #include "solve/ode/batches.hpp"
 #include "solve/ode/fixed_step_loop.hpp"
+#include "solve/ode/held_values.hpp"
 #include "solve/ode/run_code.hpp"
 #include "solve/ode/scalar_problem.hpp"
 #include "solve/ode/sliding.hpp"
@@ -49,11 +50,25 @@ jit::KernelOptions kernel_options(const RunCode& code, const model::SolverSettin
   return options;
 }
 
+/// Queues start short, since every place in them costs time at each firing.
+std::optional<Problem> with_longer_queues(Problem problem) {
+  constexpr int growth = 8;
+  constexpr double most_kept_values = 1e5;
+  problem.most_pending *= growth;
+  double kept = 0;
+  for (const model::Event& event : problem.events) {
+    if (event.keeps_trigger_values) kept += expr::width_of(targets_of({event}));
+  }
+  if (problem.most_pending > most_pending_firings || kept * problem.most_pending > most_kept_values)
+    return std::nullopt;
+  return problem;
+}
+
 }  // namespace
 
 Integrator::Integrator(Problem problem, const model::SolverSettings& settings, const Effort& effort)
     : method_(first_method(settings)),
-      code_(std::make_unique<RunCode>(in_best_form(std::move(problem), settings), settings)),
+      code_(std::make_unique<RunCode>(in_best_form(with_held_values(std::move(problem)), settings), settings)),
       options_(kernel_options(*code_, settings, effort)),
       start_(code_->lane().all(), code_->start(), options_),
       primary_(code_->lane().all(), code_->advance(stepper_for(method_)), options_),
@@ -66,7 +81,9 @@ Integrator::Integrator(Problem problem, const model::SolverSettings& settings, c
       }),
       sliding_([=, this]() -> std::unique_ptr<Integrator> {
         try {
-          if (expr::width_of(code_->problem().states) > model::most_written_states) return nullptr;
+          if (code_->problem().has_boundary_layers ||
+              expr::width_of(code_->problem().states) > model::most_written_states)
+            return nullptr;
           const auto layered = with_boundary_layers(written_out(code_->problem()), settings);
           return layered ? std::make_unique<Integrator>(*layered, settings_within_layers(settings),
                                                         effort.times(work_of_sliding))
@@ -74,6 +91,10 @@ Integrator::Integrator(Problem problem, const model::SolverSettings& settings, c
         } catch (const TooDense&) {
           return nullptr;
         }
+      }),
+      with_longer_queues_([=, this]() -> std::unique_ptr<Integrator> {
+        const std::optional<Problem> longer = with_longer_queues(code_->problem());
+        return longer ? std::make_unique<Integrator>(*longer, settings, effort) : nullptr;
       }) {}
 
 Integrator::~Integrator() = default;
@@ -81,6 +102,19 @@ Integrator::~Integrator() = default;
 double Integrator::operations_per_step() const {
   if (!code_->has_fixed_step_loop()) return static_cast<double>(primary_.operations_per_turn());
   return static_cast<double>(primary_.operations_per_repeat()) / steps_per_round(code_->system());
+}
+
+std::function<void()> Integrator::firing_logger(const jit::Frame& frame, Solution& solution) const {
+  const Expr chosen = code_->events().chosen();
+  if (solution.firings.empty() || chosen.is(0)) return {};
+  const auto variable = [&](Expr e) { return frame.slot(code_->lane().slot(e)); };
+  return [&logs = solution.firings, lanes = options_.lanes(), event = variable(chosen),
+          row = variable(code_->lane().row), time = variable(expr::time())] {
+    for (int i = 0; i < lanes; ++i) {
+      const auto run = static_cast<std::size_t>(row[i]);
+      if (event[i] != 0 && run < logs.size()) logs[run].add({static_cast<int>(event[i]) - 1, time[i]});
+    }
+  };
 }
 
 void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
@@ -97,7 +131,9 @@ void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& 
   double* const next_save = variable(lane.next_save);
   const int lanes = options_.lanes();
 
+  const std::function<void()> log = firing_logger(frame, solution);
   const auto save = [&] {
+    if (log) log();
     for (int i = 0; i < lanes; ++i) {
       if (saving[i] == 0) continue;
       const auto run = static_cast<Eigen::Index>(row[i]);
@@ -169,18 +205,28 @@ void Integrator::collect(Batches& batches, Solution& solution) const {
 Solution Integrator::operator()(const Table& arguments, const std::atomic<bool>* stop,
                                 double tightness) const {
   Solution solution = integrate(arguments, stop, tightness);
-  Rows chattering = first_rows(arguments.rows());
-  std::erase_if(chattering,
-                [&](int run) { return solution.outcomes[run].cause != Cause::chatter; });
-  if (chattering.empty() || !*sliding_) return solution;
-
-  const Solution again = (*sliding_)->integrate(rows_of(arguments, chattering), stop, tightness);
-  for (int i = 0; const int run : chattering) solution.outcomes[run] = again.outcomes[i++];
-  solution.probes(chattering, Eigen::all) = again.probes;
-  solution.sensitivities(chattering, Eigen::all) = again.sensitivities;
-  for (std::size_t j = 0; j < again.saved.size(); ++j)
-    solution.saved[j](chattering, Eigen::all) = again.saved[j];
+  redo(Cause::too_many_pending, with_longer_queues_, arguments, solution, stop, tightness);
+  redo(Cause::chatter, sliding_, arguments, solution, stop, tightness);
   return solution;
+}
+
+void Integrator::redo(Cause cause, const Lazy<std::unique_ptr<Integrator>>& other,
+                      const Table& arguments, Solution& solution, const std::atomic<bool>* stop,
+                      double tightness) const {
+  Rows failed = first_rows(arguments.rows());
+  std::erase_if(failed, [&](int run) { return solution.outcomes[run].cause != cause; });
+  if (failed.empty() || !*other) return;
+
+  const Solution again = (**other)(rows_of(arguments, failed), stop, tightness);
+  for (int i = 0; const int run : failed) {
+    solution.outcomes[run] = again.outcomes[i];
+    if (!again.firings.empty()) solution.firings[run] = again.firings[i];
+    ++i;
+  }
+  solution.probes(failed, Eigen::all) = again.probes;
+  solution.sensitivities(failed, Eigen::all) = again.sensitivities;
+  for (std::size_t j = 0; j < again.saved.size(); ++j)
+    solution.saved[j](failed, Eigen::all) = again.saved[j];
 }
 
 Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* stop,
@@ -192,6 +238,8 @@ Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* 
                     Table(runs, expr::width_of(lane.sensitivities))};
   for (const SavedValue& saved : code_->problem().saved)
     solution.saved.emplace_back(runs, code_->problem().saved_times.size() * saved.size);
+  if (const int most = code_->problem().logged_firings; most > 0)
+    solution.firings.assign(runs, FiringLog(code_->problem().events.size(), most));
 
   const int running = lane.slot(lane.running);
   const int row = lane.slot(lane.row);
@@ -202,7 +250,8 @@ Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* 
     batches.at(place, row) = place;
     batches.at(place, factor) = tightness;
   }
-  batches.pass(start_);
+  const jit::Frame frame = start_.new_frame();
+  batches.pass(start_, frame, {.call_back = firing_logger(frame, solution)});
   for (int place = runs; place < batches.places(); ++place) batches.at(place, running) = 0;
   advance(batches, primary_, solution, stop);
 

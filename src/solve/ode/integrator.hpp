@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "jit/kernel.hpp"
+#include "solve/firing_log.hpp"
 #include "solve/ode/problem.hpp"
 #include "solve/outcome.hpp"
 #include "solve/table.hpp"
@@ -20,6 +21,7 @@ struct Solution {
   Table probes;         ///< NaN for a run that failed,
   Table sensitivities;  ///< as are their sensitivities, if the problem has seeds.
   std::vector<RowTable> saved;
+  std::vector<FiringLog> firings;  ///< For each run, if the problem logs them.
 };
 
 class Integrator {
@@ -37,6 +39,11 @@ class Integrator {
 
  private:
   Solution integrate(const Table& arguments, const std::atomic<bool>* stop, double tightness) const;
+  /// Does the runs that failed for this `cause` again, with the `other` integrator if there is one.
+  void redo(Cause cause, const Lazy<std::unique_ptr<Integrator>>& other, const Table& arguments,
+            Solution& solution, const std::atomic<bool>* stop, double tightness) const;
+  /// The call-back that logs the events that fire in `frame`. It is empty if none are logged.
+  std::function<void()> firing_logger(const jit::Frame& frame, Solution& solution) const;
   void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
                const std::atomic<bool>* stop) const;
   void collect(Batches& batches, Solution& solution) const;
@@ -50,6 +57,8 @@ class Integrator {
   Lazy<std::optional<jit::Kernel>> stiff_;
   /// For the runs that chatter. Null if the model has no threshold to slide along.
   Lazy<std::unique_ptr<Integrator>> sliding_;
+  /// For the runs in which too many firings wait at once. Null at the limit.
+  Lazy<std::unique_ptr<Integrator>> with_longer_queues_;
 };
 
 }  // namespace episweep::solve

@@ -18,6 +18,7 @@ class Lane {
       : all_(join(join(whole_symbols(problem.arguments), system.rhs.y),
                   join(join(system.switches.modes(), system.units), {expr::time(), tightening()}))),
         slope(declare_like(system.rhs.y)) {
+    all_ = join(join(all_, system.held), system.triggers.switches.modes());
     for (const SavedValue& value : problem.saved) {
       for (std::size_t i = 0; i < value.formulas.size(); ++i)
         saved.push_back(declare(value.size / static_cast<int>(value.formulas.size())));

@@ -169,8 +169,10 @@ class Crossing : public TurningPointObserver {
 
 class Snapshot : public Observer {
  public:
-  Snapshot(Expr x, int size, Expr when, const System& system, Lane& lane)
+  Snapshot(Expr x, int size, Expr when, const Problem& problem, const System& system, Lane& lane)
       : record(size, system, lane),
+        is_now_(!problem.events.empty() && abs(when - expr::time()) <= time_resolution(problem)),
+        rate_(tangent(x, system.along(lane.slope))),
         x_(x),
         when_(when),
         due_(lane.declare(when.size())),
@@ -180,6 +182,12 @@ class Snapshot : public Observer {
   void reset(Update& update) const override {
     record.set_where(update, 1, unknown, unknown);
     update.set(due_, select(when_ >= expr::time(), when_, HUGE_VAL));
+  }
+
+  /// The value at an event's instant is the one after it.
+  void enter(Update& update, const Edge& edge) const override {
+    record.set_where(update, edge.where && is_now_, x_,
+                     sensitivity_ + select(time_derivative_, rate_ * time_derivative_, 0));
   }
 
   Expr watch(Update& /*update*/, const DenseOutput& /*dense*/, Expr stepped) const override {
@@ -204,6 +212,8 @@ class Snapshot : public Observer {
   Recorded record;
 
  private:
+  Expr is_now_;
+  Expr rate_;
   Expr x_;
   Expr when_;
   Expr due_;
@@ -245,7 +255,7 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
       case Kind::integral: report(integral, system.sensitivity(integral)); break;
       case Kind::at:
         report_record(
-            add(std::make_unique<Snapshot>(x, size, probe.argument, system, lane))->record);
+            add(std::make_unique<Snapshot>(x, size, probe.argument, problem, system, lane))->record);
         break;
       case Kind::first_above:
       case Kind::last_above:

@@ -36,6 +36,12 @@ struct Problem {
   /// their seed. So a lane holds one run and one directional derivative, and the kernel's size does
   /// not grow with the number of parameters.
   expr::Substitution seeds;
+
+  model::Events events;
+  /// Variables that only events change, and their first values. See `with_held_values`.
+  expr::Vector held, held_initial;
+  int most_pending = 2;    ///< Firings of one event that may wait at once.
+  int logged_firings = 0;  ///< How many of each event's firings a run reports.
 };
 
 /// Times closer together than this count as the same.
@@ -43,6 +49,13 @@ inline expr::Expr time_resolution(const Problem& problem) {
   // About four thousand units in the last place. Near t = 0 the run's length sets the scale.
   constexpr double relative = 0x1p-40, longest_scale = 100;
   return relative * (abs(expr::time()) + lesser(problem.end - problem.start, longest_scale));
+}
+
+/// The time at which the modes of the next piece are read. Events may fire at the very end, and
+/// must not see beyond it.
+inline expr::Expr just_after(const Problem& problem) {
+  const expr::Expr t = expr::time(), soon = t + time_resolution(problem);
+  return problem.events.empty() ? soon : select(t < problem.end, soon, t);
 }
 
 }  // namespace episweep::solve

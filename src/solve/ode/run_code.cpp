@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "solve/ode/event_location.hpp"
 #include "solve/ode/fixed_step_loop.hpp"
 #include "solve/ode/krylov.hpp"
 #include "solve/ode/switch_times.hpp"
@@ -67,10 +68,12 @@ RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
       troughs_(problem_, system_, settings_, lane_),
       checker_(problem_, system_, settings_, lane_, troughs_),
       adjuster_(problem_, system_, settings_, lane_),
-      stiffness_(problem_, system_, settings_, lane_, troughs_) {}
+      stiffness_(problem_, system_, settings_, lane_, troughs_),
+      events_(problem_, system_, lane_) {}
 
 bool RunCode::has_fixed_step_loop() const {
-  return settings_.dt && system_.switches.crossed().is(0) && !is_large(system_.rhs) &&
+  return settings_.dt && system_.switches.crossed().is(0) &&
+         system_.triggers.switches.crossed().is(0) && !is_large(system_.rhs) &&
          !system_.has_arrays();
 }
 
@@ -87,8 +90,6 @@ Rhs RunCode::rhs_for(Code& code, const Stepper& stepper) const {
   };
   return rhs;
 }
-
-Expr RunCode::soon() const { return expr::time() + time_resolution(problem_); }
 
 Expr RunCode::is_negative() const {
   if (!problem_.counts) return 0;
@@ -117,8 +118,13 @@ void RunCode::tell_observers(Code& code, ObserverHook hook, const Observer::Edge
 
 /// The modes are set; what follows from them is not yet.
 void RunCode::begin_piece(Code& code, const Observer::Edge& edge) const {
-  const Expr stop = next_switch_time(code, system_.switches, edge.where, soon(), problem_.end,
-                                     time_resolution(problem_));
+  const Expr resolution = time_resolution(problem_);
+  Expr stop = next_switch_time(code, system_.switches, edge.where, soon(), problem_.end, resolution);
+  if (!problem_.events.empty()) {
+    stop = next_switch_time(code, system_.triggers.switches, edge.where, soon(),
+                            code.keep(lesser(events_.next_time(), stop)), resolution);
+    stop = select(stop < problem_.end - resolution, stop, problem_.end);
+  }
   code.assign(Update()
                   .set_where(edge.where, lane_.stop, stop)
                   .set_where(edge.where, lane_.slope, system_.rhs.f));
@@ -127,7 +133,10 @@ void RunCode::begin_piece(Code& code, const Observer::Edge& edge) const {
 
 Code RunCode::start() const {
   Code code;
-  code.assign(Update().set(expr::time(), problem_.start).set(system_.rhs.y, system_.initial));
+  code.assign(Update()
+                  .set(expr::time(), problem_.start)
+                  .set(system_.rhs.y, system_.initial)
+                  .set(system_.held, system_.held_initial));
 
   Update update;
   update.set(lane_.lowest_allowed, -negative_slack(problem_, settings_))
@@ -139,22 +148,26 @@ Code RunCode::start() const {
   for (const auto& observer : observers_.all) observer->reset(update);
   troughs_.start(update);
   code.assign(update);
-  begin_piece(code, {1, 0});
+  Observer::Edge edge{1, 0};
+  events_.start(code);
+  events_.trigger(code, 1);
+  fire_events(code, edge);
+  begin_piece(code, edge);
 
   update = Update().set(lane_.next_event, lesser(lane_.next_save, lane_.stop));
   adjuster_.start(update, checker_);
   code.assign(update);
-  find_failures(code, 1, 1);
+  find_failures(code, problem_.events.empty() ? 1 : lane_.running, 1);
   return code;
 }
 
-void RunCode::save(Code& code, const DenseOutput& dense, Expr stepped) const {
+void RunCode::save(Code& code, const Vector& values, Expr is_reached) const {
   if (problem_.saved.empty()) return;
-  const Expr due = stepped && lane_.next_save <= expr::time() && !lane_.cause;
+  const Expr due = is_reached && !lane_.cause;
   code.while_any(due, [&] {
     // The call-back sets the next time, if there is one.
     code.assign(Update()
-                    .set(lane_.saved, dense.at_time(system_.saved, lane_.next_save))
+                    .set(lane_.saved, values)
                     .set(lane_.saving, due)
                     .set_where(due, lane_.next_save, HUGE_VAL));
     code.call_back();
@@ -186,10 +199,35 @@ void RunCode::apply_switches(Code& code, Expr where) const {
     edge.time_derivative = code.keep(jump.time_derivative);
     update.set_where(where, sensitivities, sensitivities + jump.states);
   }
+  edge.time_derivative =
+      select(events_.chosen(), events_.time_derivative(), edge.time_derivative);
   tell_observers(code, &Observer::leave, edge);
   adjuster_.after_switch(update, where);
   code.assign(update.set_where(where, switches.modes(), next));
+  fire_events(code, edge);
   begin_piece(code, edge);
+}
+
+/// Gives `edge` the time of the last of them.
+void RunCode::fire_events(Code& code, Observer::Edge& edge) const {
+  if (events_.chosen().is(0)) return;
+  const Expr fires = code.keep(events_.chosen());
+  events_.fire(code);
+  edge.time_derivative = select(fires, events_.time_derivative(), edge.time_derivative);
+  if (!problem_.counts) return;
+  const Expr slack = negative_slack(problem_, settings_, problem_.states);
+  code.assign(Update().set_where(fires, lane_.lowest_allowed, lesser(-slack, lane_.lowest_allowed)));
+}
+
+void RunCode::end_piece(Code& code, Expr where) const {
+  const Expr t = expr::time();
+  events_.trigger(code, where);
+  const Expr fires = code.keep(events_.chosen());
+  apply_switches(code, code.keep(where && (t < problem_.end || fires)));
+  const Expr is_finite = abs(grand_total(problem_.states, problem_.states)) < HUGE_VAL;
+  const Expr is_invalid = code.keep(fires && lane_.running && (is_negative() || !is_finite));
+  code.if_any(is_invalid, [&] { find_failures(code, is_invalid, 0); });
+  save(code, substitute(system_.saved, {{t, lane_.next_save}}), where && lane_.next_save <= t);
 }
 
 /// A fixed step that is too long turns states negative before they overflow. So such a run goes on
@@ -234,6 +272,7 @@ Code RunCode::advance(const Stepper& stepper) const {
   const Expr t = expr::time();
   const Expr h = adjuster_.next_time() - t;
   const Expr has_crossed = system_.switches.crossed();
+  const bool can_cross = !has_crossed.is(0) || !system_.triggers.switches.crossed().is(0);
   const Expr turns_stiff = stepper.implicit ? Expr(0) : stiffness_.should_switch();
 
   Code code;
@@ -260,12 +299,14 @@ Code RunCode::advance(const Stepper& stepper) const {
     dense.remember(update, h);
     code.assign(update);
 
-    const Expr crossed = code.keep(stepped && has_crossed);
-    if (!crossed.is(0)) dense.prepare();
+    Expr crossed = code.keep(stepped && has_crossed);
+    if (can_cross) dense.prepare();
     code.if_any(crossed, [&] {
       dense.cut_where(crossed, has_crossed);
       count_chatter(code, crossed);
     });
+    const Expr triggered = cut_at_first_change(code, dense, system_.triggers.switches, stepped);
+    if (!triggered.is(0)) crossed = crossed || triggered;
 
     // Whether anything has happened.
     update = {};
@@ -282,9 +323,13 @@ Code RunCode::advance(const Stepper& stepper) const {
     code.assign(update.set(has_event, lane_.running && event));
 
     code.if_any(has_event, [&] {
-      if (crossed.is(0)) dense.prepare();
+      if (!can_cross) dense.prepare();
       find_failures(code, has_event, undefined);
-      save(code, dense, stepped);
+      // A time that is saved at an event's instant waits until the event has fired.
+      const Expr piece_ends =
+          code.keep(!problem_.events.empty() && lane_.running && (crossed || t >= lane_.stop));
+      save(code, dense.at_time(system_.saved, lane_.next_save),
+           stepped && lane_.next_save <= select(piece_ends, t - time_resolution(problem_), t));
       for (std::size_t i = 0; i < noticed.size(); ++i) {
         code.if_any(noticed[i], [&] {
           observers_.all[i]->locate(code, dense, noticed[i]);
@@ -292,7 +337,8 @@ Code RunCode::advance(const Stepper& stepper) const {
         });
       }
       const Expr finished = code.keep(lane_.running && t >= problem_.end);
-      if (!system_.switches.all().empty()) {
+      code.if_any(piece_ends, [&] { end_piece(code, piece_ends); });
+      if (problem_.events.empty() && !system_.switches.all().empty()) {
         const Expr switches = code.keep(lane_.running && !finished && (crossed || t >= lane_.stop));
         code.if_any(switches, [&] { apply_switches(code, switches); });
       }

@@ -13,7 +13,8 @@ namespace episweep::solve {
 
 Problem written_out(const Problem& problem) {
   if (!expr::has_arrays(join(problem.states, problem.arguments))) return problem;
-  const expr::Set states(problem.states.begin(), problem.states.end());
+  const Vector variables = join(problem.states, problem.held);
+  const expr::Set states(variables.begin(), variables.end());
   const auto name = [&](const Expr& symbol, int i) {
     if (symbol.size() == 1 || !states.contains(symbol)) return element(symbol, i);
     return expr::symbol(fmt::format("{}#{}", symbol.name(), i));
@@ -22,6 +23,9 @@ Problem written_out(const Problem& problem) {
   Problem scalar = problem;
   for (Vector* part : {&scalar.states, &scalar.initial, &scalar.rates})
     *part = expr::written_out(*part, sizes, name);
+  for (Vector* part : {&scalar.held, &scalar.held_initial})
+    *part = expr::written_out(*part, expr::sizes_of(problem.held), name);
+  scalar.events = written_out(problem.events, name);
   for (model::Lineage& lineage : scalar.lineages)
     lineage.states = model::element_places(problem.states, lineage.states);
   scalar.probes.clear();
@@ -42,7 +46,7 @@ Problem in_best_form(Problem problem, const model::SolverSettings& settings) {
   // Up to here one block of straight code is faster than loops of a few turns each.
   constexpr double longest_written_out = 200;
   if (written_out_length(problem.rates) <= longest_written_out &&
-      expr::width_of(problem.states) <= longest_written_out)
+      expr::width_of(join(problem.states, problem.held)) <= longest_written_out)
     return written_out(problem);
   if (problem.seeds.empty() || !expr::has_arrays(problem.states) ||
       !expr::has_arrays(System(problem, settings).switches.modes()))

@@ -8,6 +8,7 @@ namespace {
 
 std::vector<int> used_arguments(const Problem& problem) {
   expr::Vector all = join(join(problem.initial, problem.rates), {problem.end});
+  all = join(all, formulas_of(problem.events));
   for (const model::Probe& probe : problem.probes) all.insert(all.end(), {probe.x, probe.argument});
   const expr::Vector symbols = expr::symbols_of(all);
   const expr::Set present(symbols.begin(), symbols.end());
@@ -31,6 +32,7 @@ Problem with_seeds(Problem problem, const std::vector<int>& used) {
   problem.arguments = elements_of(join(varying, seeds));
   problem.seeds = expr::pair_up(varying, seeds);
   problem.saved.clear();
+  problem.logged_firings = 0;
   problem.counts = false;
   return problem;
 }

@@ -21,11 +21,6 @@ Expr line_crossing(const Switch& s, Expr slope) {
   return select(select(s.mode, slope > 0, slope < 0), -at_zero / slope, HUGE_VAL);
 }
 
-Expr keeps_mode(const Switch& s, const SymbolicInterval& guard) {
-  const auto gives_mode = [&](Expr value) { return equal(make(s.test.op(), value), s.mode); };
-  return guard.low <= guard.high && gives_mode(guard.low) && gives_mode(guard.high);
-}
-
 /// Whether the mode surely holds from `from` for `width`. The second bound, by the mean value
 /// theorem, is the sharper one where a guard only comes near its threshold.
 Expr is_clear(const Switch& s, Expr slope, Expr from, Expr width) {
@@ -33,8 +28,8 @@ Expr is_clear(const Switch& s, Expr slope, Expr from, Expr width) {
   const SymbolicInterval range{from, from + width};
   const SymbolicInterval slopes = enclose(slope, t, range);
   const Expr first = substitute(s.guard, {{t, from}});
-  return keeps_mode(s, enclose(s.guard, t, range)) ||
-         keeps_mode(s, {first + width * min(slopes.low, 0), first + width * max(slopes.high, 0)});
+  return s.holds_within(enclose(s.guard, t, range)) ||
+         s.holds_within({first + width * min(slopes.low, 0), first + width * max(slopes.high, 0)});
 }
 
 }  // namespace

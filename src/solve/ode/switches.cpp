@@ -10,12 +10,17 @@ namespace episweep::solve {
 
 using expr::Op;
 
+Expr Switch::holds_within(const expr::SymbolicInterval& bounds) const {
+  const auto gives_mode = [&](Expr value) { return equal(make(test.op(), value), mode); };
+  return bounds.low <= bounds.high && gives_mode(bounds.low) && gives_mode(bounds.high);
+}
+
 Expr Switches::mode_for(Expr test, bool timed) {
   const auto known = std::ranges::find(switches_, test, &Switch::test);
   if (known != switches_.end()) return known->mode;
   const Expr guard = test.op() == Op::floor ? test.operand(0) : test.operand(0) - test.operand(1);
   switches_.push_back(
-      {expr::symbol("mode#" + std::to_string(switches_.size()), test.size()), test, guard, timed});
+      {expr::symbol(prefix_ + "#" + std::to_string(switches_.size()), test.size()), test, guard, timed});
   return switches_.back().mode;
 }
 

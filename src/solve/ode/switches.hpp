@@ -3,6 +3,7 @@
 // where a mode must change.
 #pragma once
 
+#include "expr/interval.hpp"
 #include "expr/walk.hpp"
 #include "jit/code.hpp"
 
@@ -16,11 +17,18 @@ struct Switch {
   Expr test;   ///< What the mode should be, given the modes of the switches within it.
   Expr guard;  ///< The mode changes where this passes zero or, for `floor`, an integer.
   bool timed;  ///< No state enters into it, so its times can be known ahead.
+
+  /// Whether every value of the guard within these bounds gives the present mode.
+  Expr holds_within(const expr::SymbolicInterval& bounds) const;
 };
 
 class Switches {
  public:
-  explicit Switches(Vector states) : states_(std::move(states)) {}
+  /// The modes' names begin with `prefix`.
+  explicit Switches(Vector states, std::string prefix = "mode")
+      : states_(std::move(states)), prefix_(std::move(prefix)) {}
+
+  const Vector& states() const { return states_; }
 
   /// `roots` with modes in the place of their switches, which are added to the list.
   Vector freeze(const Vector& roots);
@@ -54,6 +62,7 @@ class Switches {
   Expr mode_for(Expr test, bool timed);
 
   Vector states_;
+  std::string prefix_;
   std::vector<Switch> switches_;
 };
 

@@ -38,6 +38,9 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
     : rhs{problem.states, {}, problem.states.size()},
       initial(problem.initial),
       switches(problem.states),
+      triggers(problem),
+      held(problem.held),
+      held_initial(problem.held_initial),
       units(expr::symbols("unit", problem.lineages.size())),
       seeds(problem.seeds) {
   using Kind = model::Probe::Kind;
@@ -89,6 +92,11 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
   plain_size = rhs.y.size();
   if (problem.seeds.empty()) return;
 
+  const Vector held_sensitivities = symbols_like("held_sensitivity", held);
+  seeds.merge(expr::pair_up(held, held_sensitivities));
+  held = join(held, held_sensitivities);
+  held_initial = join(held_initial, tangent(held_initial, seeds));
+
   const Vector sensitivities = symbols_like("sensitivity", rhs.y);
   seeds.merge(expr::pair_up(rhs.y, sensitivities));
   rhs.y = join(rhs.y, sensitivities);
@@ -102,10 +110,15 @@ Expr sum_of_sizes(Vector values, const Vector& arrays) {
 }
 
 Expr negative_slack(const Problem& problem, const model::SolverSettings& settings) {
+  return negative_slack(problem, settings, problem.initial);
+}
+
+Expr negative_slack(const Problem& problem, const model::SolverSettings& settings,
+                    const Vector& values) {
   // Error control lets a state that decays to zero err by many times its tolerance. Rounding and
   // the other states' errors add a small share of the population.
   constexpr double times_atol = 100, share_of_rtol = 1e-3, round_off = 1e-14;
-  const Expr population = sum_of_sizes(problem.initial, problem.states);
+  const Expr population = sum_of_sizes(values, problem.states);
   return times_atol * settings.atol + (share_of_rtol * settings.rtol + round_off) * population;
 }
 

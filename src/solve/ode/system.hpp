@@ -4,7 +4,7 @@
 #include "expr/array.hpp"
 #include "solve/ode/problem.hpp"
 #include "solve/ode/stepper.hpp"
-#include "solve/ode/switches.hpp"
+#include "solve/ode/triggers.hpp"
 
 namespace episweep::solve {
 
@@ -16,6 +16,9 @@ struct System {
   Vector initial;
   std::size_t plain_size;  ///< Without the sensitivities.
   Switches switches;
+  Triggers triggers;
+  /// The problem's held values, and then their sensitivities if there are seeds.
+  Vector held, held_initial;
 
   struct Watched {
     Expr x;         ///< With its switches frozen.
@@ -41,5 +44,8 @@ Expr sum_of_sizes(Vector values, const Vector& arrays);
 
 /// How far below zero a count may fall without that being a failure.
 Expr negative_slack(const Problem& problem, const model::SolverSettings& settings);
+/// The same for a population that has these values.
+Expr negative_slack(const Problem& problem, const model::SolverSettings& settings,
+                    const Vector& values);
 
 }  // namespace episweep::solve
