@@ -21,6 +21,11 @@ model::Model model_with_states(const Study& study, const EquilibriaOptions& opti
 void describe_model(auto& result, const model::Model& model, double start) {
   result.states = api::names_of(model.states);
   result.has_r0 = model.infection.has_value();
+  if (!targets_of(model.events).empty()) {
+    result.warnings.emplace_back(
+        "events are left out: these are the equilibria of the equations alone, with the parameters "
+        "as they start");
+  }
   if (!expr::depends_on(right_hand_side(model), {expr::time()})) return;
   result.warnings.push_back(
       fmt::format("the rates depend on time, and are held as they are at t = {}", start));

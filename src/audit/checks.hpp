@@ -3,6 +3,7 @@
 
 #include "audit/audit.hpp"
 #include "audit/disease_free.hpp"
+#include "expr/interval.hpp"
 
 namespace episweep::audit {
 
@@ -10,6 +11,12 @@ using Findings = std::vector<Finding>;
 
 /// Positivity, balance, the invariant region and the start.
 Findings check_structure(const study::Study& study, const study::Scenario& scenario);
+
+/// For a model without strata, whose total is that of the `counted` states.
+Findings check_events(const model::Model& model, const expr::Vector& counted,
+                      const expr::Region& stated);
+/// What the event adds to the sum of `states`.
+expr::Expr change_of_total(const model::Event& event, const expr::Vector& states);
 
 /// The conditions of the next-generation method, and R0 as a threshold.
 Findings check_threshold(const study::Study& study, const study::Scenario& scenario,

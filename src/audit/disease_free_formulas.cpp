@@ -67,7 +67,9 @@ expr::Substitution disease_free_formulas(const DiseaseFree& found) {
   constexpr std::size_t most_unknowns = 200;
   const solve::Dynamics& dynamics = found.system.dynamics;
   const Vector& unknowns = dynamics.states;
-  if (unknowns.size() > most_unknowns || depends_on(dynamics.rates, {expr::time()})) return {};
+  if (unknowns.size() > most_unknowns || dynamics.has_jumps() ||
+      depends_on(dynamics.rates, {expr::time()}))
+    return {};
 
   // A state that has died out is left with round-off.
   expr::Values point = found.point;

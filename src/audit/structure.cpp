@@ -36,6 +36,11 @@ class StructureCheck {
   StructureCheck(const study::Study& study, const study::Scenario& scenario)
       : study_(study), scenario_(scenario) {
     adopt(written_out(scenario.model, start_time(study), "check"));
+    events_ = model_.events;
+    expr::Vector counted = state_symbols(model_);
+    for (const int counter : balance_ ? balance_->counters : std::vector<int>())
+      std::erase(counted, model_.states[counter].symbol);
+    if (!events_.empty()) on_events_ = check_events(model_, counted, ranges_);
     if (!balance_) return;
     if (const auto resolved = with_totals_resolved(model_, *balance_, ranges_)) adopt(*resolved);
   }
@@ -52,6 +57,7 @@ class StructureCheck {
     for (std::size_t i = 0; i < regions.size(); ++i)
       check_region(balance_->populations[i], regions[i]);
     if (has_strata(study_.model)) shorten_regions();
+    std::ranges::copy(on_events_, std::back_inserter(findings_));
     return findings_;
   }
 
@@ -201,6 +207,20 @@ class StructureCheck {
                                     : "Whatever else enters a state leaves another.");
   }
 
+  /// Whether an event may change the total of a population, or the law that it follows.
+  bool is_disturbed(const model::Population& population) const {
+    const expr::Vector members = pick(state_symbols(model_), population.states);
+    const expr::Vector law = expr::nodes_of({population.change});
+    const bool has_new_states = model_.events.size() != events_.size();
+    return std::ranges::any_of(events_, [&](const model::Event& event) {
+      return !change_of_total(event, members).is(0) ||
+             std::ranges::any_of(event.assignments, [&](const model::Assignment& assignment) {
+               return has_new_states || (std::ranges::count(members, assignment.target) == 0 &&
+                                         std::ranges::count(law, assignment.target) > 0);
+             });
+    });
+  }
+
   void check_region(const model::Population& population, const model::InvariantRegion& region) {
     using Kind = model::InvariantRegion::Kind;
     const bool is_all = balance_->populations.size() == 1;
@@ -212,7 +232,11 @@ class StructureCheck {
     for (const int state : population.states) start += start_[state];
 
     const auto conclude = [&](Verdict verdict, const std::string& text) {
-      add("region", verdict, change + text);
+      if (verdict != Verdict::ok || !is_disturbed(population))
+        return add("region", verdict, change + text);
+      add("region", Verdict::note,
+          fmt::format("{}Events may change {}{}. Without them: {}", change, is_all ? "the " : "",
+                      total, text));
     };
     switch (region.kind) {
       case Kind::unknown:
@@ -236,7 +260,7 @@ class StructureCheck {
              region.kind == Kind::attracted
                  ? fmt::format("Invariant: {0} <= {1}, and {0} tends to that bound.", total, limit)
                  : fmt::format("Invariant: {} <= {}{}.", total, limit, proviso));
-    if (start <= 2 * bound) return;
+    if (start <= 2 * bound || is_disturbed(population)) return;
     add("start", Verdict::warning,
         fmt::format(
             "The start is far outside the invariant region: {} = {:.6g}, against at most {:.4g}. "
@@ -251,7 +275,8 @@ class StructureCheck {
   std::vector<double> start_;
   std::optional<model::Balance> balance_;
   bool is_positive_ = false;
-  Findings findings_;
+  model::Events events_;
+  Findings findings_, on_events_;
 };
 
 /// What can be said of a model that is too large to write out.

@@ -155,7 +155,8 @@ class Parser {
   bool names_an_event() const {
     if (peek().text != "(") return false;
     const Token& name = tokens_[next_ + 1];
-    return (name.kind == Token::Kind::label || (name.kind == Token::Kind::name && name.text != "t")) &&
+    return (name.kind == Token::Kind::label ||
+            (name.kind == Token::Kind::name && name.text != "t")) &&
            tokens_[next_ + 2].text == ")";
   }
 

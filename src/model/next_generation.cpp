@@ -109,10 +109,12 @@ NextGeneration next_generation(const Model& model, double start) {
       pick(start_without_infection(model, split, parts.new_infections), parts.uninfected);
 
   const Vector entries = join(values_of(parts.invasion.f), values_of(parts.invasion.v));
-  const std::vector<int> needed =
-      states_needed_by(entries, pick(states, parts.uninfected), parts.disease_free_rates);
+  parts.events = PeriodicEvents(model);
+  const PeriodicEvents::Needed needed =
+      parts.events.needed_by(entries, pick(states, parts.uninfected), parts.disease_free_rates);
   parts.depends_on_time =
-      depends_on(join(entries, pick(parts.disease_free_rates, needed)), {expr::time()});
+      needed.have_effect ||
+      depends_on(join(entries, pick(parts.disease_free_rates, needed.states)), {expr::time()});
   if (infection.period) return parts;
 
   const auto at_start = [&](const Vector& roots) {

@@ -4,6 +4,7 @@
 
 #include "expr/derivative.hpp"
 #include "model/infection_split.hpp"
+#include "model/periodic_events.hpp"
 
 namespace episweep::model {
 
@@ -30,8 +31,9 @@ struct NextGeneration {
   Vector disease_free_rates;
   /// Where that system starts: the initial values, with the infected counted as susceptible.
   Vector disease_free_start;
-  /// Whether time acts on F, V or the uninfected states that they depend on.
+  /// Whether time, or one of `events`, acts on F, V or the uninfected states that they depend on.
   bool depends_on_time = false;
+  PeriodicEvents events;
 };
 
 /// The model must have `infection`.

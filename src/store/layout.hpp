@@ -89,5 +89,6 @@ std::int64_t bytes_per_sample(const Layout& layout);
 
 /// Runs that were taken over from a file of release 0.1.0, which lacks it, have zero in it.
 inline constexpr const char* regrowth_dataset = "regrowth";
+inline constexpr const char* event_times_dataset = "event_times";
 
 }  // namespace episweep::store

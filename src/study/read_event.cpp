@@ -69,9 +69,10 @@ class EventReader {
     for (const Entry& entry : table_of(table_)) {
       if (entry.key != "at" && entry.key != "every" && entry.key != "when") continue;
       if (trigger != nullptr) {
-        throw Diagnostic(entry.place,
-                         fmt::format("an event cannot have both '{}' and '{}'", trigger->key, entry.key),
-                         "keep one; for a condition at given times, write set = { x = \"if(...)\" }");
+        throw Diagnostic(
+            entry.place,
+            fmt::format("an event cannot have both '{}' and '{}'", trigger->key, entry.key),
+            "keep one; for a condition at given times, write set = { x = \"if(...)\" }");
       }
       trigger = &entry;
     }
@@ -86,8 +87,9 @@ class EventReader {
         continue;
       throw Diagnostic(
           place, fmt::format("'{}' is for an event with '{}'", key, is_limit ? "every" : "when"),
-          is_limit && trigger->key == "when" ? "add it to the condition, as in \"H > 1000 and t >= 30\""
-                                             : "remove it");
+          is_limit && trigger->key == "when"
+              ? "add it to the condition, as in \"H > 1000 and t >= 30\""
+              : "remove it");
     }
   }
 
@@ -107,7 +109,8 @@ class EventReader {
     const Expr period = of_parameters(value, "an interval");
     const Value *from = table_.find("from"), *until = table_.find("until");
     const model::Repetition& every = event_.every.emplace(model::Repetition{
-        period, from ? of_parameters(*from, "an event's time") : start_time(reading_.study) + period,
+        period,
+        from ? of_parameters(*from, "an event's time") : start_time(reading_.study) + period,
         until ? of_parameters(*until, "an event's time") : HUGE_VAL});
     const std::optional<double> length = stated(period);
     if (length && !(*length > 0))
@@ -132,7 +135,8 @@ class EventReader {
     const Expr condition = of_states(value);
     const expr::Op op = condition.op();
     if (!is_logical(op) && op != expr::Op::select && !condition.is(0) && !condition.is(1) &&
-        !(condition.is_symbol() && !reading_.names.has_state(condition) && condition != expr::time())) {
+        !(condition.is_symbol() && !reading_.names.has_state(condition) &&
+          condition != expr::time())) {
       throw Diagnostic(value.place, "'when' takes a condition, but this is a number",
                        "compare it, as in \"H > 1000\"; for a time, write 'at'");
     }
@@ -171,8 +175,9 @@ class EventReader {
     const auto is_outside = [&](const Expr& first, const Expr& last) {
       return (first > time->end || last < time->start || last < first).is(1);
     };
-    if (event_.every ? is_outside(event_.every->from, event_.every->until)
-                     : std::ranges::all_of(event_.times, [&](Expr t) { return is_outside(t, t); })) {
+    if (event_.every
+            ? is_outside(event_.every->from, event_.every->until)
+            : std::ranges::all_of(event_.times, [&](Expr t) { return is_outside(t, t); })) {
       reading_.diagnostics.warn(
           {entry_.place, fmt::format("the event '{}' has no time within the run", entry_.key),
            fmt::format("the run goes from {} to {}", time->start, time->end)});

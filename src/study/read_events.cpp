@@ -41,7 +41,8 @@ void check_event_name(const Entry& entry) {
 Value changed_event(Value event, const Value& changes) {
   if (!event.as<Table>() || !changes.as<Table>()) return changes;
   const std::array triggers{"at", "every", "when"};
-  if (std::ranges::any_of(triggers, [&](auto key) { return changes.find(key) && !event.find(key); })) {
+  if (std::ranges::any_of(triggers,
+                          [&](auto key) { return changes.find(key) && !event.find(key); })) {
     for (const char* key :
          {"at", "every", "from", "until", "when", "persistent", "at_start", "values_at"})
       event.take(key);
@@ -72,6 +73,11 @@ void declare_events(Reading& reading) {
       throw Diagnostic(entry->place, fmt::format("the limit is {} events", max_events));
     events.push_back({entry->key, entry->place, {false, entry->place}});
     reading.study.model.events.push_back({entry->key});
+  }
+  for (const char* axis : {"event", "firing", "event_times"}) {
+    const Meaning* meaning = reading.names.find(axis);
+    if (!events.empty() && meaning != nullptr && meaning->kind == Kind::dimension)
+      check_dataset_name(axis, meaning->place, {axis});
   }
   for (const Entry& event : events) {
     if (reading.document.find("events") == nullptr)

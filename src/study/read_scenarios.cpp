@@ -38,10 +38,10 @@ void change_parameter(Reading& reading, const Variable& variable, const Meaning&
         {variable.entries.front()->value.place, "there is no [time], so t is 0 here"});
   if (std::ranges::count(targets_of(changes.events), meaning.value) > 0 &&
       (reading.names.has_state(e) || expr::depends_on(e, {expr::time()}))) {
-    throw Diagnostic(
-        variable.entries.front()->value.place,
-        fmt::format("an event sets '{}', so it cannot also follow time or the states", variable.name),
-        "give this formula to a new parameter that multiplies it");
+    throw Diagnostic(variable.entries.front()->value.place,
+                     fmt::format("an event sets '{}', so it cannot also follow time or the states",
+                                 variable.name),
+                     "give this formula to a new parameter that multiplies it");
   }
   changes.parameters[meaning.value] = select(is_given, e, meaning.value);
 }
@@ -151,7 +151,9 @@ void read_scenarios(Reading& reading) {
   reading.each(table, [&](const Entry& entry) { all.push_back(read_changes(reading, entry)); });
   if (!reading.diagnostics.clean()) return;
 
-  if (table.empty()) reading.study.scenarios.push_back(make_scenario(reading, "baseline", {.events = reading.study.model.events}));
+  if (table.empty())
+    reading.study.scenarios.push_back(
+        make_scenario(reading, "baseline", {.events = reading.study.model.events}));
   for (std::size_t i = 0; i < all.size(); ++i) {
     const auto first_alike = std::ranges::find_if(all, [&](const Changes& other) {
       return &other == &all[i] ||

@@ -108,8 +108,8 @@ void read_solver(Reading& reading) {
 /// A whole array keeps its name. Some of its elements are stored one by one.
 std::vector<model::Named> trajectories_named(Reading& reading, const std::string& word,
                                              const Place& place) {
-  const auto [meaning, name, elements, is_whole] =
-      select_elements(reading, word, place, {Kind::state, Kind::definition, Kind::parameter, Kind::rt});
+  const auto [meaning, name, elements, is_whole] = select_elements(
+      reading, word, place, {Kind::state, Kind::definition, Kind::parameter, Kind::rt});
   check_dataset_name(name, meaning->place, {"scenario", "sample", "time", "quantile"});
   meaning->used = true;
   if (is_whole) return {{name, meaning->value, meaning->shape}};

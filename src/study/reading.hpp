@@ -69,6 +69,8 @@ void read_control(Reading& reading);
 void read_scenarios(Reading& reading);
 /// Completes the infected states of every scenario, and warns where its R0 may mislead.
 void review_infection(Reading& reading);
+/// The part of that which is about the events of one scenario's model.
+void review_events(Reading& reading, const model::Model& model);
 
 /// Throws a `Diagnostic` if it has more elements than there is `room` for.
 Meaning& declare_variable(Reading& reading, const Variable& variable, Kind kind, int index,

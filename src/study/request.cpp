@@ -17,10 +17,22 @@ Request request_for_outputs(const Study& study) {
   return request;
 }
 
+int stored_firings(const Study& study) {
+  constexpr std::size_t most_stored = 100;  // About the size of one more trajectory.
+  if (study.trajectories.empty()) return 0;
+  std::size_t most = 0;
+  for (const Scenario& scenario : study.scenarios) {
+    for (const model::Event& event : scenario.model.events)
+      most = std::max(most, event.every || event.when ? most_stored : event.times.size());
+  }
+  return static_cast<int>(std::min(most, most_stored));
+}
+
 Request request_for_file(const Study& study) {
   Request request = request_for_outputs(study);
   request.trajectories = study.trajectories;
   request.differentiated = study.analysis.local;
+  request.logged_firings = stored_firings(study);
   return request;
 }
 

@@ -22,6 +22,9 @@ struct Request {
 /// Every scenario's outputs, and nothing else.
 Request request_for_outputs(const Study& study);
 
+/// For how many of each event's firings a result file has the times. They go with the trajectories.
+int stored_firings(const Study& study);
+
 /// All that the study says to store in a result file.
 Request request_for_file(const Study& study);
 

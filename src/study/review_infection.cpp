@@ -151,6 +151,7 @@ void review_infection(Reading& reading) {
       continue;
     }
     review.complete(scenario.model);
+    review_events(reading, scenario.model);
     const bool is_general =
         scenario.changes.empty() || (is_forced && !study.model.infection->period);
     review.check_time_dependence(review.outline(scenario.model),

@@ -34,6 +34,18 @@ void write_effort(store::File& file, const store::Box& box,
     file.write(store::regrowth_dataset, box, regrowth);
 }
 
+solve::RowTable event_times(const study::Study& study, const std::vector<solve::FiringLog>& logs) {
+  const int most = stored_firings(study);
+  const auto events = std::ssize(study.model.events);
+  solve::RowTable times = solve::RowTable::Constant(std::ssize(logs), events * most, NAN);
+  for (int run = 0; run < times.rows(); ++run) {
+    std::vector<int> counts(events);
+    for (const auto [event, time] : logs[run].firings())
+      times(run, event * most + counts[event]++) = time;
+  }
+  return times;
+}
+
 /// DELSA (Rakovec et al. 2014, doi:10.1002/2013WR014063): each input's term of the first-order
 /// variance, (∂y/∂x)² Var x, as a share of their sum. NaN where that is zero.
 solve::RowTable variance_shares(const solve::Table& gradient, const std::vector<int>& parameters,
@@ -112,6 +124,8 @@ std::vector<std::uint8_t> BlockWriter::write(Block block) const {
     for (std::size_t i = 0; i < results.trajectories.size(); ++i) {
       write_numbers(file_, "trajectories/" + study_.trajectories[i], box, results.trajectories[i]);
     }
+    if (!results.firings.empty())
+      write_numbers(file_, store::event_times_dataset, box, event_times(study_, results.firings));
     write_indices(block, scenario, box);
     write_effort(file_, box, results.outcomes);
     for (const solve::Outcome& outcome : results.outcomes) {

@@ -6,6 +6,7 @@
 #include "episweep/version.hpp"
 #include "postprocess/statistics.hpp"
 #include "study/implied_flows.hpp"
+#include "study/request.hpp"
 #include "study/stored_arrays.hpp"
 #include "support/shards.hpp"
 
@@ -116,6 +117,12 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
   for (std::size_t i = 0; i < study.trajectories.size(); ++i) {
     datasets.push_back(trajectory_dataset(study, i));
   }
+  if (stored_firings(study) > 0) {
+    datasets.push_back({store::event_times_dataset,
+                        {"scenario", "sample", "event", "firing"},
+                        study.time_unit,
+                        "time at which the event fired"});
+  }
   for (const auto& [name, shape, first] : stored_local_indices(study)) {
     datasets.push_back({.path = "local/" + name,
                         .axes = with_strata({"scenario", "sample", "parameter"}, model, shape),
@@ -140,6 +147,10 @@ std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Da
                                    {"input", names_in(factors_of(study.design))},
                                    {"parameter", names_in(study.model.parameters)}};
   if (study.time) axes.push_back({"time", study.saved_times, study.time_unit});
+  if (stored_firings(study) > 0) {
+    axes.push_back({"event", names_in(study.model.events)});
+    axes.push_back({"firing", Range{1, stored_firings(study)}});
+  }
   if (needed("input_2")) axes.push_back({"input_2", names_in(factors_of(study.design))});
   if (needed("quantile")) {
     axes.push_back({"quantile", std::vector(band_quantiles.begin(), band_quantiles.end())});

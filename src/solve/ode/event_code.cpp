@@ -125,8 +125,8 @@ void EventCode::choose(Code& code, Expr where) const {
     chosen = select(wins, timing.place, chosen);
     if (!has_seeds()) continue;
     const Vector* front = timing.conditional ? &timing.conditional->queue.front() : nullptr;
-    derivative = select(wins, front ? (*front)[front->size() / 2] : timing.schedule->time_derivative(),
-                        derivative);
+    derivative = select(
+        wins, front ? (*front)[front->size() / 2] : timing.schedule->time_derivative(), derivative);
   }
   Update update;
   if (has_seeds()) update.set(time_derivative_, derivative);
@@ -185,7 +185,8 @@ void EventCode::assign(Code& code, const Timing& timing, Expr where) const {
   }
   const Expr count = model::occurrences_symbol(event.name);
   if (std::ranges::count(problem_.held, count) > 0) update.set_where(where, count, count + 1);
-  timing.schedule ? timing.schedule->pop(update, where) : timing.conditional->queue.pop(update, where);
+  timing.schedule ? timing.schedule->pop(update, where)
+                  : timing.conditional->queue.pop(update, where);
   code.assign(update);
 }
 
@@ -195,11 +196,11 @@ void EventCode::count_gaps(Code& code, const Timing& timing, Expr where) const {
   const Conditional& own = *timing.conditional;
   const Expr gap = expr::time() - own.last_time;
   const Expr shrinks = gap < own.last_gap;
-  code.assign(Update()
-                  .set_where(where, own.last_time, expr::time())
-                  .set_where(where && gap > 0, {own.first_gap, own.last_gap, own.gaps},
-                             {select(shrinks, own.first_gap, gap), gap,
-                              select(shrinks, own.gaps + 1, 1)}));
+  code.assign(
+      Update()
+          .set_where(where, own.last_time, expr::time())
+          .set_where(where && gap > 0, {own.first_gap, own.last_gap, own.gaps},
+                     {select(shrinks, own.first_gap, gap), gap, select(shrinks, own.gaps + 1, 1)}));
   fail(code,
        where && own.gaps >= fewest_gaps && own.last_gap < share_of_first * own.first_gap &&
            own.last_gap < share_of_run * (problem_.end - problem_.start),
@@ -209,8 +210,7 @@ void EventCode::count_gaps(Code& code, const Timing& timing, Expr where) const {
 void EventCode::count_cascade(Code& code, Expr where) const {
   constexpr double longest_cascade = 1000, more_for_each_event = 10;
   constexpr double share_of_run = 1e-7;  // Firings closer than this are one cascade.
-  const Expr at_once =
-      expr::time() - last_firing_ < share_of_run * (problem_.end - problem_.start);
+  const Expr at_once = expr::time() - last_firing_ < share_of_run * (problem_.end - problem_.start);
   code.assign(Update().set_where(where, {cascade_, last_firing_},
                                  {select(at_once, cascade_ + 1, 0), expr::time()}));
   const double most = longest_cascade + more_for_each_event * static_cast<double>(timings_.size());

@@ -117,8 +117,8 @@ class ChangeFinder {
       Expr is_clear = switches_[i].holds_within(enclose(guards_[i], region));
       // The mean value theorem gives a sharper bound where a curved guard nears its threshold.
       if (!guards_[i].is_symbol()) {
-        is_clear = is_clear ||
-                   switches_[i].holds_within({first + min(low, 0), first + max(high, 0)});
+        is_clear =
+            is_clear || switches_[i].holds_within({first + min(low, 0), first + max(high, 0)});
       }
       piece = {piece.is_clear && all(is_clear),
                piece.is_simple && all(is_clear || low >= 0 || high <= 0 || is_nan(first))};
@@ -147,15 +147,14 @@ class ChangeFinder {
       const Expr is_simple =
           examine(low_, width).is_simple || width <= narrowest_bracket || is_overdue;
       const Expr stops = gives_up || (is_simple && at(has_changed_, high_));
-      const Expr next_high =
-          select(is_simple, lesser(high_ + 2 * width, 1), low_ + 0.5 * width);
-      code_.assign(Update()
-                       .set(found, found || (searching && stops))
-                       .set_where(searching && !stops && is_simple, low_, high_)
-                       .set_where(searching, high_,
-                                  select(gives_up, low_, select(stops, high_, next_high)))
-                       .set(searching, searching && !stops && !(is_simple && high_ >= 1))
-                       .set(count, count + 1));
+      const Expr next_high = select(is_simple, lesser(high_ + 2 * width, 1), low_ + 0.5 * width);
+      code_.assign(
+          Update()
+              .set(found, found || (searching && stops))
+              .set_where(searching && !stops && is_simple, low_, high_)
+              .set_where(searching, high_, select(gives_up, low_, select(stops, high_, next_high)))
+              .set(searching, searching && !stops && !(is_simple && high_ >= 1))
+              .set(count, count + 1));
     });
   }
 

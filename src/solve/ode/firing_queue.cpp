@@ -10,8 +10,9 @@ void FiringQueue::push(jit::Update& update, Expr where, const Vector& firing) co
   const auto gives_way = [&](std::size_t i) { return where && firing[0] < firings_[i][0]; };
   for (std::size_t i = 0; i < firings_.size(); ++i) {
     for (std::size_t k = 0; k < firing.size(); ++k) {
-      update.set_where(gives_way(i), firings_[i][k],
-                       i == 0 ? firing[k] : select(gives_way(i - 1), firings_[i - 1][k], firing[k]));
+      update.set_where(
+          gives_way(i), firings_[i][k],
+          i == 0 ? firing[k] : select(gives_way(i - 1), firings_[i - 1][k], firing[k]));
     }
   }
 }

@@ -68,7 +68,8 @@ std::optional<Problem> with_longer_queues(Problem problem) {
 
 Integrator::Integrator(Problem problem, const model::SolverSettings& settings, const Effort& effort)
     : method_(first_method(settings)),
-      code_(std::make_unique<RunCode>(in_best_form(with_held_values(std::move(problem)), settings), settings)),
+      code_(std::make_unique<RunCode>(in_best_form(with_held_values(std::move(problem)), settings),
+                                      settings)),
       options_(kernel_options(*code_, settings, effort)),
       start_(code_->lane().all(), code_->start(), options_),
       primary_(code_->lane().all(), code_->advance(stepper_for(method_)), options_),
@@ -112,7 +113,8 @@ std::function<void()> Integrator::firing_logger(const jit::Frame& frame, Solutio
           row = variable(code_->lane().row), time = variable(expr::time())] {
     for (int i = 0; i < lanes; ++i) {
       const auto run = static_cast<std::size_t>(row[i]);
-      if (event[i] != 0 && run < logs.size()) logs[run].add({static_cast<int>(event[i]) - 1, time[i]});
+      if (event[i] != 0 && run < logs.size())
+        logs[run].add({static_cast<int>(event[i]) - 1, time[i]});
     }
   };
 }

@@ -255,7 +255,8 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
       case Kind::integral: report(integral, system.sensitivity(integral)); break;
       case Kind::at:
         report_record(
-            add(std::make_unique<Snapshot>(x, size, probe.argument, problem, system, lane))->record);
+            add(std::make_unique<Snapshot>(x, size, probe.argument, problem, system, lane))
+                ->record);
         break;
       case Kind::first_above:
       case Kind::last_above:

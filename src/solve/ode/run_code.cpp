@@ -119,7 +119,8 @@ void RunCode::tell_observers(Code& code, ObserverHook hook, const Observer::Edge
 /// The modes are set; what follows from them is not yet.
 void RunCode::begin_piece(Code& code, const Observer::Edge& edge) const {
   const Expr resolution = time_resolution(problem_);
-  Expr stop = next_switch_time(code, system_.switches, edge.where, soon(), problem_.end, resolution);
+  Expr stop =
+      next_switch_time(code, system_.switches, edge.where, soon(), problem_.end, resolution);
   if (!problem_.events.empty()) {
     stop = next_switch_time(code, system_.triggers.switches, edge.where, soon(),
                             code.keep(lesser(events_.next_time(), stop)), resolution);
@@ -199,8 +200,7 @@ void RunCode::apply_switches(Code& code, Expr where) const {
     edge.time_derivative = code.keep(jump.time_derivative);
     update.set_where(where, sensitivities, sensitivities + jump.states);
   }
-  edge.time_derivative =
-      select(events_.chosen(), events_.time_derivative(), edge.time_derivative);
+  edge.time_derivative = select(events_.chosen(), events_.time_derivative(), edge.time_derivative);
   tell_observers(code, &Observer::leave, edge);
   adjuster_.after_switch(update, where);
   code.assign(update.set_where(where, switches.modes(), next));
@@ -216,7 +216,8 @@ void RunCode::fire_events(Code& code, Observer::Edge& edge) const {
   edge.time_derivative = select(fires, events_.time_derivative(), edge.time_derivative);
   if (!problem_.counts) return;
   const Expr slack = negative_slack(problem_, settings_, problem_.states);
-  code.assign(Update().set_where(fires, lane_.lowest_allowed, lesser(-slack, lane_.lowest_allowed)));
+  code.assign(
+      Update().set_where(fires, lane_.lowest_allowed, lesser(-slack, lane_.lowest_allowed)));
 }
 
 void RunCode::end_piece(Code& code, Expr where) const {

@@ -19,8 +19,8 @@ Expr Switches::mode_for(Expr test, bool timed) {
   const auto known = std::ranges::find(switches_, test, &Switch::test);
   if (known != switches_.end()) return known->mode;
   const Expr guard = test.op() == Op::floor ? test.operand(0) : test.operand(0) - test.operand(1);
-  switches_.push_back(
-      {expr::symbol(prefix_ + "#" + std::to_string(switches_.size()), test.size()), test, guard, timed});
+  switches_.push_back({expr::symbol(prefix_ + "#" + std::to_string(switches_.size()), test.size()),
+                       test, guard, timed});
   return switches_.back().mode;
 }
 

@@ -34,7 +34,8 @@ Expr on_boundary(const Switch& s, Expr before, Expr after) {
 }  // namespace
 
 Triggers::Triggers(const Problem& problem) : switches(moving_states(problem), "trigger") {
-  for (const model::Event& event : problem.events) conditions.push_back(event.when.value_or(0) && 1);
+  for (const model::Event& event : problem.events)
+    conditions.push_back(event.when.value_or(0) && 1);
   conditions = switches.freeze(with_equalities_as_bounds(conditions));
 }
 
@@ -45,10 +46,9 @@ Vector Triggers::modes_at_instant(Expr resolution, Expr is_new_instant) const {
   for (const Switch& s : switches.all()) {
     const Expr test = substitute(s.test, decided);
     const auto at = [&](Expr time) { return substitute(test, {{t, time}}); };
-    modes.push_back(
-        s.timed
-            ? select(is_new_instant, on_boundary(s, at(t - resolution), at(t + resolution)), s.mode)
-            : select(equal(s.test, s.mode), test, on_boundary(s, s.mode, s.test)));
+    modes.push_back(s.timed ? select(is_new_instant,
+                                     on_boundary(s, at(t - resolution), at(t + resolution)), s.mode)
+                            : select(equal(s.test, s.mode), test, on_boundary(s, s.mode, s.test)));
     decided[s.mode] = modes.back();
   }
   return modes;

@@ -21,6 +21,18 @@ Vector rates_of_shares(const Vector& states, const Vector& rates) {
   return rates - total_of(rates) / total_of(states) * states;
 }
 
+/// The same for an event.
+void keep_total(model::Event& event, const Vector& states) {
+  Vector after = states;
+  std::erase_if(event.assignments, [&](const model::Assignment& assignment) {
+    const auto state = std::ranges::find(states, assignment.target);
+    if (state != states.end()) after[state - states.begin()] = assignment.result();
+    return state != states.end();
+  });
+  for (std::size_t i = 0; i < states.size() && after != states; ++i)
+    event.assignments.push_back({states[i], total_of(states) / total_of(after) * after[i]});
+}
+
 /// Tells by trial how formulas scale with the size of the population.
 class Scaling {
  public:
@@ -88,6 +100,11 @@ void hold_stated(Dynamics& dynamics, const std::vector<std::optional<Expr>>& sta
   for (std::size_t i = 0; i < stated.size(); ++i) {
     values[i] = stated[i].value_or(values[i]);
     if (!stated[i]) unstated.push_back(dynamics.states[i]);
+    for (model::Event& event : dynamics.events) {
+      std::erase_if(event.assignments, [&](const model::Assignment& assignment) {
+        return stated[i] && assignment.target == dynamics.states[i];
+      });
+    }
   }
   if (unstated.size() == stated.size()) return;
   const Conservation conservation = conserved_totals(dynamics.rates);
@@ -134,9 +151,12 @@ DiseaseFreeSystem::DiseaseFreeSystem(const model::Model& model, const model::Nex
         model.infection->disease_free[parts.uninfected[i]])
       wanted.push_back(uninfected[i]);
   }
-  const std::vector<int> kept = model::states_needed_by(wanted, uninfected, rates);
+  const model::PeriodicEvents::Needed needed = parts.events.needed_by(wanted, uninfected, rates);
+  const std::vector<int>& kept = needed.states;
   dynamics = {parameter_symbols(model), pick(uninfected, kept),
               pick(parts.disease_free_start, kept), pick(rates, kept), start};
+  dynamics.events = needed.events;
+  dynamics.set_parameters = needed.parameters;
   std::vector<std::optional<Expr>> stated;
   for (const int i : kept) {
     states.push_back(parts.uninfected[i]);
@@ -149,14 +169,16 @@ DiseaseFreeSystem::DiseaseFreeSystem(const model::Model& model, const model::Nex
 
   const Scaling scaling(dynamics);
   if (!depends_on(entries, dynamics.states) || !scaling.scales_by(1, entries)) return;
-  if (!scaling.scales_by(2, dynamics.rates)) {
+  const Vector motion = with_jumps(dynamics.rates, dynamics.states, dynamics.events);
+  if (!scaling.scales_by(2, motion)) {
     unbounded = with_arrivals_as_state(dynamics, scaling);
     return;
   }
   Dynamics shares = dynamics;
   shares.rates = rates_of_shares(dynamics.states, dynamics.rates);
+  for (model::Event& event : shares.events) keep_total(event, dynamics.states);
   // Where a total is conserved, there is most likely an equilibrium.
-  follows_shares = conserved_totals(dynamics.rates).dependent.empty();
+  follows_shares = conserved_totals(motion).dependent.empty();
   if (follows_shares) {
     dynamics = std::move(shares);
   } else {

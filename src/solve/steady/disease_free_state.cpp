@@ -1,10 +1,12 @@
 #include "solve/steady/disease_free_state.hpp"
 
+#include "solve/steady/unit_period.hpp"
+
 namespace episweep::solve {
 namespace {
 
 /// Sets to NaN the rows that are no population, and returns them.
-Rows clear_impossible(Table& states) {
+Rows clear_impossible(Eigen::Ref<Table> states) {
   constexpr double rounding = 1e-9;
   Rows impossible;
   for (int row = 0; row < states.rows(); ++row) {
@@ -25,8 +27,9 @@ DiseaseFreeState::DiseaseFreeState(DiseaseFreeSystem system, std::optional<expr:
                                    const Effort& effort)
     : system_(std::move(system)),
       unbounded_([=, this] { return EquilibriumSolver(*system_.unbounded, effort); }) {
-  if (period && depends_on(system_.dynamics.rates, {expr::time()})) {
-    periodic_.emplace(system_.dynamics, *period, effort);
+  if (period &&
+      (system_.dynamics.has_jumps() || depends_on(system_.dynamics.rates, {expr::time()}))) {
+    periodic_.emplace(with_parameters_as_states(system_.dynamics), *period, effort);
   } else {
     equilibrium_.emplace(system_.dynamics, effort);
   }
@@ -37,7 +40,7 @@ DiseaseFreeState::Found DiseaseFreeState::operator()(const Table& parameters,
   Found found;
   if (periodic_) {
     found.states = (*periodic_)(parameters, stop);
-    clear_impossible(found.states);
+    clear_impossible(found.states.leftCols(std::ssize(system_.states)));
     return found;
   }
   found.settled = (*equilibrium_)(parameters, stop);

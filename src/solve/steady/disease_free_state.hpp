@@ -14,7 +14,7 @@ class DiseaseFreeState {
                    const Effort& effort);
 
   struct Found {
-    Table states;  ///< Those of the system, at the start time; NaN if there are none.
+    Table states;  ///< The system's states and set parameters at the start; NaN if there are none.
     Settled settled;
     Rows unbounded;  ///< The rows whose states are the shares of a population that outgrows them.
     Settled shares;  ///< For those rows.

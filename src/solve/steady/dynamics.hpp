@@ -1,6 +1,6 @@
 #pragma once
 
-#include "expr/expr.hpp"
+#include "model/event.hpp"
 
 namespace episweep::solve {
 
@@ -14,6 +14,12 @@ struct Dynamics {
   /// Rates that depend on time are followed at least this far, and are taken to end as they are
   /// at `far_future`.
   double busy_until = 0;
+  /// These are only for periodic solutions, whose tables have the parameters that the events set
+  /// after the states.
+  model::Events events;
+  expr::Vector set_parameters;
+
+  bool has_jumps() const { return !targets_of(events).empty(); }
 };
 
 inline constexpr double far_future = 1e15;

@@ -6,6 +6,7 @@
 
 #include "solve/steady/periodic_state.hpp"
 #include "solve/steady/spectrum.hpp"
+#include "solve/steady/unit_period.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -17,26 +18,42 @@ using expr::Vector;
 constexpr double work_per_run = 5;
 constexpr double work_per_threshold = 6 * work_per_run;
 
+/// Adds what a jump of x does to its shares, and to the logarithm of its total.
+void add_jump(model::Event& event, const Vector& changes, const Vector& shares, Expr logarithm) {
+  const Vector after = shares + changes;
+  if (after == shares) return;
+  const Expr factor = std::accumulate(after.begin(), after.end(), Expr()) /
+                      std::accumulate(shares.begin(), shares.end(), Expr());
+  for (std::size_t i = 0; i < shares.size(); ++i)
+    event.assignments.push_back({shares[i], after[i] / factor});
+  event.assignments.push_back({logarithm, logarithm + log(factor)});
+}
+
 /// x is followed as its shares and the logarithm of its total, which neither overflow nor fall
 /// below the tolerance. The arguments are the parameters, the states, and the shares at the start.
 /// The probes are the shares at the end, and then that logarithm.
-Problem growth_problem(const Dynamics& dynamics, Expr period, const expr::SparseMatrix& matrix,
-                       int size) {
+Problem growth_problem(const Dynamics& forced, Expr period, const LinearSystem& linear) {
+  const Dynamics dynamics = with_parameters_as_states(forced);
+  const int size = linear.size;
   const Vector from = expr::symbols("from", dynamics.states.size() + size);
   const Vector shares = expr::symbols("share", size);
   const Expr logarithm = expr::symbol("#logarithm");
-  Vector rates(size);
-  for (const auto& [row, column, value] : matrix) rates[row] += value * shares[column];
+  const auto times_shares = [&](const expr::SparseMatrix& matrix) {
+    Vector product(size);
+    for (const auto& [row, column, value] : matrix) product[row] += value * shares[column];
+    return substitute(product, states_for_parameters(forced));
+  };
+  const Vector rates = times_shares(linear.matrix);
   const Expr growth = std::accumulate(rates.begin(), rates.end(), Expr()) /
                       std::accumulate(shares.begin(), shares.end(), Expr());
   // The logarithm starts from 1, so that its tolerance is that of a relative error in the total.
-  Problem problem{
-      .arguments = join(dynamics.parameters, from),
-      .states = join(join(dynamics.states, shares), {logarithm}),
-      .initial = join(from, {1}),
-      .rates = over_unit_period(join(join(dynamics.rates, rates - growth * shares), {growth}),
-                                dynamics.start, period),
-      .end = 1};
+  Problem problem{.arguments = join(dynamics.parameters, from),
+                  .states = join(join(dynamics.states, shares), {logarithm}),
+                  .initial = join(from, {1}),
+                  .rates = join(join(dynamics.rates, rates - growth * shares), {growth}),
+                  .events = dynamics.events};
+  for (std::size_t e = 0; e < problem.events.size(); ++e)
+    add_jump(problem.events[e], times_shares(linear.jumps[e]), shares, logarithm);
   // A slow state can take nearly all of the shares out of season, and the others must come back.
   model::Lineage& infected = problem.lineages.emplace_back();
   for (int i = 0; i < size; ++i)
@@ -44,7 +61,7 @@ Problem growth_problem(const Dynamics& dynamics, Expr period, const expr::Sparse
   infected.has_imports = true;  // Their rates are not linear, so they cannot be scaled.
   for (const Expr& x : join(shares, {logarithm - 1}))
     problem.probes.push_back({model::Probe::Kind::final, {}, x});
-  return problem;
+  return over_unit_period(problem, dynamics.start, period);
 }
 
 /// With weights as further arguments, and the logarithm of the weighted total as the one probe.
@@ -104,16 +121,17 @@ class SecantSearch {
 
 }  // namespace
 
-Floquet::Floquet(const Dynamics& dynamics, Expr period, const expr::SparseMatrix& matrix, int size,
+Floquet::Floquet(const Dynamics& dynamics, Expr period, const LinearSystem& linear,
                  const Effort& effort)
-    : size_(size),
-      columns_(growth_problem(dynamics, period, matrix, size), period_settings,
-               effort.times(work_per_threshold * size)),
+    : size_(linear.size),
+      columns_(growth_problem(dynamics, period, linear), period_settings,
+               effort.times(work_per_threshold * linear.size)),
       sensitivity_([=] {
         return ForwardSensitivity(
-            weighted_growth_problem(growth_problem(dynamics, period, matrix, size)),
-            static_cast<int>(dynamics.parameters.size() + dynamics.states.size()), period_settings,
-            effort.times(work_per_run));
+            weighted_growth_problem(growth_problem(dynamics, period, linear)),
+            static_cast<int>(dynamics.parameters.size() + dynamics.states.size() +
+                             dynamics.set_parameters.size()),
+            period_settings, effort.times(work_per_run));
       }) {}
 
 Floquet::Growth Floquet::operator()(const Table& arguments, const std::atomic<bool>* stop) const {

@@ -8,11 +8,17 @@
 
 namespace episweep::solve {
 
+struct LinearSystem {
+  int size;
+  expr::SparseMatrix matrix;
+  std::vector<expr::SparseMatrix> jumps;  ///< At each of the events, x grows by this times x.
+};
+
 /// For x' = A x, where A has no negative entry off its diagonal. It may depend on `t`, and on the
 /// parameters and states of a system that is at the start of a periodic solution.
 class Floquet {
  public:
-  Floquet(const Dynamics& dynamics, expr::Expr period, const expr::SparseMatrix& matrix, int size,
+  Floquet(const Dynamics& dynamics, expr::Expr period, const LinearSystem& linear,
           const Effort& effort);
 
   struct Growth {
@@ -20,7 +26,7 @@ class Floquet {
     Table left, right;         ///< Its eigenvectors.
   };
 
-  /// `arguments` are the parameters, then the states.
+  /// `arguments` are the parameters, then the states and the set parameters.
   Growth operator()(const Table& arguments, const std::atomic<bool>* stop) const;
   /// The derivatives of the exponent by the arguments.
   Table gradient(const Table& arguments, const Growth& growth, const std::atomic<bool>* stop) const;

@@ -4,6 +4,7 @@
 
 #include "solve/steady/conservation.hpp"
 #include "solve/steady/spectrum.hpp"
+#include "solve/steady/unit_period.hpp"
 
 namespace episweep::solve {
 namespace {
@@ -18,15 +19,16 @@ Problem shooting_problem(const Dynamics& dynamics, Expr period) {
   Problem problem{.arguments = join(dynamics.parameters, from),
                   .states = dynamics.states,
                   .initial = from,
-                  .rates = over_unit_period(dynamics.rates, dynamics.start, period),
-                  .end = 1};
-  const Conservation conservation = conserved_totals(dynamics.rates);
+                  .rates = dynamics.rates,
+                  .events = dynamics.events};
+  const Conservation conservation =
+      conserved_totals(with_jumps(dynamics.rates, dynamics.states, dynamics.events));
   const Vector changes = dynamics.states - from;
   Vector residuals = equilibrium_equations(conservation, from, dynamics.initial, changes);
   for (const int state : conservation.dependent) residuals[state] = -residuals[state];
   for (const Expr& x : join(residuals, changes))
     problem.probes.push_back({model::Probe::Kind::final, {}, x});
-  return problem;
+  return over_unit_period(problem, dynamics.start, period);
 }
 
 /// A direction in which nothing changes, as when births equal deaths, is left alone.
@@ -37,10 +39,6 @@ Eigen::FullPivLU<Eigen::MatrixXd> factors_of_slopes(const Eigen::MatrixXd& slope
 }
 
 }  // namespace
-
-Vector over_unit_period(const Vector& rates, double start, Expr period) {
-  return period * substitute(rates, {{expr::time(), start + period * expr::time()}});
-}
 
 PeriodicState::PeriodicState(const Dynamics& dynamics, Expr period, const Effort& effort)
     : parameters_(static_cast<int>(dynamics.parameters.size())),

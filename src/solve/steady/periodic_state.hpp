@@ -10,13 +10,10 @@ namespace episweep::solve {
 /// Tight enough for seven digits of a periodic R0.
 inline constexpr model::SolverSettings period_settings{.rtol = 1e-9, .atol = 1e-13};
 
-/// One period from `start` on, in a time that runs from 0 to 1, so that the period's length may be
-/// a parameter like any other.
-expr::Vector over_unit_period(const expr::Vector& rates, double start, expr::Expr period);
-
 /// Finds it by shooting: Newton's method on the states after one period less those before.
 class PeriodicState {
  public:
+  /// `dynamics` has no set parameters.
   PeriodicState(const Dynamics& dynamics, expr::Expr period, const Effort& effort);
 
   /// The states at the start of a period; NaN for a sample that has no stable periodic solution.

@@ -78,7 +78,10 @@ Floquet floquet_of(const model::Model& model, const model::NextGeneration& parts
     matrix.push_back({row, column, kappa_symbol() * value});
   for (const auto& [row, column, value] : matrices.v) matrix.push_back({row, column, -value});
   disease_free.parameters.push_back(kappa_symbol());
-  return {disease_free, *model.infection->period, matrix, static_cast<int>(parts.infected.size()),
+  return {disease_free,
+          *model.infection->period,
+          {static_cast<int>(parts.infected.size()), matrix,
+           parts.events.jumps_of(pick(state_symbols(model), parts.infected))},
           effort};
 }
 
@@ -86,7 +89,8 @@ class PeriodicR0 {
  public:
   PeriodicR0(const model::Model& model, const model::NextGeneration& parts,
              const Dynamics& disease_free, const Effort& effort)
-      : floquet_(floquet_of(model, parts, disease_free, effort)),
+      : states_(std::ssize(disease_free.states)),
+        floquet_(floquet_of(model, parts, disease_free, effort)),
         signs_(
             {disease_free.parameters, disease_free.states, {phase()}},
             {substitute(has_right_signs(parts.invasion),
@@ -100,8 +104,8 @@ class PeriodicR0 {
     Table arguments = beside(beside(parameters, Table::Ones(count, 1)), states);
     solve_for_threshold(floquet_, arguments, kappa, stop);
     for (int k = 0; k < phases; ++k) {
-      const Table are_right =
-          signs_(parameters, states, Table::Constant(count, 1, (k + 0.5) / phases));
+      const Table are_right = signs_(parameters, Table(states.leftCols(states_)),
+                                     Table::Constant(count, 1, (k + 0.5) / phases));
       arguments.col(kappa) = (are_right.array() == 0).select(NAN, arguments.col(kappa));
     }
     R0AtState result{arguments.col(kappa).cwiseInverse()};
@@ -120,6 +124,7 @@ class PeriodicR0 {
   static constexpr int phases = 64;
   static Expr phase() { return expr::symbol("#phase"); }
 
+  Eigen::Index states_;  ///< Without the set parameters.
   Floquet floquet_;
   jit::Function signs_;
 };

@@ -108,7 +108,8 @@ DiseaseFreeStates ReproductionNumber::disease_free(const Table& parameters) cons
       Table::Constant(parameters.rows(), std::ssize(parts_->model.states), NAN),
       std::vector(parameters.rows(), system.follows_shares)};
   result.states(Eigen::all, parts_->parts.infected).setZero();
-  result.states(Eigen::all, system.states) = found.states;
+  result.states(Eigen::all, system.states) = found.states.leftCols(std::ssize(system.states));
+  result.set_parameters = found.states.rightCols(std::ssize(system.dynamics.set_parameters));
   for (const int row : found.unbounded) result.are_shares[row] = true;
 
   for (const Lazy<DiseaseFreeState>* wider : {&parts_->all, &parts_->without_counters}) {
@@ -116,7 +117,7 @@ DiseaseFreeStates ReproductionNumber::disease_free(const Table& parameters) cons
     // A counter has no share.
     if ((*wider)->system().follows_shares) continue;
     const DiseaseFreeState::Found more = (**wider)(parameters, nullptr);
-    Table states = more.states;
+    Table states = more.states.leftCols(std::ssize((*wider)->system().states));
     states(more.unbounded, Eigen::all).setConstant(NAN);
     auto known = result.states(Eigen::all, (*wider)->system().states);
     known = Table(known.array().isNaN().select(states, known));

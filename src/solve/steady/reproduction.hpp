@@ -21,6 +21,8 @@ struct DiseaseFreeStates {
   Table states;
   /// For each row, whether they are the shares of a population whose size need not settle.
   std::vector<bool> are_shares;
+  /// At the start of a period, the parameters that events set and that R0 depends on.
+  Table set_parameters;
 };
 
 class ArrayR0;

@@ -91,7 +91,8 @@ void find_stability(const Eigen::MatrixXd& jacobian, const Rows& infected, bool 
 Eigen::VectorXd periodic_growth(const model::Model& model, double start,
                                 const model::NextGeneration& parts,
                                 const expr::SparseMatrix& jacobian, const Table& parameters,
-                                const Table& states, const jit::Target& target) {
+                                const Table& states, const Table& set_parameters,
+                                const jit::Target& target) {
   std::set<std::pair<int, int>> links;
   for (const expr::Entry& entry : jacobian) links.emplace(entry.row, entry.column);
   const DiseaseFreeSystem system(model, parts, Extent::for_r0, start);
@@ -117,8 +118,11 @@ Eigen::VectorXd periodic_growth(const model::Model& model, double start,
     dynamics.rates.emplace_back(0);
   }
   const Expr period = *model.infection->period;
-  const Floquet floquet(dynamics, period, block, static_cast<int>(involved.size()), {target});
-  return floquet(beside(parameters, states(Eigen::all, followed)), nullptr)
+  const Floquet floquet(dynamics, period,
+                        {static_cast<int>(involved.size()), block,
+                         parts.events.jumps_of(pick(state_symbols(model), involved))},
+                        {target});
+  return floquet(beside(beside(parameters, states(Eigen::all, followed)), set_parameters), nullptr)
       .exponent.cwiseQuotient(
           jit::Function({dynamics.parameters}, {period}, target, 1)(parameters));
 }
@@ -157,8 +161,8 @@ std::vector<ThresholdTest> test_threshold(double start, const ReproductionNumber
   for (int row = 0; row < parameters.rows(); ++row) tests[row].r0 = r0[row];
   if (model.infection->period && parts.depends_on_time) {
     // Rt passes 1 twice in every period, so its side at the start says nothing.
-    const Eigen::VectorXd growth =
-        periodic_growth(model, start, parts, jacobian, parameters, states, target);
+    const Eigen::VectorXd growth = periodic_growth(model, start, parts, jacobian, parameters,
+                                                   states, disease_free.set_parameters, target);
     for (int row = 0; row < parameters.rows(); ++row) {
       tests[row].growth = growth[row];
       if (growth[row] < 0) tests[row].against_infection = Stability::stable;
