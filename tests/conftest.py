@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from simulations import run_once
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("EPISWEEP_BUILD", ROOT / "build"))
@@ -43,3 +44,9 @@ def sweep(episweep, tmp_path):
     from sweeps import run_sweep  # noqa: PLC0415 (it needs this module's names)
 
     return partial(run_sweep, episweep, tmp_path)
+
+
+@pytest.fixture
+def simulate(episweep, tmp_path):
+    """Runs a study once with some settings, and gives a `simulations.Simulation`."""
+    return partial(run_once, episweep, tmp_path)

@@ -72,7 +72,7 @@ Findings check_events(const model::Model& model, const Vector& counted,
   bool sets_parameters = false;
   for (const model::Event& event : model.events) {
     if (states_are_counts(model)) check_signs_after(event, model, ranges, findings);
-    const Vector targets = targets_of({event});
+    const Vector targets = model::targets_of({event});
     sets_parameters |= std::ranges::any_of(
         targets, [&](const Expr& e) { return std::ranges::count(state_symbols(model), e) == 0; });
     if (std::ranges::find_first_of(targets, counted) == targets.end()) continue;

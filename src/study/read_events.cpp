@@ -37,6 +37,22 @@ void check_event_name(const Entry& entry) {
                    "write one such as [events.lockdown]");
 }
 
+/// Refuses a misspelt name, which would leave the intended event on. `entry` is the first of its
+/// name.
+void check_switching_off(Reading& reading, const Entry& entry) {
+  const Value* general = reading.document.find("events");
+  const bool is_written_off =
+      general != nullptr && general->find(entry.key) && !entry.place.source->is_override;
+  if (!entry.value.as<bool>() || is_written_off) return;
+  std::vector<std::string> names;
+  for (const Entry* other : all_event_entries(reading)) {
+    if (other->value.as<Table>()) names.push_back(other->key);
+  }
+  if (std::ranges::count(names, entry.key) > 0) return;
+  throw Diagnostic(entry.place, fmt::format("unknown event '{}'", entry.key),
+                   suggest(entry.key, names, "events"));
+}
+
 /// `changes` over `event`, key by key. A new kind of trigger takes the place of the old one.
 Value changed_event(Value event, const Value& changes) {
   if (!event.as<Table>() || !changes.as<Table>()) return changes;
@@ -69,6 +85,7 @@ void declare_events(Reading& reading) {
   for (const Entry* entry : all_event_entries(reading)) {
     if (std::ranges::count(events, entry->key, &Entry::key) > 0) continue;
     check_event_name(*entry);
+    check_switching_off(reading, *entry);
     if (events.size() == max_events)
       throw Diagnostic(entry->place, fmt::format("the limit is {} events", max_events));
     events.push_back({entry->key, entry->place, {false, entry->place}});
@@ -116,13 +133,6 @@ model::Events events_of_scenario(Reading& reading, const Value& scenario) {
   if (own == nullptr) return events;
   reading.each(*own, [&](const Entry& entry) {
     const Value& general = *reading.document.find("events")->find(entry.key);
-    if (general.as<bool>() && entry.value.as<bool>() && reading.diagnostics.clean() &&
-        std::ranges::none_of(all_event_entries(reading), [&](const Entry* other) {
-          return other->key == entry.key && other->value.as<Table>();
-        })) {
-      reading.diagnostics.warn({entry.place, fmt::format("there is no event '{}'", entry.key),
-                                "check its name against [events]"});
-    }
     *std::ranges::find(events, entry.key, &model::Event::name) =
         read_event(reading, {entry.key, entry.place, changed_event(general, entry.value)});
   });

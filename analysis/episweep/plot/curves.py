@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from episweep.controls import by_element, controls_in, trajectory_of
 from episweep.errors import InputError, unknown
+from episweep.plot.events import mark_events
 from episweep.plot.rows import QUANTILES
 from episweep.plot.series import Results, Series, series_of
 from episweep.plot.style import (
@@ -87,6 +88,9 @@ def trajectories(
     if names == ["Rt"] and has_rt(first.result) and ax.lines:
         threshold = ax.axhline(1, color=GREY, linewidth=0.9, linestyle=":")
         entries = [*(entry for entry in entries if entry[1]), (threshold, "threshold")]
+    colours = {one: line_style(place)["color"] for place, (one, _) in enumerate(curves)}
+    if marks := mark_events(ax, list(colours.items())):
+        entries = [*(entry for entry in entries if entry[1]), *marks]
     add_legend(ax, entries)
 
     arrays = [

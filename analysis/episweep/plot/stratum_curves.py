@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from episweep.errors import unknown
 from episweep.excerpt import excerpt, is_ordered
 from episweep.plot.curves import draw_curve, draw_runs, has_bands
+from episweep.plot.events import mark_events
 from episweep.plot.series import Series
 from episweep.plot.style import (
     label,
@@ -69,7 +70,9 @@ def trajectories_by_stratum(
         for ax, place in zip(axes, [] if by else places, strict=False):
             element = element_name(name, labels_at(labels, place))
             draw_curve(ax, Series(result, scenario, ""), element, style, is_alone)
+    drawn = [(Series(result, one, ""), line_style(i)["color"]) for i, one in enumerate(scenarios)]
     for ax in axes:
+        mark_events(ax, drawn)
         if not ax.lines:
             show_message(ax, "No run has succeeded.")
         elif 0 < ax.dataLim.y0 < ax.dataLim.y1 / 2:

@@ -57,7 +57,7 @@ std::optional<Problem> with_longer_queues(Problem problem) {
   problem.most_pending *= growth;
   double kept = 0;
   for (const model::Event& event : problem.events) {
-    if (event.keeps_trigger_values) kept += expr::width_of(targets_of({event}));
+    if (event.keeps_trigger_values) kept += expr::width_of(model::targets_of({event}));
   }
   if (problem.most_pending > most_pending_firings || kept * problem.most_pending > most_kept_values)
     return std::nullopt;

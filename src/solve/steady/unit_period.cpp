@@ -19,7 +19,7 @@ Vector phases_of(const Vector& times, double start, const Expr& period) {
     const Expr phase = (time - start) / period;
     const Expr wraps = !has_first && phase < 1 + edge_of_period;
     phases.push_back(
-        select(phase < 1 - edge_of_period, phase, select(wraps, max(phase - 1, 0), HUGE_VAL)));
+        select(phase < 1 - edge_of_period, phase, select(wraps, max(0, phase - 1), HUGE_VAL)));
   }
   return phases;
 }
@@ -27,7 +27,7 @@ Vector phases_of(const Vector& times, double start, const Expr& period) {
 /// As if it had always been going on, and always will.
 model::Repetition phases_of(const model::Repetition& every, double start, const Expr& period) {
   const Expr step = every.period / period, first = (every.from - start) / period;
-  return {step, max(first - step * floor((first + edge_of_period) / step), 0), 1 - edge_of_period};
+  return {step, max(0, first - step * floor((first + edge_of_period) / step)), 1 - edge_of_period};
 }
 
 }  // namespace
