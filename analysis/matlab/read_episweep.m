@@ -41,7 +41,7 @@ function result = read_episweep(path, only, samples)
 
   [result.status, result.axes.status] = read_array(file, 'status');
   names = datasets(path, '', {'steps', 'method', 'regrowth', 'inputs', 'outputs', 'trajectories', ...
-                              'bands', 'local', 'delsa', 'global', 'analysis'});
+                              'bands', 'local', 'delsa', 'global', 'analysis', 'event_times'});
   for name = wanted(path, names, cellstr(only))
     for axis = split_attribute(path, name{1}, 'axes', ' ')
       if isKey(file.sizes, axis{1}), continue; end

@@ -1,5 +1,5 @@
 # The peers are built as their users would for speed: for this very CPU, with all optimisations.
-foreach(peer odeint_rk4 odeint_ages cvode_curves cvode_groups fma_peak)
+foreach(peer odeint_rk4 odeint_ages cvode_curves cvode_groups cvode_lockdown fma_peak)
   add_executable(${peer} peers/${peer}.cpp)
   target_compile_options(${peer} PRIVATE -O3 -march=native -Wall -Wextra -ffp-contract=fast)
   target_compile_definitions(${peer} PRIVATE NDEBUG EIGEN_DONT_PARALLELIZE)
@@ -11,7 +11,7 @@ set(EPISWEEP_SUNDIALS "" CACHE PATH "The prefix of an optimised SUNDIALS 6, for 
 unset(CVODE_LIBRARY CACHE)  # The prefix may have changed.
 find_library(CVODE_LIBRARY sundials_cvode HINTS ${EPISWEEP_SUNDIALS} PATH_SUFFIXES lib lib64
              REQUIRED)
-foreach(peer cvode_curves cvode_groups)
+foreach(peer cvode_curves cvode_groups cvode_lockdown)
   target_link_libraries(${peer} PRIVATE ${CVODE_LIBRARY})
   if(EPISWEEP_SUNDIALS)
     target_include_directories(${peer} SYSTEM PRIVATE ${EPISWEEP_SUNDIALS}/include)

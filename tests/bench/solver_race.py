@@ -27,6 +27,7 @@ from solver_tools import (
 LADDER = [float(f"{10 ** (-k / 4):.1e}") for k in range(8, 49)]
 ATOL_PER_RTOL = 1e-3
 LIMIT = 1e-6
+DEFAULT_RTOL = 1e-6
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,17 @@ class Race:
     ) -> None:
         """Finds episweep's tolerance, and runs the whole design once to get the peers' inputs."""
         self.study, self.samples, self.datasets = study, samples, datasets
-        self.checked = min(checked, samples)
+        self.checked, self.limit = min(checked, samples), LIMIT
         first_rows(study, samples, self.checked)
         self.reference = np.array([reference(row) for row in stored_inputs()[: self.checked]])
         self.rtol, self.error = self.loosest("episweep", self.our_first_answers)
         self.time_ours()
         self.inputs = stored_inputs()
+
+    def keep_default_settings(self) -> None:
+        """Gives episweep its default tolerance, and the peers the error that it then has."""
+        self.rtol = DEFAULT_RTOL
+        self.error = self.limit = worst_error(self.our_first_answers(self.rtol), self.reference)
 
     def stored_answers(self) -> Array:
         return np.column_stack([stored(name, self.checked) for name in self.datasets])
@@ -89,13 +95,13 @@ class Race:
     def loosest(self, name: str, answers_at: Callable[[float], Array]) -> tuple[float, float]:
         for rtol in LADDER:
             error = worst_error(answers_at(rtol), self.reference)
-            if error <= LIMIT:
+            if error <= self.limit:
                 return rtol, error
         sys.exit(f"{name} is still off by {error:.1e} at the tightest tolerance")
 
     def time_ours(self) -> Cost:
         cost = sweep(self.study, self.samples, *tolerances(self.rtol), repeats=1)
-        require_agreement("episweep", worst_error(self.stored_answers(), self.reference), LIMIT)
+        require_agreement("episweep", worst_error(self.stored_answers(), self.reference), self.limit)
         return cost
 
     def share_of(self, other: Peer) -> Array:
@@ -104,7 +110,7 @@ class Race:
     def time_peer(self, other: Peer, rtol: float) -> Cost:
         samples = self.share_of(other)
         cost, answers = other.at(samples, rtol)
-        require_agreement(other.name, worst_error(answers[: self.checked], self.reference), LIMIT)
+        require_agreement(other.name, worst_error(answers[: self.checked], self.reference), self.limit)
         if not np.isfinite(answers).all():
             sys.exit(f"{other.name}: some runs failed")
         return Cost(cost.seconds * self.samples / len(samples), cost.megabytes, cost.printed)
