@@ -4,6 +4,7 @@
 #include "expr/print.hpp"
 #include "model/written_out.hpp"
 #include "study/io/flow_sides.hpp"
+#include "study/read_events.hpp"
 #include "study/strata/arrays.hpp"
 #include "study/strata/contraction.hpp"
 
@@ -190,8 +191,8 @@ void read_dynamics(Reading& reading) {
     });
   }
   for (std::size_t i = 0; all_placed && i < moves.size(); ++i) {
-    if (moves[i]) continue;
     const std::string& name = model.states[i].name;
+    if (moves[i] || is_set_by_event(reading, name)) continue;
     reading.diagnostics.error(
         {reading.names.find(name)->place,
          fmt::format("state '{}' has no equation and no flow", name),

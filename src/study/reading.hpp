@@ -56,6 +56,8 @@ void read_dynamics(Reading& reading);
 void read_infection(Reading& reading);
 /// [time] and [solver].
 void read_integration(Reading& reading);
+/// [events].
+void read_events(Reading& reading);
 /// Replaces the `path` of a design with the columns of its file, as the `values` of [inputs].
 void fold_design_file(Reading& reading);
 /// [inputs] and [design].
@@ -72,6 +74,8 @@ void read_scenarios(Reading& reading);
 void check_series_limits(Reading& reading);
 /// Completes the infected states of every scenario, and warns where its R0 may mislead.
 void review_infection(Reading& reading);
+/// The part of that which is about the events of one scenario's model.
+void review_events(Reading& reading, const model::Model& model);
 
 /// Throws a `Diagnostic` if it has more elements than there is `room` for.
 Meaning& declare_variable(Reading& reading, const Variable& variable, Kind kind, int index,

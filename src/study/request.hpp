@@ -16,10 +16,14 @@ struct Request {
   bool by_inputs_only = false;            ///< and whether the other parameters can be skipped.
   /// If set, it gives a scenario's model with other outputs than the study's.
   std::function<model::Model(const Scenario&)> with_outputs;
+  int logged_firings = 0;  ///< How many of each event's firings are reported.
 };
 
 /// Every scenario's outputs, and nothing else.
 Request request_for_outputs(const Study& study);
+
+/// For how many of each event's firings a result file has the times. They go with the trajectories.
+int stored_firings(const Study& study);
 
 /// All that the study says to store in a result file.
 Request request_for_file(const Study& study);

@@ -8,6 +8,7 @@
 #include "study/io/dates.hpp"
 #include "study/io/inheritance.hpp"
 #include "study/io/text.hpp"
+#include "study/read_events.hpp"
 #include "study/reading.hpp"
 #include "study/strata/keys.hpp"
 
@@ -19,7 +20,7 @@ void check_top_level(Reading& reading) {
       "name",       "description", "doi",       "time_unit",  "model",     "states",
       "parameters", "definitions", "flows",     "equations",  "r0",        "inputs",
       "design",     "time",        "solver",    "outputs",    "scenarios", "store",
-      "analysis",   "controls",    "objective", "dimensions", "data",      "series"};
+      "analysis",   "controls",    "objective", "dimensions", "data", "series", "events"};
   bool has_stray_table = false;
   for (const Entry& entry : table_of(reading.document)) {
     if (std::ranges::count(known, entry.key) > 0) continue;
@@ -86,7 +87,7 @@ void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
   check_additions(reading, "parameters");
   check_additions(reading, "definitions");
   check_additions(reading, "data");
-  if (reading.study.model.states.empty() && reading.study.model.outputs.empty() &&
+  if (!can_run(reading.study.model) && reading.study.model.outputs.empty() &&
       !reading.study.objective) {
     throw Diagnostic({source}, "there is nothing to compute",
                      "add [states] and their equations, or [outputs], or model = \"...\"");
@@ -114,6 +115,7 @@ void read_tables(Reading& reading) {
   if (reading.study.calendar && reading.study.time_unit.empty()) reading.study.time_unit = "day";
   read_dimensions(reading);
   declare_names(reading);
+  declare_events(reading);
   fold_data_files(reading);
   fold_series_files(reading);
   read_data(reading);
@@ -121,6 +123,7 @@ void read_tables(Reading& reading) {
   read_dynamics(reading);
   read_infection(reading);
   read_integration(reading);
+  read_events(reading);
   fold_design_file(reading);
   read_design(reading);
   read_outputs(reading);

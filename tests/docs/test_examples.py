@@ -52,6 +52,7 @@ def run_session(text):
         "docs/strata.md",
         "docs/series.md",
         "docs/tutorial-dates.md",
+        "docs/events.md",
         "docs/analysis.md",
     ],
 )
