@@ -1,0 +1,1 @@
+episweep_layer(calibrate 4 USES minimize solve study)
