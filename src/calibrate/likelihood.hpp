@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <map>
 #include <memory>
 
 #include "solve/engine.hpp"
@@ -15,6 +16,16 @@ struct LikelihoodOptions {
   std::int64_t expected_runs = 1;
   std::optional<model::SolverSettings> solver;  ///< By default the study's.
   jit::Target target = jit::find_target();
+  /// The parameter that each column of the inputs sets; by default the design's.
+  std::optional<std::vector<int>> inputs;
+  bool by_all_parameters = false;  ///< Whether `by_scenario` is wanted for more than the inputs.
+  bool pointwise = false;
+};
+
+/// For one table, with a column for each observation. The row of a run that failed is NaN.
+struct Pointwise {
+  std::vector<solve::RowTable> arguments;  ///< Of the table's distribution.
+  solve::RowTable log_likelihood;
 };
 
 struct LogLikelihoods {
@@ -24,6 +35,9 @@ struct LogLikelihoods {
   /// A column for each input, if asked for. It is of no use where the value is not finite.
   Eigen::MatrixXd gradients;
   std::vector<Status> statuses;  ///< `ok` also where the run merely cannot produce the data.
+  /// The gradient of each observed scenario's part, with a column for each parameter.
+  std::map<int, solve::Table> by_scenario;
+  std::vector<Pointwise> pointwise;  ///< For each table, if asked for.
 };
 
 class Likelihood {
@@ -35,9 +49,9 @@ class Likelihood {
 
   /// Runs each row of `inputs`, which has a column for each of the design's, on the calling thread.
   /// Threads may call at once. A row's bits do not depend on the other rows. Once `stop` is set,
-  /// the call soon throws `Stopped`.
+  /// the call soon throws `Stopped`. `tightness` is as for `solve::Engine::run`.
   LogLikelihoods operator()(const Eigen::MatrixXd& inputs,
-                            const std::atomic<bool>* stop = nullptr) const;
+                            const std::atomic<bool>* stop = nullptr, double tightness = 1) const;
 
   /// A number of rows for one call that keeps the lanes busy and the memory small.
   int preferred_rows() const;
@@ -46,6 +60,9 @@ class Likelihood {
   struct Parts;
   std::unique_ptr<const Parts> parts_;
 };
+
+/// What the engine of `scenario` needs for the output `log_likelihood`, which is NaN if a run failed.
+solve::GivenLogLikelihood as_output(const study::Study& study, const LogLikelihoods& found, int scenario);
 
 /// Why no row of `inputs` has a finite likelihood, as a message for the user. It names the
 /// observation that most of them cannot produce, with its file and row, or says how the runs failed.

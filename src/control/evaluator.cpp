@@ -14,6 +14,7 @@ solve::EngineOptions engine_options_for(const study::Study& study, const Formula
   const std::int64_t calls = with_gradients ? usual_gradient_calls : usual_value_calls;
   return {.time = needs_time ? study.time : std::nullopt,
           .solver = tight_solver(study),
+          .saved_times = study.saved_times,
           .differentiated = solve::first_rows(with_gradients ? std::ssize(model.outputs) : 0),
           .with_respect_to = problem.parameters,
           .target = target,

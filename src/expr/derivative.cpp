@@ -61,6 +61,7 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::data:
     case Op::matrix:
     case Op::greatest:
+    case Op::incidence:
     case Op::rough_pow: break;  // Leaves have no operand, and step control is never differentiated.
   }
   unreachable();

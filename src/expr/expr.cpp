@@ -136,6 +136,7 @@ double compute(Op op, double a, double b, double c) {
     case Op::equal: return a == b;
     case Op::logical_and: return a != 0 && b != 0;
     case Op::logical_or: return a != 0 || b != 0;
+    case Op::incidence: return 0;  // The only time that stands for `t` outside a run is its start.
     case Op::select: return a != 0 ? b : c;
     case Op::data:
     case Op::matrix:

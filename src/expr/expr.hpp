@@ -23,14 +23,14 @@ enum class Op : std::uint8_t {
   add, sub, mul, div, pow, rough_pow, min, max,
   less, less_equal, equal, logical_and, logical_or,
   element, total, greatest, matrix_product,
-  select,
+  incidence, select,
 };
 // clang-format on
 
 constexpr int arity(Op op) {
   if (op <= Op::matrix) return 0;
   if (op < Op::add) return 1;
-  return op == Op::select ? 3 : 2;
+  return op >= Op::incidence ? 3 : 2;
 }
 
 /// Whether the result is a truth value, which is 1 or 0. As an operand, anything but 0 is true.

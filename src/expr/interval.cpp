@@ -79,6 +79,7 @@ class IntervalRules {
       case Op::logical_and:
       case Op::logical_or: return Ends::decides_conditions ? condition(op, a, b) : I{0, 1};
       case Op::select: return branch(a, b, c);
+      case Op::incidence: return I{};
       case Op::constant:
       case Op::symbol:
       case Op::data:

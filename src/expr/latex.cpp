@@ -41,7 +41,7 @@ Piece latex_constant(double value) {
 }
 
 std::string latex_function(Op op) {
-  const std::string_view name = function_of(op).name;
+  const std::string_view name = op == Op::incidence ? "incidence" : function_of(op).name;
   EPISWEEP_ASSERT(!name.empty());
   constexpr std::array with_command{"exp", "log", "min", "max", "sin", "cos", "tan", "tanh"};
   return std::ranges::count(with_command, name) > 0 ? fmt::format("\\{}", name)

@@ -122,6 +122,7 @@ LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& ope
     case Op::element:
     case Op::total:
     case Op::greatest:
+    case Op::incidence:
     case Op::matrix_product: break;
   }
   unreachable();

@@ -29,6 +29,7 @@ Vector probes_from_a_run(const Model& model) {
 
 Expr r0_symbol() { return expr::symbol("#R0"); }
 Expr rt_symbol() { return expr::symbol("#Rt"); }
+Expr log_likelihood_symbol() { return expr::symbol("#log_likelihood"); }
 
 Expr add_probe(Model& model, Probe::Kind kind, Expr x, Expr argument, int size) {
   for (const Probe& probe : model.probes) {

@@ -73,7 +73,9 @@ struct Infection {
 struct Probe {
   // clang-format off
   enum class Kind {
-    peak, peak_time, trough, final, at, integral, first_above, last_above, steady, critical
+    peak, peak_time, trough, final, at, integral, first_above, last_above, steady, critical,
+    sum,  ///< Over the saved times at which `argument` holds. Both may use the data of that time.
+    log_likelihood  ///< It comes from runs of its own, so the engine is given its value.
   };
   // clang-format on
   Kind kind;
@@ -104,6 +106,8 @@ struct Model {
 Expr r0_symbol();
 /// The effective reproduction number, which may stand beside states in probes and trajectories.
 Expr rt_symbol();
+/// That of the probe of this kind.
+Expr log_likelihood_symbol();
 
 /// The symbol that stands for this function of a run. The probe is added unless it is there.
 Expr add_probe(Model& model, Probe::Kind kind, Expr x, Expr argument = {}, int size = 1);

@@ -49,6 +49,10 @@ class ModelWriter {
         scalar_.definitions.push_back({element_name(model_, name, shape, i++), formula});
     }
     for (const Probe& probe : model_.probes) {
+      if (probe.kind == Probe::Kind::log_likelihood) {
+        scalar_.probes.push_back(probe);
+        continue;
+      }
       const int size = probe.symbol.size();
       const Vector x = elements(probe.x, size), arguments = elements(probe.argument, size);
       for (int i = 0; i < size; ++i) {

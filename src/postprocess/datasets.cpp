@@ -1,4 +1,5 @@
 #include "postprocess/estimator.hpp"
+#include "postprocess/predictions.hpp"
 #include "postprocess/ranking.hpp"
 #include "postprocess/statistics.hpp"
 #include "study/stored_arrays.hpp"
@@ -105,7 +106,7 @@ void add_accuracy(std::vector<store::Dataset>& datasets, const std::string& outp
 }  // namespace
 
 std::vector<store::Dataset> statistics_datasets(const study::Study& study) {
-  std::vector<store::Dataset> datasets;
+  std::vector<store::Dataset> datasets = observation_datasets(study);
   // A model's dimensions come last.
   const auto add = [&](const model::Shape& shape, const auto& add_datasets) {
     const std::size_t first = datasets.size();

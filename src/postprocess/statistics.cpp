@@ -6,6 +6,7 @@
 
 #include "episweep/error.hpp"
 #include "postprocess/estimator.hpp"
+#include "postprocess/predictions.hpp"
 #include "postprocess/ranking.hpp"
 #include "postprocess/runs.hpp"
 #include "solve/engine.hpp"
@@ -166,6 +167,7 @@ void write_statistics(const study::Study& study, store::File& file, const Worker
     for (int scenario = 0; scenario < std::ssize(study.scenarios); ++scenario) {
       for (const std::string& name : study.trajectories) write_bands(file, name, scenario, workers);
     }
+    write_observations(study, file, workers);
     const NumericalErrors errors = find_errors();
     if (has_indices(study)) write_indices(study, errors, file, workers);
 

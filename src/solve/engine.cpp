@@ -59,8 +59,12 @@ struct Engine::Parts {
         rows(rows_that_fit(model, options)),
         needs_trajectory(need_trajectories(model)) {
     const expr::Set needing = dependents(output_values(model), {model::r0_symbol()});
-    for (const model::Named& output : model.outputs)
+    for (const model::Named& output : model.outputs) {
+      if (output.value == model::log_likelihood_symbol()) needs_trajectory[needs_r0.size()] = false;
       needs_r0.push_back(needing.contains(output.value));
+    }
+    const Vector all = quantities_of(model);
+    log_likelihood = std::ranges::find(all, model::log_likelihood_symbol()) - all.begin();
   }
 
   Eigen::Index parameters;
@@ -71,6 +75,7 @@ struct Engine::Parts {
   int rows;
   std::vector<bool> needs_trajectory;
   std::vector<bool> needs_r0;
+  Eigen::Index log_likelihood;  ///< Its place among the quantities.
 };
 
 Engine::Engine(const model::Model& model, const EngineOptions& options)
@@ -85,10 +90,14 @@ double Engine::operations_per_step() const { return parts_->plan.operations_per_
 int Engine::preferred_rows() const { return parts_->rows; }
 
 RunResults Engine::run(const Table& parameters, const std::atomic<bool>* stop,
-                       double tightness) const {
+                       double tightness, const GivenLogLikelihood* given) const {
   EPISWEEP_ASSERT(parameters.cols() == parts_->parameters);
   EvaluationContext context(parameters, parts_->quantities, stop);
   context.tightness = tightness;
+  if (given != nullptr && parts_->log_likelihood < context.values.cols()) {
+    context.values.col(parts_->log_likelihood) = given->values;
+    context.gradients.at(parts_->log_likelihood - parameters.cols()) = given->gradient;
+  }
   for (const EvaluationStage& stage : parts_->plan.stages) {
     throw_if_stopped(stop);
     stage(context);

@@ -18,7 +18,9 @@ struct EngineOptions {
   std::optional<model::TimeSpan> time;  ///< Without it nothing is integrated.
   model::SolverSettings solver;
   std::vector<model::Named> trajectories;  ///< Of states, `t` and parameters.
-  std::vector<double> saved_times;         ///< Rising, and within `time`.
+  std::vector<double> saved_times;         ///< Never falling, and within `time`.
+  SavedTimeData data;
+  bool with_r0 = true;  ///< If not, R0 is NaN, and its absence is no failure.
   std::vector<int> differentiated;         ///< Indices of the outputs whose gradients are wanted.
   /// Indices of the parameters that those gradients are needed for; all if not given.
   std::optional<std::vector<int>> with_respect_to;
@@ -39,6 +41,12 @@ struct RunResults {
   std::vector<Table> gradients;
 };
 
+/// The value of the probe of this kind in each run, and its gradient if that is needed.
+struct GivenLogLikelihood {
+  Eigen::VectorXd values;
+  Table gradient;
+};
+
 class Engine {
  public:
   /// The parameters' stated values play no part, so scenarios that differ in numbers alone can
@@ -52,7 +60,7 @@ class Engine {
   /// Once `stop` is set, the call soon throws `Stopped`.
   /// Both tolerances are multiplied by `tightness`. Unless that is 1, the gradients are of no use.
   RunResults run(const Table& parameters, const std::atomic<bool>* stop = nullptr,
-                 double tightness = 1) const;
+                 double tightness = 1, const GivenLogLikelihood* given = nullptr) const;
 
   /// A number of rows for `run` that keeps the lanes busy and the memory small.
   int preferred_rows() const;

@@ -42,8 +42,9 @@ class Planner {
   /// `at(S, peak_time(I))`, waits for the next.
   Plan plan() {
     std::vector<EvaluationStage> stages;
-    if (model_.infection) stages.push_back(reproduction_stage());
+    if (model_.infection && options_.with_r0) stages.push_back(reproduction_stage());
     std::vector<Probe> waiting = model_.probes;
+    std::erase_if(waiting, [](const Probe& p) { return p.kind == Probe::Kind::log_likelihood; });
     for (Probe& probe : waiting) probe.x = with_rt({probe.x}).front();
     for (bool first = true; first || !waiting.empty(); first = false) {
       Vector unknown;
@@ -106,7 +107,9 @@ class Planner {
             .end = time_.end,
             .counts = states_are_counts(model_),
             .lineages = lineages_,
-            .probes = probes};
+            .probes = probes,
+ .saved_times = options_.saved_times,
+ .data = options_.data};
   }
 
   EvaluationStage reproduction_stage() {
@@ -180,7 +183,6 @@ class Planner {
     if (first) {
       for (const model::Named& trajectory : options_.trajectories)
         run.saved.push_back({with_rt({trajectory.value}), size_of(model_, trajectory.shape)});
-      run.saved_times = options_.saved_times;
     }
     const auto integrator = std::make_shared<Integrator>(run, options_.solver, effort_);
     if (first) operations_per_step_ = integrator->operations_per_step();

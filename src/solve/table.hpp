@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <vector>
 
+#include "expr/expr.hpp"
 #include "jit/target.hpp"
 
 namespace episweep::solve {
@@ -11,6 +12,12 @@ namespace episweep::solve {
 using Table = Eigen::MatrixXd;
 using RowTable = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using Rows = std::vector<int>;
+
+/// Numbers that all runs share, with a row for each saved time.
+struct SavedTimeData {
+  expr::Vector columns;      ///< The symbols that stand for the row, which may be arrays.
+  std::vector<double> rows;  ///< One after the other.
+};
 
 /// What code is compiled for: a CPU, and about so many runs.
 struct Effort {

@@ -33,5 +33,8 @@ inline constexpr std::int64_t max_saved_times = 1'000'000;
 inline constexpr std::int64_t max_run_steps = 1'000'000'000;
 /// So that the study's text, which holds them all, stays within `max_file_bytes`.
 inline constexpr std::size_t max_design_cells = 2'400'000;
+/// The same for one table of observations: its times, by its strata, by its columns.
+inline constexpr std::size_t max_observed_cells = 2'400'000;
+inline constexpr std::size_t max_observed_tables = 1'000;
 
 }  // namespace episweep::study

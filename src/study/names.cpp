@@ -148,7 +148,9 @@ Resolver Names::in_fixed(std::string_view what, std::string_view own) {
 }
 
 bool Names::has_state(Expr e) const {
-  return std::ranges::any_of(expr::symbols_of({e}), [&](Expr s) { return states_.contains(s); });
+  return std::ranges::any_of(expr::nodes_of({e}), [&](const Expr& node) {
+    return states_.contains(node) || node.op() == expr::Op::incidence;
+  });
 }
 
 void check_element_dataset(std::string_view name, const Place& place) {

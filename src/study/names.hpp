@@ -21,6 +21,7 @@ struct Meaning {
   bool used = false;
   model::Shape shape;
   std::shared_ptr<const DataValues> sparse;  ///< For sparse data, in the place of `value`.
+  bool has_incidence = false;
 };
 
 /// What a name in an expression means. It throws `expr::ParseError` for one that is not allowed.

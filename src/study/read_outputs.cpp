@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "expr/incidence.hpp"
 #include "expr/write_out.hpp"
+#include "model/incidence.hpp"
 #include "study/reading.hpp"
 #include "study/strata/arrays.hpp"
 
@@ -49,8 +51,13 @@ class OutputParser {
       : reading_(reading), formula_(formula), value_(value), is_mean_(is_mean) {}
 
   Expr parse() {
+    formula_.allow_incidence();
     const Expr e = formula_.parse(value_, std::bind_front(&OutputParser::name, this),
                                   std::bind_front(&OutputParser::call, this));
+    if (has_incidence(e)) {
+      throw Diagnostic(value_.place, "an incidence changes during a run, but one number is needed here",
+                       "put it within final(...), peak(...) or at(..., time)");
+    }
     if (unreduced_.empty()) return e;
     const auto& [word, span] = unreduced_.front();
     throw Diagnostic(
@@ -100,7 +107,8 @@ class OutputParser {
     check_changes(function, x);
     if (takes_two) check_second(function, second);
     const Expr probe = space.element(
-        add_probe(reading_.study.model, function.kind, x.value, second.value, size), indices);
+        function_of_run(reading_.study.model, reading_.study.time.value_or(model::TimeSpan{}),
+        function.kind, x.value, second.value, size), indices);
     formula_.note_use(probe, both);
     return probe;
   }
@@ -200,6 +208,21 @@ void declare_r0(Reading& reading) {
   reading.study.model.outputs.push_back({"R0", model::r0_symbol()});
 }
 
+/// An output of the study's own with this name takes its place.
+void declare_log_likelihood(Reading& reading) {
+  const Value* table = reading.document.find("observations");
+  const Meaning* own = reading.names.find("log_likelihood");
+  if (reading.study.observations.empty() || (own != nullptr && own->kind == Kind::output)) return;
+  model::Model& model = reading.study.model;
+  const Expr symbol = model::log_likelihood_symbol();
+  if (own == nullptr) {
+    reading.names.declare("log_likelihood", table->place, Kind::output, std::ssize(model.outputs))
+        .value = symbol;
+  }
+  model.probes.push_back({ProbeKind::log_likelihood, symbol});
+  model.outputs.push_back({"log_likelihood", symbol});
+}
+
 Parse parse_output(Reading& reading, bool is_mean) {
   return [&reading, is_mean](IndexedFormula& formula, const Value& value) {
     return OutputParser(reading, formula, value, is_mean).parse();
@@ -214,9 +237,12 @@ Expr at_start(const Reading& reading, const Expr& e) {
 }  // namespace
 
 Expr mean_expression(Reading& reading, const Value& value) {
-  return expr::written_out(
-             {at_start(reading, read_scalar(reading, value, parse_output(reading, true)))})
-      .front();
+  const Expr e = at_start(reading, read_scalar(reading, value, parse_output(reading, true)));
+  if (depends_on(e, {model::log_likelihood_symbol()})) {
+    throw Diagnostic(value.place, "controls cannot be chosen by the log-likelihood",
+                     "make them [inputs], and use 'episweep fit'");
+  }
+  return expr::written_out({e}).front();
 }
 
 void read_outputs(Reading& reading) {
@@ -238,6 +264,7 @@ void read_outputs(Reading& reading) {
     });
   }
   if (!is_declared) reading.diagnostics.stop_unless_clean();
+  declare_log_likelihood(reading);
   if (model.infection) reading.names.declare_rt(reading.document.find("r0")->place);
 
   for (const int i : dependency_order(variables, reading.diagnostics)) {

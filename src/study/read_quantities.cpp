@@ -1,6 +1,7 @@
 // [states], [parameters] and [definitions].
 #include <fmt/core.h>
 
+#include "expr/incidence.hpp"
 #include "study/strata/arrays.hpp"
 #include "support/format.hpp"
 
@@ -45,11 +46,15 @@ void read_parameter(Reading& reading, const Variable& variable) {
 
 void read_definitions(Reading& reading) {
   const std::vector<Variable> variables = variables_in(reading.entries("definitions"));
+  bool may_have_incidence = false;  // Spares other studies a walk through every definition.
+  for (const Entry& entry : reading.entries("definitions"))
+    may_have_incidence |= write_value(entry.value).find("incidence") != std::string::npos;
   for (const int i : dependency_order(variables, reading.diagnostics)) {
     reading.diagnostics.attempt([&] {
       Meaning& meaning = *reading.names.find(variables[i].name);
       meaning.value =
-          read_array(reading, variables[i], meaning, parse_with(reading.names.in_rates())).value;
+          read_array(reading, variables[i], meaning, parse_observable(reading.names)).value;
+      meaning.has_incidence = may_have_incidence && has_incidence(meaning.value);
       reading.study.model.definitions[i].value = meaning.value;
     });
   }

@@ -115,6 +115,8 @@ Scenario make_scenario(Reading& reading, const std::string& name, const Changes&
   scenario.trajectories = reading.stored;
   for (model::Named& stored : scenario.trajectories)
     stored.value = substitute(stored.value, expressions);
+  for (const expr::Vector& arguments : reading.observed)
+    scenario.observed.push_back(substitute(arguments, expressions));
   return scenario;
 }
 

@@ -198,11 +198,17 @@ void read_integration(Reading& reading) {
 
 void read_results(Reading& reading) {
   Study& study = reading.study;
-  const Value* store = reading.section("store", {"trajectories"});
+  const Value* store = reading.section("store", {"trajectories", "predictions"});
   reading.diagnostics.attempt([&] {
     reading.stored = read_trajectories(reading, store ? store->find("trajectories") : nullptr);
     for (const model::Named& stored : reading.stored) study.trajectories.push_back(stored.name);
   });
+  // Predictions are as large as trajectories, so a study that stores none of those gets none.
+  const Value* listed = store != nullptr ? store->find("trajectories") : nullptr;
+  study.stores_predictions = listed == nullptr || !study.trajectories.empty() ||
+                             name_of(study.design.method) == "posterior";
+  reading.optional(store, "predictions",
+                   [&](const Value& v) { study.stores_predictions = truth_of(v); });
   const Value* table = reading.section("analysis", {"local", "over_time", "samples"});
   reading.diagnostics.attempt(
       [&] { study.analysis.local = read_local(reading, table ? table->find("local") : nullptr); });

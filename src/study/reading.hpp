@@ -18,6 +18,8 @@ struct Reading {
   Study study;
   /// `study.trajectories`, before any scenario.
   std::vector<model::Named> stored;
+  /// The same for `Scenario::observed`.
+  std::vector<expr::Vector> observed;
   /// What a scenario puts in the place of some of `[data]`, when the study is read again for it.
   std::map<std::string, Meaning> changed_data;
 
@@ -57,6 +59,8 @@ void read_integration(Reading& reading);
 void fold_design_file(Reading& reading);
 /// [inputs] and [design].
 void read_design(Reading& reading);
+/// [observations]. It replaces each table's file with what that holds.
+void read_observations(Reading& reading);
 /// [outputs].
 void read_outputs(Reading& reading);
 /// [store] and [analysis].
@@ -67,6 +71,8 @@ void read_control(Reading& reading);
 void read_scenarios(Reading& reading);
 /// Completes the infected states of every scenario, and warns where its R0 may mislead.
 void review_infection(Reading& reading);
+/// Refuses observations that no value of the inputs could produce, and warns of running totals.
+void review_observations(Reading& reading);
 
 /// Throws a `Diagnostic` if it has more elements than there is `room` for.
 Meaning& declare_variable(Reading& reading, const Variable& variable, Kind kind, int index,

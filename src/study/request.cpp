@@ -21,6 +21,7 @@ Request request_for_file(const Study& study) {
   Request request = request_for_outputs(study);
   request.trajectories = study.trajectories;
   request.differentiated = study.analysis.local;
+  request.predictions = study.stores_predictions && !study.observations.empty();
   return request;
 }
 

@@ -14,6 +14,7 @@ struct Request {
   std::vector<std::string> trajectories;  ///< As `trajectory_of` takes them.
   std::vector<int> differentiated;        ///< The outputs whose gradients are wanted,
   bool by_inputs_only = false;            ///< and whether the other parameters can be skipped.
+  bool predictions = false;  ///< Whether a block is to hold what it predicts for each observation.
   /// If set, it gives a scenario's model with other outputs than the study's.
   std::function<model::Model(const Scenario&)> with_outputs;
 };

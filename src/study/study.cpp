@@ -19,7 +19,7 @@ void check_top_level(Reading& reading) {
       "name",       "description", "doi",       "time_unit",  "model",     "states",
       "parameters", "definitions", "flows",     "equations",  "r0",        "inputs",
       "design",     "time",        "solver",    "outputs",    "scenarios", "store",
-      "analysis",   "controls",    "objective", "dimensions", "data"};
+      "analysis",   "controls",    "objective", "dimensions", "data", "observations"};
   bool has_stray_table = false;
   for (const Entry& entry : table_of(reading.document)) {
     if (std::ranges::count(known, entry.key) > 0) continue;
@@ -83,6 +83,7 @@ void read_all(Reading& reading, const std::shared_ptr<const Source>& source) {
   if (!reading.diagnostics.clean()) return;
 
   review_infection(reading);
+  review_observations(reading);
   check_additions(reading, "parameters");
   check_additions(reading, "definitions");
   check_additions(reading, "data");
@@ -122,6 +123,7 @@ void read_tables(Reading& reading) {
   read_integration(reading);
   fold_design_file(reading);
   read_design(reading);
+  read_observations(reading);
   read_outputs(reading);
   read_results(reading);
   read_control(reading);

@@ -7,6 +7,7 @@
 #include "model/settings.hpp"
 #include "sample/design.hpp"
 #include "study/control.hpp"
+#include "study/observations.hpp"
 #include "support/calendar.hpp"
 
 namespace episweep::study {
@@ -26,6 +27,8 @@ struct Scenario {
   expr::Substitution changes;
   /// As outputs of this model: the objective, then the value and the limit of each constraint.
   std::vector<model::Named> goals;
+  /// For each of `Study::observations`, the arguments of its distribution in this model.
+  std::vector<expr::Vector> observed;
 };
 
 struct Analysis {
@@ -62,6 +65,9 @@ struct Study {
   model::SolverSettings solver;
   std::vector<std::string> trajectories;  ///< The states and definitions to store.
   Analysis analysis;
+
+  std::vector<Observations> observations;
+  bool stores_predictions = true;  ///< Whether a result file has each sample's, for them.
 
   std::vector<Control> controls;
   std::optional<Objective> objective;

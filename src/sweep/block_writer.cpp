@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "postprocess/predictions.hpp"
 #include "study/stored_arrays.hpp"
 #include "sweep/contents.hpp"
 
@@ -75,6 +76,28 @@ solve::RowTable interleaved(std::vector<solve::RowTable> tables) {
   return all;
 }
 
+void write_predictions(const study::Study& study, store::File& file, Range rows, Block& block) {
+  for (int index = 0; index < std::ssize(block.pointwise); ++index) {
+    const study::Observations& table = study.observations[index];
+    auto& [arguments, log_likelihood] = block.pointwise[index];
+    solve::RowTable predicted(log_likelihood.rows(), log_likelihood.cols());
+    for (Eigen::Index row = 0; row < predicted.rows(); ++row) {
+      sample::ObservationDraws draws({study.design.seed, sample::Use::prediction, index, block.samples.first + row});
+      for (Eigen::Index i = 0; i < predicted.cols(); ++i) {
+        sample::ObservationArguments own{};
+        for (std::size_t k = 0; k < arguments.size(); ++k) own[k] = arguments[k](row, i);
+        predicted(row, i) = draws.draw(table.model, own);
+      }
+    }
+    const auto write = [&](const std::string& name, solve::RowTable& values) {
+      write_numbers(file, postprocess::observed_path(table, name), {rows}, values);
+    };
+    for (int k = 0; const std::string& name : argument_names(table.model)) write(name, arguments[k++]);
+    write("predicted", predicted);
+    write("log_likelihood", log_likelihood);
+  }
+}
+
 }  // namespace
 
 BlockWriter::BlockWriter(const study::Study& study, store::File& file)
@@ -103,6 +126,7 @@ std::vector<std::uint8_t> BlockWriter::write(Block block) const {
   for (const model::Array& input : inputs_) {
     write_numbers(file_, "inputs/" + input.name, {rows}, columns_of(block.inputs, input));
   }
+  write_predictions(study_, file_, rows, block);
   std::vector<std::uint8_t> statuses;
   for (int scenario = 0; scenario < std::ssize(block.scenarios); ++scenario) {
     solve::RunResults& results = block.scenarios[scenario];

@@ -4,6 +4,7 @@
 #include <ctime>
 
 #include "episweep/version.hpp"
+#include "postprocess/predictions.hpp"
 #include "postprocess/statistics.hpp"
 #include "study/implied_flows.hpp"
 #include "study/stored_arrays.hpp"
@@ -125,6 +126,7 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
                         .axes = with_strata({"scenario", "sample", "input"}, model, shape),
                         .description = "local share of the variance of " + name});
   }
+  std::ranges::move(postprocess::prediction_datasets(study), std::back_inserter(datasets));
   return datasets;
 }
 
@@ -144,6 +146,7 @@ std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Da
   if (needed("quantile")) {
     axes.push_back({"quantile", std::vector(band_quantiles.begin(), band_quantiles.end())});
   }
+  std::ranges::move(postprocess::observation_axes(study), std::back_inserter(axes));
   for (int d = 0; const model::Dimension& dimension : study.model.dimensions) {
     constexpr int most_repeats = 8;  // As many as an array has dimensions.
     for (const std::string& name :

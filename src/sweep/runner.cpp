@@ -25,14 +25,22 @@ solve::EngineOptions engine_options(const study::Study& study, const study::Requ
                                     std::int64_t expected_runs) {
   solve::EngineOptions options{.time = study.time,
                                .solver = request.solver,
+  .saved_times = study.saved_times,
                                .differentiated = request.differentiated,
                                .target = target,
                                .expected_runs = expected_runs};
   for (const std::string& name : request.trajectories)
     options.trajectories.push_back(trajectory_of(study, scenario, name));
-  if (!request.trajectories.empty()) options.saved_times = study.saved_times;
   if (request.by_inputs_only) options.with_respect_to = request.inputs;
   return options;
+}
+
+/// Whether any of these outputs needs the log-likelihood, itself or through a function of a run.
+bool needs_likelihood(const model::Model& model, const std::vector<int>& outputs) {
+  if (outputs.empty()) return false;
+  expr::Vector formulas = pick(output_values(model), outputs);
+  for (const model::Probe& probe : model.probes) formulas.insert(formulas.end(), {probe.x, probe.argument});
+  return depends_on(formulas, {model::log_likelihood_symbol()});
 }
 
 }  // namespace
@@ -57,25 +65,42 @@ Runner::Runner(const study::Study& study, study::Request request, const jit::Tar
     engines_.emplace_back(
         model, engine_options(study, request_, scenario, target, users * expected_samples));
     outputs_ = std::ssize(model.outputs);
+    if (likelihood_ || study.observations.empty()) continue;
+    if (request_.predictions || needs_likelihood(model, solve::first_rows(outputs_))) {
+      likelihood_.emplace(study, calibrate::LikelihoodOptions{
+          .with_gradient = needs_likelihood(model, request_.differentiated),
+          .expected_runs = expected_samples, .solver = request_.solver, .target = target,
+          .inputs = request_.inputs, .by_all_parameters = !request_.by_inputs_only,
+          .pointwise = request_.predictions});
+    }
+  }
+}
+
+void Runner::run_into(Block& block, const solve::Table& inputs, const std::atomic<bool>* stop,
+                            double tightness) const {
+  calibrate::LogLikelihoods observed;
+  if (likelihood_) observed = (*likelihood_)(inputs, stop, tightness);
+  block.pointwise = std::move(observed.pointwise);
+  for (const int index : request_.scenarios) {
+    throw_if_stopped(stop);
+    const solve::Table parameters =
+        parameter_table(study_.scenarios[index], request_.inputs, inputs);
+    const solve::GivenLogLikelihood given = as_output(study_, observed, index);
+    block.scenarios.push_back(engine(block.scenarios.size()).run(parameters, stop, tightness, likelihood_ ? &given : nullptr));
   }
 }
 
 ScenarioResults Runner::run(const solve::Table& inputs, const std::atomic<bool>* stop,
                             double tightness) const {
-  ScenarioResults results;
-  for (const int index : request_.scenarios) {
-    throw_if_stopped(stop);
-    const solve::Table parameters =
-        parameter_table(study_.scenarios[index], request_.inputs, inputs);
-    results.push_back(engine(results.size()).run(parameters, stop, tightness));
-  }
-  return results;
+  Block block;
+  run_into(block, inputs, stop, tightness);
+  return std::move(block.scenarios);
 }
 
 Block Runner::run_block(const sample::Sampler& sampler, Range samples,
                         const std::atomic<bool>* stop) const {
   Block block{.samples = samples, .inputs = sampler.rows(samples.first, samples.count)};
-  block.scenarios = run(block.inputs, stop);
+  run_into(block, block.inputs, stop, 1);
   return block;
 }
 
@@ -113,6 +138,7 @@ std::int64_t Runner::preferred_samples() const {
   constexpr std::int64_t scenarios_at_full_size = 8;
   int rows = engines_[0].preferred_rows();
   for (const solve::Engine& engine : engines_) rows = std::min(rows, engine.preferred_rows());
+  if (likelihood_) rows = std::min(rows, likelihood_->preferred_rows());
   return std::clamp<std::int64_t>(rows * scenarios_at_full_size / std::ssize(engine_of_), 1, rows);
 }
 

@@ -1,6 +1,7 @@
 // A study compiled for a request: values of the inputs in, the results of each scenario out.
 #pragma once
 
+#include "calibrate/likelihood.hpp"
 #include "sample/sampler.hpp"
 #include "solve/engine.hpp"
 #include "study/request.hpp"
@@ -17,6 +18,7 @@ struct Block {
   Range samples;
   solve::Table inputs;  ///< A column for each input.
   ScenarioResults scenarios;
+  std::vector<calibrate::Pointwise> pointwise;  ///< If the request is for predictions.
 };
 
 class Runner {
@@ -48,11 +50,13 @@ class Runner {
   std::int64_t preferred_samples() const;
 
  private:
+  void run_into(Block& block, const solve::Table& inputs, const std::atomic<bool>* stop, double tightness) const;
   solve::RunResults allocate_results(std::int64_t rows) const;
 
   const study::Study& study_;
   study::Request request_;
   std::vector<solve::Engine> engines_;
+  std::optional<calibrate::Likelihood> likelihood_;
   std::vector<int> engine_of_;
   std::vector<int> trajectory_sizes_;
   std::int64_t outputs_ = 0;

@@ -14,6 +14,7 @@ class Batches {
 
   /// Runs change places, and the last batch is filled up with idle ones.
   int places() const { return batches_ * lanes_; }
+  int lanes() const { return lanes_; }
   double& at(int place, int slot) {
     const int lane = place & (lanes_ - 1);  // Their number is a power of two.
     return data_[(place - lane) * slots_ + slot * lanes_ + lane];

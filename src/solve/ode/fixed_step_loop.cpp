@@ -10,9 +10,9 @@ namespace episweep::solve {
 namespace {
 
 /// An even number of steps, such that a few loops nearly fill the time between two saves.
-int loop_length(const Problem& problem, const System& system, bool is_watched, double dt) {
+int loop_length(const Problem& problem, const System& system, const Observers& observers, double dt) {
   const std::vector<double>& times = problem.saved_times;
-  const double between = !problem.saved.empty() && times.size() > 1
+  const double between = observers.needs_pauses && times.size() > 1
                              ? times[1] - times[0]
                              : problem.end.value() - problem.start;
   const double steps = between / dt - 2;
@@ -22,7 +22,7 @@ int loop_length(const Problem& problem, const System& system, bool is_watched, d
   // Each loop costs a few steps more, and each peak the steps of a loop again. This balances the
   // two.
   constexpr double share_of_root = 0.4;
-  if (is_watched)
+  if (!observers.all.empty())
     longest =
         std::min(longest, share_of_root * std::sqrt((problem.end.value() - problem.start) / dt));
   const double each = steps / std::max(1.0, std::ceil(steps / longest)) - 1;
@@ -51,7 +51,7 @@ Expr add_fixed_step_loop(jit::Code& code, const Problem& problem, const System& 
                          const Observers& observers, const Lane& lane, double dt) {
   const Expr t = expr::time();
   const Vector& y = system.rhs.y;
-  const int loop_steps = loop_length(problem, system, !observers.all.empty(), dt);
+  const int loop_steps = loop_length(problem, system, observers, dt);
   const auto time_after = [&](int steps) { return lane.origin + dt * (lane.steps + (steps - 1)); };
   const Expr is_clear = lane.running && lane.steps >= lane.loop_from &&
                         abs(time_after(0) - t) < grid_slack * dt &&

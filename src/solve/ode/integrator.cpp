@@ -6,6 +6,7 @@
 #include "solve/ode/run_code.hpp"
 #include "solve/ode/scalar_problem.hpp"
 #include "solve/ode/sliding.hpp"
+#include "solve/ode/timetable.hpp"
 #include "solve/sparse_lu.hpp"
 #include "support/assert.hpp"
 
@@ -83,33 +84,10 @@ double Integrator::operations_per_step() const {
   return static_cast<double>(primary_.operations_per_repeat()) / steps_per_round(code_->system());
 }
 
-void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
+void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Timetable& timetable,
                          const std::atomic<bool>* stop) const {
-  const Lane& lane = code_->lane();
-  const std::vector<double>& times = code_->problem().saved_times;
-  const std::vector<SavedValue>& saved = code_->problem().saved;
   const jit::Frame frame = kernel.new_frame();
-  const auto variable = [&](Expr e) { return frame.slot(lane.slot(e)); };
-  const double* const saving = variable(lane.saving);
-  const double* const row = variable(lane.row);
-  const double* const values = lane.saved.empty() ? nullptr : variable(lane.saved.front());
-  double* const saves = variable(lane.saves);
-  double* const next_save = variable(lane.next_save);
-  const int lanes = options_.lanes();
-
-  const auto save = [&] {
-    for (int i = 0; i < lanes; ++i) {
-      if (saving[i] == 0) continue;
-      const auto run = static_cast<Eigen::Index>(row[i]);
-      const auto time = static_cast<Eigen::Index>(saves[i]++);
-      const double* value = values + i;
-      for (std::size_t j = 0; j < solution.saved.size(); ++j) {
-        double* const to = &solution.saved[j](run, time * saved[j].size);
-        for (int k = 0; k < saved[j].size; ++k, value += lanes) to[k] = *value;
-      }
-      if (time + 1 < std::ssize(times)) next_save[i] = times[time + 1];
-    }
-  };
+  const auto save = [&] { timetable.resume(frame, options_.lanes()); };
   // A call lasts a fraction of a second at most, so that a stop takes effect soon.
   constexpr std::int64_t operations_per_call = 20'000'000, overhead_per_turn = 100;
   const std::int64_t steps_per_turn = code_->has_fixed_step_loop() ? longest_fixed_step_loop : 1;
@@ -204,7 +182,9 @@ Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* 
   }
   batches.pass(start_);
   for (int place = runs; place < batches.places(); ++place) batches.at(place, running) = 0;
-  advance(batches, primary_, solution, stop);
+  Timetable timetable(*code_, solution);
+  timetable.start(batches);
+  advance(batches, primary_, timetable, stop);
 
   const int switched_to_stiff = lane.slot(lane.switched_to_stiff);
   const int may_switch_to_stiff = lane.slot(lane.may_switch_to_stiff);
@@ -217,7 +197,7 @@ Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* 
       batches.at(place, may_switch_to_stiff) = 0;
       batches.at(place, switched_to_stiff) = kernel.has_value();
     }
-    advance(batches, kernel.value_or(primary_), solution, stop);
+    advance(batches, kernel.value_or(primary_), timetable, stop);
   }
   collect(batches, solution);
   return solution;

@@ -14,6 +14,7 @@ namespace episweep::solve {
 
 class Batches;
 class RunCode;
+class Timetable;
 
 struct Solution {
   std::vector<Outcome> outcomes;
@@ -37,7 +38,7 @@ class Integrator {
 
  private:
   Solution integrate(const Table& arguments, const std::atomic<bool>* stop, double tightness) const;
-  void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
+  void advance(Batches& batches, const jit::Kernel& kernel, Timetable& timetable,
                const std::atomic<bool>* stop) const;
   void collect(Batches& batches, Solution& solution) const;
 

@@ -25,6 +25,7 @@ class Lane {
     for (const model::Probe& probe : problem.probes)
       results.push_back(declare(probe.symbol.size()));
     if (!problem.seeds.empty()) sensitivities = declare_like(results);
+    adopt(problem.data.columns);
   }
 
   Expr declare(int size = 1) {
@@ -35,6 +36,9 @@ class Lane {
     for (const Expr& other : others) variables.push_back(declare(other.size()));
     return variables;
   }
+
+  /// For symbols that formulas have already.
+  void adopt(const Vector& symbols) { all_ = join(std::move(all_), symbols); }
 
   /// In the order of their slots, which start with the problem's arguments.
   const Vector& all() const { return all_; }
@@ -74,6 +78,15 @@ class Lane {
   Expr cause = declare();      ///< A `Cause`,
   Expr failed_at = declare();  ///< its time,
   Expr failed_state = declare();  ///< and its state's index.
+};
+
+/// One run's variables, by their slots in a batch.
+struct RunVariables {
+  double* first;
+  int lanes;
+  int row;
+
+  double& operator[](int slot) const { return first[std::ptrdiff_t{slot} * lanes]; }
 };
 
 }  // namespace episweep::solve

@@ -1,6 +1,8 @@
 #include "solve/ode/observer.hpp"
 
 #include "expr/derivative.hpp"
+#include "solve/ode/saved_time_probe.hpp"
+#include "solve/ode/windows.hpp"
 #include "support/assert.hpp"
 
 namespace episweep::solve {
@@ -213,7 +215,8 @@ class Snapshot : public Observer {
 
 }  // namespace
 
-Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
+Observers::Observers(const Problem& problem, const System& system, Lane& lane)
+ : needs_pauses(!problem.saved.empty()), columns_(problem.data.columns), next_save_(lane.next_save) {
   const auto add = [&]<class T>(std::unique_ptr<T> observer) -> const T* {
     return static_cast<const T*>(all.emplace_back(std::move(observer)).get());
   };
@@ -223,6 +226,15 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
       maxima[x] = add(std::make_unique<Maximum>(x, size, system, lane));
     return maxima[x];
   };
+
+  for (expr::Set widths; const System::Incidence& incidence : system.incidences) {
+    if (widths.insert(incidence.width).second)
+      windows.push_back(add(std::make_unique<Windows>(incidence.width, system, lane)));
+  }
+  if (!windows.empty()) {
+    is_saved_time = lane.declare();
+    paused_at = lane.declare();
+  }
 
   for (std::size_t i = 0; i < problem.probes.size(); ++i) {
     const model::Probe& probe = problem.probes[i];
@@ -238,6 +250,12 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
       report(select(record.value > -HUGE_VAL, sign * record.value, unknown),
              sign * record.sensitivity);
     };
+    if (is_at_saved_times(probe)) {
+      const auto* observer = add(std::make_unique<SavedTimeProbe>(probe, x, system, lane));
+      report(observer->result(), observer->sensitivity());
+      needs_pauses = true;
+      continue;
+    }
     switch (probe.kind) {
       case Kind::peak: report_record(maximum(x, size)->height); break;
       case Kind::peak_time: report_record(maximum(x, size)->time); break;
@@ -254,10 +272,28 @@ Observers::Observers(const Problem& problem, const System& system, Lane& lane) {
                           ->time);
         break;
       case Kind::final: report(x, system.sensitivity(x)); break;
+      case Kind::sum:
+      case Kind::log_likelihood:
       case Kind::steady:
       case Kind::critical: fail_assertion("every probe of a problem needs a run");
     }
   }
+}
+
+Update Observers::pause(jit::Code& code, const DenseOutput& dense, Expr where) const {
+  for (std::size_t i = 0; i < all.size(); ++i)
+    all[i]->pause(code, dense, i < windows.size() ? where : where && is_saved_time);
+  // The call-back may write only what the loop assigns.
+  Update update;
+  update.set_where(where, columns_, Vector(columns_.size()));
+  if (!windows.empty()) update.set({paused_at, is_saved_time}, {next_save_, is_saved_time > 0});
+  return update;
+}
+
+void Observers::resume(jit::Code& code) const {
+  Update update;
+  for (const auto& observer : all) observer->resume(update);
+  code.assign(update);
 }
 
 }  // namespace episweep::solve

@@ -1,7 +1,9 @@
 #pragma once
 
+#include "expr/incidence.hpp"
 #include "model/lineages.hpp"
 #include "model/settings.hpp"
+#include "solve/table.hpp"
 
 namespace episweep::solve {
 
@@ -31,12 +33,18 @@ struct Problem {
   std::vector<model::Probe> probes;  ///< Of the kinds that need a run.
   std::vector<SavedValue> saved;
   std::vector<double> saved_times;
+  SavedTimeData data;
 
   /// If not empty, forward sensitivities are integrated too. It gives some arguments another as
   /// their seed. So a lane holds one run and one directional derivative, and the kernel's size does
   /// not grow with the number of parameters.
   expr::Substitution seeds;
 };
+
+/// Whether the probe looks only at the saved times.
+inline bool is_at_saved_times(const model::Probe& probe) {
+  return probe.kind == model::Probe::Kind::sum || has_incidence(probe.x);
+}
 
 /// Times closer together than this count as the same.
 inline expr::Expr time_resolution(const Problem& problem) {

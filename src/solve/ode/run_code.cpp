@@ -133,7 +133,7 @@ Code RunCode::start() const {
   update.set(lane_.lowest_allowed, -negative_slack(problem_, settings_))
       .set(system_.switches.modes(), system_.switches.next_modes(soon()))
       .set({lane_.running, lane_.may_switch_to_stiff}, {1, 1})
-      .set(lane_.next_save, problem_.saved.empty() || problem_.saved_times.empty()
+      .set(lane_.next_save, !observers_.needs_pauses || problem_.saved_times.empty()
                                 ? HUGE_VAL
                                 : problem_.saved_times.front());
   for (const auto& observer : observers_.all) observer->reset(update);
@@ -149,16 +149,17 @@ Code RunCode::start() const {
 }
 
 void RunCode::save(Code& code, const DenseOutput& dense, Expr stepped) const {
-  if (problem_.saved.empty()) return;
+  if (!observers_.needs_pauses) return;
   const Expr due = stepped && lane_.next_save <= expr::time() && !lane_.cause;
   code.while_any(due, [&] {
     // The call-back sets the next time, if there is one.
-    code.assign(Update()
+    code.assign(observers_.pause(code, dense, due)
                     .set(lane_.saved, dense.at_time(system_.saved, lane_.next_save))
                     .set(lane_.saving, due)
                     .set_where(due, lane_.next_save, HUGE_VAL));
     code.call_back();
   });
+  observers_.resume(code);
 }
 
 void RunCode::count_chatter(Code& code, Expr where) const {

@@ -16,6 +16,7 @@ class RunCode {
   const Problem& problem() const { return problem_; }
   const System& system() const { return system_; }
   const Lane& lane() const { return lane_; }
+  const Observers& observers() const { return observers_; }
 
   /// Whether a turn of the loop may hold many steps.
   bool has_fixed_step_loop() const;

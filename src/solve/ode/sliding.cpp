@@ -26,6 +26,10 @@ Expr layer_width(Expr gap, const Vector& states, const model::SolverSettings& se
   return layer_share * scale;
 }
 
+bool is_quadrature(const model::Probe& probe) {
+  return probe.kind == model::Probe::Kind::integral && !is_at_saved_times(probe);
+}
+
 }  // namespace
 
 std::optional<Problem> with_boundary_layers(Problem problem,
@@ -33,8 +37,13 @@ std::optional<Problem> with_boundary_layers(Problem problem,
   // An integral mixes as a rate does: that of a condition is the time for which it holds.
   Vector sharp = problem.rates;
   for (const model::Probe& probe : problem.probes) {
-    if (probe.kind == model::Probe::Kind::integral) sharp.push_back(probe.x);
+    if (is_quadrature(probe)) sharp.push_back(probe.x);
   }
+  Vector observed;
+  for (const model::Probe& probe : problem.probes) observed.push_back(probe.x);
+  for (const SavedValue& saved : problem.saved) observed = join(std::move(observed), saved.formulas);
+  const Vector incidences = incidences_in(observed);
+  for (const Expr& node : incidences) sharp.push_back(node.operand(0));
   const expr::Set of_states = dependents(sharp, problem.states);
   Vector mixed = sharp;
   for (const Expr& test : expr::nodes_of(problem.rates)) {
@@ -54,8 +63,12 @@ std::optional<Problem> with_boundary_layers(Problem problem,
   auto next = mixed.begin();
   for (Expr& rate : problem.rates) rate = *next++;
   for (model::Probe& probe : problem.probes) {
-    if (probe.kind == model::Probe::Kind::integral) probe.x = *next++;
+    if (is_quadrature(probe)) probe.x = *next++;
   }
+  expr::Substitution windows;
+  for (const Expr& node : incidences) windows[node] = incidence(*next++, node.operand(1));
+  for (model::Probe& probe : problem.probes) probe.x = substitute(probe.x, windows);
+  for (SavedValue& saved : problem.saved) saved.formulas = substitute(saved.formulas, windows);
   return problem;
 }
 

@@ -32,11 +32,11 @@ Expr StepAdjuster::longest_step() const {
   constexpr double fewest_steps_if_watched = 10;
   const Expr span = problem_.end - problem_.start;
   if (depends_on(system_.rhs.f, {expr::time()})) return span / fewest_steps_if_forced;
-  const auto is_final = [](const model::Probe& probe) {
-    return probe.kind == model::Probe::Kind::final;
+  const auto is_unwatched = [](const model::Probe& probe) {
+    return probe.kind == model::Probe::Kind::final || is_at_saved_times(probe);
   };
   const bool watched =
-      !std::ranges::all_of(problem_.probes, is_final) || !system_.switches.all().empty();
+      !std::ranges::all_of(problem_.probes, is_unwatched) || !system_.switches.all().empty();
   return watched ? span / fewest_steps_if_watched : span;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "episweep/error.hpp"
 #include "expr/derivative.hpp"
 #include "expr/overflow.hpp"
 #include "expr/regroup.hpp"
@@ -30,6 +31,16 @@ Vector with_roots_of_empty_states(const Vector& roots, const Vector& states, Exp
     if (!is_root || node.op() != old.op() || !of_states.contains(old.operand(0))) return node;
     return make(node.op(), max(base, min(0, steepness * (base + slack))), power);
   });
+}
+
+Vector incidences_of(const Problem& problem, const Vector& variables) {
+  Vector formulas;
+  for (const SavedValue& value : problem.saved) formulas = join(std::move(formulas), value.formulas);
+  for (const model::Probe& probe : problem.probes) formulas.push_back(probe.x);
+  const Vector found = incidences_in(formulas);
+  if (std::ranges::any_of(found, [&](Expr node) { return depends_on(node.operand(1), variables); }))
+    throw InputError("the width of an incidence must not change during a run");
+  return found;
 }
 
 }  // namespace
@@ -60,26 +71,35 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
     return smooth;
   };
 
-  for (const SavedValue& value : problem.saved) {
-    for (const Expr& x : value.formulas) saved.push_back(observed(x));
-  }
   rhs.f = robust(switches.defined_beyond(frozen(problem.rates)));
+  const auto add_quadrature = [&](Expr integrand, int size) {
+    rhs.f.push_back(integrand);
+    initial.emplace_back(0);
+    return rhs.y.emplace_back(expr::symbol("quadrature#" + std::to_string(rhs.y.size()), size));
+  };
+  expr::Substitution windows;
+  for (const Expr& node : incidences_of(problem, variables)) {
+    const Expr integrand = observed(frozen({node.operand(0)}).front());
+    windows[node] = expr::symbol("window#" + std::to_string(incidences.size()), node.size());
+    incidences.push_back(
+        {windows[node], node.operand(1), integrand, add_quadrature(integrand, node.size())});
+  }
+  const std::size_t first_running_total = rhs.y.size();
+
+  for (const SavedValue& value : problem.saved) {
+    for (const Expr& x : value.formulas) saved.push_back(observed(substitute(x, windows)));
+  }
   for (const model::Probe& probe : problem.probes) {
-    if (probe.kind == Kind::final || probe.kind == Kind::at) {
-      watched.push_back({observed(probe.x)});
+    if (probe.kind == Kind::final || probe.kind == Kind::at || is_at_saved_times(probe)) {
+      watched.push_back({observed(substitute(probe.x, windows))});
       continue;
     }
     const Expr x = observed(frozen({probe.x}).front());
     Expr integral;
     if (probe.kind == Kind::integral || needs_error_control(x, variables)) {
-      std::size_t i = problem.states.size();
+      std::size_t i = first_running_total;
       while (i < rhs.f.size() && (rhs.f[i] != x || rhs.y[i].size() != probe.symbol.size())) ++i;
-      if (i == rhs.f.size()) {
-        rhs.y.push_back(expr::symbol("quadrature#" + std::to_string(i), probe.symbol.size()));
-        rhs.f.push_back(x);
-        initial.emplace_back(0);
-      }
-      integral = rhs.y[i];
+      integral = i < rhs.f.size() ? rhs.y[i] : add_quadrature(x, probe.symbol.size());
     }
     watched.push_back({x, integral});
   }
@@ -91,6 +111,8 @@ System::System(const Problem& problem, const model::SolverSettings& settings)
 
   const Vector sensitivities = symbols_like("sensitivity", rhs.y);
   seeds.merge(expr::pair_up(rhs.y, sensitivities));
+  for (const Incidence& incidence : incidences)
+    seeds[incidence.value] = expr::symbol(incidence.value.name() + "'", incidence.value.size());
   rhs.y = join(rhs.y, sensitivities);
   rhs.f = join(rhs.f, regroup(tangent(rhs.f, seeds), join(variables, sensitivities)));
   initial = join(initial, tangent(initial, seeds));

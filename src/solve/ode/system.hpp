@@ -23,6 +23,13 @@ struct System {
   };
   std::vector<Watched> watched;  ///< For each probe.
   Vector saved;
+
+  struct Incidence {
+    Expr value;  ///< The variable that stands for it in `watched` and `saved`.
+    Expr width, integrand, quadrature;
+  };
+  std::vector<Incidence> incidences;
+
   /// For each lineage, what its states are to be multiplied by to give their true values.
   Vector units;
 

@@ -59,6 +59,8 @@ std::string render(const Diagnostic& diagnostic, std::string_view severity) {
 
 }  // namespace
 
+std::string as_error(const Diagnostic& diagnostic) { return render(diagnostic, "error"); }
+
 std::string_view line_of(const Place& place) {
   const auto rest = std::string_view(place.source->text).substr(start_of_line(place));
   return rest.substr(0, rest.find('\n'));

@@ -40,6 +40,9 @@ struct Diagnostic : std::runtime_error {
   std::string hint;
 };
 
+/// The place, the message and the line, as `Diagnostics` gives an error.
+std::string as_error(const Diagnostic& diagnostic);
+
 /// The nearest of `choices` as a question, or else a list of them that opens with `plural`.
 std::string suggest(std::string_view word, const std::vector<std::string>& choices,
                     std::string_view plural);

@@ -77,11 +77,9 @@ std::string write_document(const Value& root) {
     const Table* table = entry.value.as<Table>();
     if (table == nullptr) {
       heading += write_entry(entry) + '\n';
-    } else if (entry.key == "scenarios") {
-      for (const Entry& scenario : *table) {
-        sections +=
-            write_section("scenarios." + write_key(scenario.key), *scenario.value.as<Table>());
-      }
+    } else if (entry.key == "scenarios" || entry.key == "observations") {
+      for (const Entry& part : *table)
+        sections += write_section(entry.key + "." + write_key(part.key), *part.value.as<Table>());
     } else {
       sections += write_section(write_key(entry.key), *table);
     }

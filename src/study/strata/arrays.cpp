@@ -138,6 +138,13 @@ Parse parse_with(const Resolver& resolve) {
   return [=](IndexedFormula& formula, const Value& value) { return formula.parse(value, resolve); };
 }
 
+Parse parse_observable(Names& names) {
+  return [&names](IndexedFormula& formula, const Value& value) {
+    formula.allow_incidence();
+    return formula.parse(value, names.in_rates());
+  };
+}
+
 Parse parse_fixed(Names& names, std::string_view what, std::string_view own) {
   return [=, &names](IndexedFormula& formula, const Value& value) {
     const Expr e = formula.parse(value, names.in_fixed(what, own));

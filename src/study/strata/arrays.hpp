@@ -13,6 +13,8 @@ using Brackets = IndexedFormula::Brackets;
 using Parse = std::function<expr::Expr(IndexedFormula& formula, const Value& value)>;
 
 Parse parse_with(const Resolver& resolve);
+/// For an expression that is only observed, and so may have an `incidence`.
+Parse parse_observable(Names& names);
 /// For an expression of parameters. The arguments are as for `Names::in_fixed`.
 Parse parse_fixed(Names& names, std::string_view what, std::string_view own = {});
 /// For an expression of data. Messages call it `what`, and say where to move `name`.

@@ -64,6 +64,7 @@ Expr IndexedFormula::name(std::string_view word, expr::Span span, const Resolver
       index && (own == nullptr || own->kind == Kind::dimension))
     return space_.position(*index);
   const Meaning& meaning = resolve(word, span);
+  check_incidence(word, span, meaning);
   if (meaning.shape.empty()) return meaning.value;
   const Dimensions& dimensions = names_.dimensions;
   const std::string declared = dimensions.declaration(word, meaning.shape);
@@ -94,6 +95,7 @@ Expr IndexedFormula::element(std::string_view word, expr::Span span,
                              const std::vector<expr::Subscript>& subscripts,
                              const Resolver& resolve) {
   const Meaning& meaning = resolve(word, span);
+  check_incidence(word, span, meaning);
   if (subscripts.empty() && !meaning.shape.empty()) return 0;  // The parser has an error to report.
   check_rank(word, meaning, std::max<std::size_t>(subscripts.size(), 1), span);
   Reference reference{meaning.value, meaning.sparse, names_.dimensions.extents_of(meaning.shape)};
@@ -169,9 +171,16 @@ Expr IndexedFormula::label(std::string_view text, expr::Span span) const {
 
 Expr IndexedFormula::parse(const Value& value, const Resolver& resolve,
                            const decltype(expr::Scope::call)& call) {
+  const auto any_call = [&](std::string_view word, expr::Span span, const auto& arguments) {
+    if (word == "incidence") return incidence(span, arguments);
+    if (call) return call(word, span, arguments);
+    std::vector<std::string> known = expr::function_names();
+    known.emplace_back("incidence");
+    throw ParseError(span, fmt::format("unknown function '{}'", word), did_you_mean(word, known));
+  };
   return expression_of(value,
                        {.name = [&](auto word, auto span) { return name(word, span, resolve); },
-                        .call = call,
+                        .call = any_call,
                         .element = [&](auto word, auto span,
                                        const auto& at) { return element(word, span, at, resolve); },
                         .sum = std::bind_front(&IndexedFormula::sum, this),

@@ -32,6 +32,9 @@ class IndexedFormula {
   /// Says that `result` reads all that `part` reads.
   void note_use(const expr::Expr& result, const expr::Expr& part);
 
+  /// Lets the formula have an `incidence`, as it may unless it takes part in the dynamics.
+  void allow_incidence() { allows_incidence_ = true; }
+
   IndexSpace& space() { return space_; }
   /// The condition that subscripts are within their dimensions.
   expr::Expr is_in_range(const Reference& reference);
@@ -71,6 +74,8 @@ class IndexedFormula {
   expr::Expr sum(expr::Span span, const std::vector<expr::Clause>& clauses,
                  const std::function<expr::Expr()>& body);
   expr::Expr label(std::string_view text, expr::Span span) const;
+  expr::Expr incidence(expr::Span span, const std::vector<expr::Argument>& arguments) const;
+  void check_incidence(std::string_view word, expr::Span span, const Meaning& meaning) const;
 
   Names& names_;
   Diagnostics& diagnostics_;
@@ -80,6 +85,7 @@ class IndexedFormula {
   std::optional<model::Shape> bare_key_;
   std::vector<Shift> shifts_;
   std::optional<OpenSum> open_sum_;
+  bool allows_incidence_ = false;
 };
 
 }  // namespace episweep::study
