@@ -12,6 +12,7 @@
 #include "episweep/error.hpp"
 #include "episweep/evaluate.hpp"
 #include "episweep/export.hpp"
+#include "episweep/fit.hpp"
 #include "episweep/models.hpp"
 #include "episweep/optimize.hpp"
 #include "episweep/r0.hpp"

@@ -41,7 +41,8 @@ LogLikelihoods Likelihood::operator()(const Eigen::MatrixXd& values, const std::
   if (options.pointwise) all.pointwise.resize(study.observations.size());
   for (const ObservedRun& run : runs) {
     const study::Scenario& scenario = study.scenarios[run.scenario()];
-    solve::RunResults results = run.engine().run(parameter_table(scenario, inputs, values), stop, tightness);
+    solve::RunResults results =
+        run.engine().run(parameter_table(scenario, inputs, values), stop, tightness);
     all.values += results.outputs.col(0);
     for (std::size_t row = 0; row < all.statuses.size(); ++row) {
       if (all.statuses[row] == Status::ok) all.statuses[row] = results.outcomes[row].status();
@@ -64,7 +65,8 @@ int Likelihood::preferred_rows() const {
   return rows;
 }
 
-solve::GivenLogLikelihood as_output(const study::Study& study, const LogLikelihoods& found, int scenario) {
+solve::GivenLogLikelihood as_output(const study::Study& study, const LogLikelihoods& found,
+                                    int scenario) {
   solve::GivenLogLikelihood output{found.values};
   for (Eigen::Index row = 0; row < output.values.size(); ++row) {
     if (found.statuses[row] != Status::ok) output.values[row] = NAN;

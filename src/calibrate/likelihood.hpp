@@ -50,8 +50,8 @@ class Likelihood {
   /// Runs each row of `inputs`, which has a column for each of the design's, on the calling thread.
   /// Threads may call at once. A row's bits do not depend on the other rows. Once `stop` is set,
   /// the call soon throws `Stopped`. `tightness` is as for `solve::Engine::run`.
-  LogLikelihoods operator()(const Eigen::MatrixXd& inputs,
-                            const std::atomic<bool>* stop = nullptr, double tightness = 1) const;
+  LogLikelihoods operator()(const Eigen::MatrixXd& inputs, const std::atomic<bool>* stop = nullptr,
+                            double tightness = 1) const;
 
   /// A number of rows for one call that keeps the lanes busy and the memory small.
   int preferred_rows() const;
@@ -61,11 +61,14 @@ class Likelihood {
   std::unique_ptr<const Parts> parts_;
 };
 
-/// What the engine of `scenario` needs for the output `log_likelihood`, which is NaN if a run failed.
-solve::GivenLogLikelihood as_output(const study::Study& study, const LogLikelihoods& found, int scenario);
+/// What the engine of `scenario` needs for the output `log_likelihood`, which is NaN if a run
+/// failed.
+solve::GivenLogLikelihood as_output(const study::Study& study, const LogLikelihoods& found,
+                                    int scenario);
 
 /// Why no row of `inputs` has a finite likelihood, as a message for the user. It names the
-/// observation that most of them cannot produce, with its file and row, or says how the runs failed.
+/// observation that most of them cannot produce, with its file and row, or says how the runs
+/// failed.
 std::string explain_zero_likelihood(const study::Study& study, const Eigen::MatrixXd& inputs);
 
 }  // namespace episweep::calibrate

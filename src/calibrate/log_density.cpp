@@ -25,20 +25,23 @@ Expr power_series(Expr x, const std::vector<double>& coefficients) {
 /// log(1 + u) / u, for u >= 0.
 Expr log1p_ratio(Expr u) {
   constexpr double series_limit = 0.02;  // Both forms are good to 14 digits here.
-  return select(u < series_limit,
-                power_series(-u, {1, 1.0 / 2, 1.0 / 3, 1.0 / 4, 1.0 / 5, 1.0 / 6, 1.0 / 7, 1.0 / 8}),
-                log(1 + u) / u);
+  return select(
+      u < series_limit,
+      power_series(-u, {1, 1.0 / 2, 1.0 / 3, 1.0 / 4, 1.0 / 5, 1.0 / 6, 1.0 / 7, 1.0 / 8}),
+      log(1 + u) / u);
 }
 
 /// log Γ(z) - (z - 1/2) log z + z - log √(2π), where r is 1 / z (DLMF 5.11.1).
 Expr stirling_remainder(Expr r) {
-  return r * power_series(r * r, {1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188, -691.0 / 360360});
+  return r * power_series(r * r, {1.0 / 12, -1.0 / 360, 1.0 / 1260, -1.0 / 1680, 1.0 / 1188,
+                                  -691.0 / 360360});
 }
 
 /// log(Γ(k + y) / (Γ(k) k^y)), where k is 1 / `dispersion`.
 Expr log_rising_ratio(Expr y, Expr dispersion) {
   Expr shifted_out = 1;
-  for (int j = 0; j < stirling_shift; ++j) shifted_out *= 1 + y * (dispersion / (1 + j * dispersion));
+  for (int j = 0; j < stirling_shift; ++j)
+    shifted_out *= 1 + y * (dispersion / (1 + j * dispersion));
   const Expr step = stirling_shift * dispersion;
   const Expr r = dispersion / (1 + step);
   const Expr u = y * r;
@@ -76,10 +79,12 @@ double log_density_constant(ObservationModel model, double value, std::optional<
   const double log_root_two_pi = std::log(2 * std::numbers::pi) / 2;
   if (model == ObservationModel::normal) return -log_root_two_pi;
   if (model == ObservationModel::lognormal) return -log_root_two_pi - std::log(value);
-  return -log_factorial(value) + (trials ? log_factorial(*trials) - log_factorial(*trials - value) : 0);
+  return -log_factorial(value) +
+         (trials ? log_factorial(*trials) - log_factorial(*trials - value) : 0);
 }
 
-Expr log_density(ObservationModel model, Expr y, const expr::Vector& arguments, bool are_trials_given) {
+Expr log_density(ObservationModel model, Expr y, const expr::Vector& arguments,
+                 bool are_trials_given) {
   const Expr a = arguments.front(), b = arguments.size() > 1 ? arguments[1] : Expr();
   switch (model) {
     case ObservationModel::normal:
@@ -92,7 +97,8 @@ Expr log_density(ObservationModel model, Expr y, const expr::Vector& arguments, 
       const Expr dispersion = dispersion_of(b);
       return select(a >= 0 && dispersion >= 0,
                     times_log(y, a) - a * (1 + y * dispersion) * log1p_ratio(a * dispersion) +
-                        log_rising_ratio(y, dispersion), NAN);
+                        log_rising_ratio(y, dispersion),
+                    NAN);
     }
     case ObservationModel::binomial: return binomial_part(y, a, b, are_trials_given);
     case ObservationModel::betabinomial: {
@@ -100,8 +106,10 @@ Expr log_density(ObservationModel model, Expr y, const expr::Vector& arguments, 
       const auto part = [&](Expr count, Expr share) {
         return select(count > 0, log_rising_ratio(count, dispersion / share), 0);
       };
-      return select(dispersion >= 0,
-                    binomial_part(y, a, b, are_trials_given) + part(y, b) + part(a - y, 1 - b) - part(a, 1), NAN);
+      return select(
+          dispersion >= 0,
+          binomial_part(y, a, b, are_trials_given) + part(y, b) + part(a - y, 1 - b) - part(a, 1),
+          NAN);
     }
   }
   unreachable();

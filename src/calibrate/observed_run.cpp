@@ -46,7 +46,8 @@ std::vector<std::pair<double, int>> stops_of(const study::Observations& table) {
   std::vector<std::pair<double, int>> stops;
   for (const study::Observation* last = nullptr; const study::Observation& point : table.points) {
     const bool repeats = last != nullptr && last->time == point.time;
-    stops.emplace_back(point.time, repeats ? stops.back().second + (last->row != point.row ? 1 : 0) : 0);
+    stops.emplace_back(point.time,
+                       repeats ? stops.back().second + (last->row != point.row ? 1 : 0) : 0);
     last = &point;
   }
   return stops;
@@ -72,7 +73,8 @@ model::TimeSpan span_of(const study::Study& study, const std::vector<double>& ti
   if (!study.time) return {times.front(), times.back() + 1 + std::abs(times.back())};
   constexpr double margin = 1e-3;
   const auto [start, end] = *study.time;
-  return {start, std::min(end, times.back() + margin * ((times.back() > start ? times.back() : end) - start))};
+  return {start, std::min(end, times.back() +
+                                   margin * ((times.back() > start ? times.back() : end) - start))};
 }
 
 }  // namespace
@@ -82,20 +84,23 @@ ObservedRun::ObservedRun(const study::Study& study, int scenario, const Likeliho
   for (int i = 0; i < std::ssize(study.observations); ++i) {
     if (study.observations[i].scenario == scenario) tables_.push_back({i});
   }
-  solve::EngineOptions engine{.solver = options.solver.value_or(study.solver),
-                              .with_r0 = false,
-                              .differentiated = solve::first_rows(options.with_gradient ? 1 : 0),
-                              .with_respect_to = options.by_all_parameters ? std::nullopt
-                                  : std::optional(options.inputs.value_or(study.input_parameters)),
-                              .target = options.target,
-                              .expected_runs = options.expected_runs};
+  solve::EngineOptions engine{
+      .solver = options.solver.value_or(study.solver),
+      .with_r0 = false,
+      .differentiated = solve::first_rows(options.with_gradient ? 1 : 0),
+      .with_respect_to = options.by_all_parameters
+                             ? std::nullopt
+                             : std::optional(options.inputs.value_or(study.input_parameters)),
+      .target = options.target,
+      .expected_runs = options.expected_runs};
   lay_out_data(engine);
   engine.time = span_of(study, engine.saved_times);
 
   model::Model model = study.scenarios[scenario].model;
   model.probes.clear();
   Expr sum;
-  for (const Table& table : tables_) sum += add_table(model, engine, table.index, options.pointwise);
+  for (const Table& table : tables_)
+    sum += add_table(model, engine, table.index, options.pointwise);
   model.outputs = {{"log_likelihood", sum}};
   if (model.states.empty()) {
     model.states.push_back({.symbol = expr::symbol("#still")});
@@ -119,22 +124,25 @@ void ObservedRun::lay_out_data(solve::EngineOptions& options) {
   const std::size_t width = expr::width_of(options.data.columns);
   constexpr std::size_t most_values = 100'000'000;
   if (places.size() * width > most_values) {
-    throw InputError(fmt::format("{} times of observation, with {} values for each, are past the limit of {} values",
-                                 places.size(), width, most_values));
+    throw InputError(fmt::format(
+        "{} times of observation, with {} values for each, are past the limit of {} values",
+        places.size(), width, most_values));
   }
   options.data.rows.assign(places.size() * width, NAN);
 
-  for (std::size_t first = 0; Table& table : tables_) {
+  for (std::size_t first = 0; Table & table : tables_) {
     const study::Observations& observed = study_.observations[table.index];
     const int size = size_of(study_.model, observed.shape);
-    for (std::size_t place = 0; place < places.size(); ++place) options.data.rows[place * width + first] = 0;
+    for (std::size_t place = 0; place < places.size(); ++place)
+      options.data.rows[place * width + first] = 0;
     for (auto point = observed.points.begin(); const auto& stop : stops_of(observed)) {
       const std::size_t place = places[stop];
       table.columns.push_back(static_cast<Eigen::Index>(place) * size + point->element);
       options.data.rows[place * width + first] = 1;
       double* cell = &options.data.rows[place * width + first + 1 + point->element];
       *cell = point->value;
-      *(cell += size) = log_density_constant(observed.model, point->value,
+      *(cell += size) = log_density_constant(
+          observed.model, point->value,
           are_trials_given(observed) ? std::optional(point->given[0]) : std::nullopt);
       for (std::size_t k = 0; k < observed.given.size(); ++k) {
         if (!observed.given[k].is(0)) *(cell += size) = point->given[k];
@@ -146,24 +154,30 @@ void ObservedRun::lay_out_data(solve::EngineOptions& options) {
 }
 
 /// Returns the table's log-likelihood.
-Expr ObservedRun::add_table(model::Model& model, solve::EngineOptions& options, int index, bool pointwise) const {
+Expr ObservedRun::add_table(model::Model& model, solve::EngineOptions& options, int index,
+                            bool pointwise) const {
   const study::Observations& table = study_.observations[index];
   const DataColumns data(study_, table);
   Vector arguments = study_.scenarios[scenario_].observed[index];
   if (is_count(table.model) && study_.time) {
     Expr& predicted = arguments[has_trials(table.model) ? 1 : 0];
-    predicted = within_tolerance(predicted, has_trials(table.model) ? 1 : HUGE_VAL, model, options.solver);
+    predicted =
+        within_tolerance(predicted, has_trials(table.model) ? 1 : HUGE_VAL, model, options.solver);
   }
-  const Expr density = data.constant + log_density(table.model, data.value, arguments, are_trials_given(table));
+  const Expr density =
+      data.constant + log_density(table.model, data.value, arguments, are_trials_given(table));
   if (pointwise) {
-    for (const Expr& x : join(arguments, {density})) options.trajectories.push_back({{}, x, table.shape});
+    for (const Expr& x : join(arguments, {density}))
+      options.trajectories.push_back({{}, x, table.shape});
   }
-  const Expr term = table.shape.empty() ? density
-                                        : total(select(is_nan(data.value), 0, density), data.value.size());
+  const Expr term = table.shape.empty()
+                        ? density
+                        : total(select(is_nan(data.value), 0, density), data.value.size());
   return add_probe(model, model::Probe::Kind::sum, term, tables_.size() == 1 ? 1 : data.is_row);
 }
 
-void ObservedRun::take_pointwise(const solve::RunResults& results, std::vector<Pointwise>& all) const {
+void ObservedRun::take_pointwise(const solve::RunResults& results,
+                                 std::vector<Pointwise>& all) const {
   auto saved = results.trajectories.begin();
   for (const auto& [index, columns] : tables_) {
     Pointwise& pointwise = all[index];

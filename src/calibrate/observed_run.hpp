@@ -23,7 +23,8 @@ class ObservedRun {
   };
 
   void lay_out_data(solve::EngineOptions& options);
-  expr::Expr add_table(model::Model& model, solve::EngineOptions& options, int index, bool pointwise) const;
+  expr::Expr add_table(model::Model& model, solve::EngineOptions& options, int index,
+                       bool pointwise) const;
 
   const study::Study& study_;
   int scenario_;

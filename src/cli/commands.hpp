@@ -11,6 +11,7 @@ Command r0_command();
 Command check_command();
 Command compare_command();
 Command equilibria_command();
+Command fit_command();
 Command optimize_command();
 Command submit_command();
 Command merge_command();
@@ -22,10 +23,10 @@ Command models_command();
 /// In the order of `episweep --help`.
 inline std::vector<Command> all_commands() {
   return {
-      run_command(),     simulate_command(),   r0_command(),       check_command(),
-      compare_command(), equilibria_command(), optimize_command(), submit_command(),
-      merge_command(),   summary_command(),    analyze_command(),  export_command(),
-      models_command(),
+      run_command(),     simulate_command(),   r0_command(),      check_command(),
+      compare_command(), equilibria_command(), fit_command(),     optimize_command(),
+      submit_command(),  merge_command(),      summary_command(), analyze_command(),
+      export_command(),  models_command(),
   };
 }
 

@@ -6,7 +6,8 @@
 
 namespace episweep::model {
 
-Expr function_of_run(Model& model, TimeSpan span, Probe::Kind kind, Expr x, Expr argument, int size) {
+Expr function_of_run(Model& model, TimeSpan span, Probe::Kind kind, Expr x, Expr argument,
+                     int size) {
   using enum Probe::Kind;
   if (kind == steady) x = with_constant_rates(x);
   if ((kind != at && kind != final) || !has_incidence(x))

@@ -30,7 +30,8 @@ class Predictive {
 
     const auto arguments = read({0, samples});
     for (std::int64_t i = 0; i < points.count; ++i) {
-      sample::ObservationDraws draws({study.design.seed, sample::Use::prediction, -1 - table, points.first + i});
+      sample::ObservationDraws draws(
+          {study.design.seed, sample::Use::prediction, -1 - table, points.first + i});
       std::vector<double> values;
       while (std::ssize(values) < fewest_predictive_draws) {
         for (std::int64_t row = 0; row < samples; ++row)
@@ -53,7 +54,8 @@ class Predictive {
   std::vector<sample::ObservationArguments> read(Range rows) const {
     std::vector<sample::ObservationArguments> all(rows.count * points_.count);
     for (int k = 0; const std::string& name : argument_names(table_.model)) {
-      for (std::size_t i = 0; const double value : file_.read(observed_path(table_, name), {rows, points_}))
+      for (std::size_t i = 0;
+           const double value : file_.read(observed_path(table_, name), {rows, points_}))
         all[i++][k] = value;
       ++k;
     }
@@ -78,7 +80,8 @@ class Predictive {
   std::vector<Sums> sums_;
 };
 
-void write_predictive(const study::Study& study, int index, store::File& file, const Workers& workers) {
+void write_predictive(const study::Study& study, int index, store::File& file,
+                      const Workers& workers) {
   const study::Observations& table = study.observations[index];
   const std::int64_t count = std::ssize(table.points), samples = file.layout().samples().count;
   std::vector<stats::Quantiles> quantiles(count);
@@ -90,8 +93,11 @@ void write_predictive(const study::Study& study, int index, store::File& file, c
     const Predictive predictive(study, file, index, points);
     std::ranges::copy(predictive.quantiles, quantiles.begin() + first);
     for (std::int64_t i = 0; i < points.count; ++i) {
-      const double miss = table.points[first + i].value - (expected[first + i] = predictive.mean(i));
-      residuals[first + i] = miss == 0 ? 0 : std::isnan(miss) ? NAN : miss / std::sqrt(predictive.variance(i));
+      const double miss =
+          table.points[first + i].value - (expected[first + i] = predictive.mean(i));
+      residuals[first + i] = miss == 0          ? 0
+                             : std::isnan(miss) ? NAN
+                                                : miss / std::sqrt(predictive.variance(i));
     }
   });
   if (samples >= fewest_predictive_draws) {
@@ -137,17 +143,28 @@ std::vector<store::Dataset> observation_datasets(const study::Study& study) {
   std::vector<store::Dataset> datasets;
   for (const study::Observations& table : study.observations) {
     const std::string axis = axis_of(table);
-    datasets.push_back({observed_path(table, "t"), {axis}, study.time_unit, "time of the observation"});
+    datasets.push_back(
+        {observed_path(table, "t"), {axis}, study.time_unit, "time of the observation"});
     datasets.push_back({observed_path(table, "value"), {axis}, "", "observed value"});
     if (!table.shape.empty()) {
-      datasets.push_back({observed_path(table, "element"), {axis}, "",
-                          fmt::format("place in an array with the axes {}", fmt::join(study::axis_names(study.model, table.shape), ", ")),
+      datasets.push_back({observed_path(table, "element"),
+                          {axis},
+                          "",
+                          fmt::format("place in an array with the axes {}",
+                                      fmt::join(study::axis_names(study.model, table.shape), ", ")),
                           store::Type::uint32});
     }
     if (!study.stores_predictions) continue;
-    datasets.push_back({observed_path(table, "bands"), {"quantile", axis}, "", "quantiles of the predictive distribution"});
-    datasets.push_back({observed_path(table, "expected"), {axis}, "", "mean of the predictive distribution"});
-    datasets.push_back({observed_path(table, "residual"), {axis}, "", "value less that mean, in standard deviations of that distribution"});
+    datasets.push_back({observed_path(table, "bands"),
+                        {"quantile", axis},
+                        "",
+                        "quantiles of the predictive distribution"});
+    datasets.push_back(
+        {observed_path(table, "expected"), {axis}, "", "mean of the predictive distribution"});
+    datasets.push_back({observed_path(table, "residual"),
+                        {axis},
+                        "",
+                        "value less that mean, in standard deviations of that distribution"});
   }
   return datasets;
 }

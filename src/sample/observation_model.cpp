@@ -94,7 +94,8 @@ double ObservationDraws::draw(ObservationModel model, const ObservationArguments
   const auto [a, b, c] = arguments;
   switch (model) {
     case ObservationModel::normal: return boost::random::normal_distribution(a, b)(*this);
-    case ObservationModel::lognormal: return std::exp(boost::random::normal_distribution(a, b)(*this));
+    case ObservationModel::lognormal:
+      return std::exp(boost::random::normal_distribution(a, b)(*this));
     case ObservationModel::poisson: return poisson(a);
     case ObservationModel::negbinomial: return poisson(b > largest_size ? a : a * gamma(b) / b);
     case ObservationModel::binomial: return binomial(a, b);

@@ -89,8 +89,8 @@ double Engine::operations_per_step() const { return parts_->plan.operations_per_
 
 int Engine::preferred_rows() const { return parts_->rows; }
 
-RunResults Engine::run(const Table& parameters, const std::atomic<bool>* stop,
-                       double tightness, const GivenLogLikelihood* given) const {
+RunResults Engine::run(const Table& parameters, const std::atomic<bool>* stop, double tightness,
+                       const GivenLogLikelihood* given) const {
   EPISWEEP_ASSERT(parameters.cols() == parts_->parameters);
   EvaluationContext context(parameters, parts_->quantities, stop);
   context.tightness = tightness;

@@ -20,8 +20,8 @@ struct EngineOptions {
   std::vector<model::Named> trajectories;  ///< Of states, `t` and parameters.
   std::vector<double> saved_times;         ///< Never falling, and within `time`.
   SavedTimeData data;
-  bool with_r0 = true;  ///< If not, R0 is NaN, and its absence is no failure.
-  std::vector<int> differentiated;         ///< Indices of the outputs whose gradients are wanted.
+  bool with_r0 = true;              ///< If not, R0 is NaN, and its absence is no failure.
+  std::vector<int> differentiated;  ///< Indices of the outputs whose gradients are wanted.
   /// Indices of the parameters that those gradients are needed for; all if not given.
   std::optional<std::vector<int>> with_respect_to;
   jit::Target target = jit::find_target();

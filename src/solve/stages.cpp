@@ -108,8 +108,8 @@ class Planner {
             .counts = states_are_counts(model_),
             .lineages = lineages_,
             .probes = probes,
- .saved_times = options_.saved_times,
- .data = options_.data};
+            .saved_times = options_.saved_times,
+            .data = options_.data};
   }
 
   EvaluationStage reproduction_stage() {

@@ -203,9 +203,9 @@ void File::read_into(const std::string& path, const Box& part, std::span<double>
   std::vector<std::uint8_t> statuses;
   if (!complete() && place.per_sample) {
     const Box& full = hyperslabs.box();
+    const bool is_shared = layout().find(dataset)->axes.front() == "sample";
     statuses =
-        read<std::uint8_t>("status", dataset.starts_with("inputs/") ? Box{{0, 1}, full[0]}  //
-                                                                    : Box{full[0], full[1]});
+        read<std::uint8_t>("status", is_shared ? Box{{0, 1}, full[0]} : Box{full[0], full[1]});
   }
   parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(values));
   const std::size_t per_run = statuses.empty() ? 0 : values.size() / statuses.size();

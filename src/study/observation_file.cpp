@@ -24,7 +24,9 @@ class ObservationFile {
  public:
   ObservationFile(Reading& reading, const ObservationKey& key, const Value& table,
                   std::vector<FileQuantity> quantities)
-      : reading_(reading), key_(key), quantities_(std::move(quantities)),
+      : reading_(reading),
+        key_(key),
+        quantities_(std::move(quantities)),
         data_(read_time_table(table, column_names(table), reading.diagnostics)) {
     for (const auto& subscript : key.subscripts)
       labels_.emplace_back(reading.names.dimensions[subscript.dimension]);
@@ -78,7 +80,8 @@ class ObservationFile {
     }
     const bool has_values = !csv.columns_named(quantities_[0].column).empty();
     for (std::size_t d = 0; d < labels_.size(); ++d) {
-      const std::string& name = index != nullptr ? text_of(*words_of(*index)[d]) : labels_[d].dimension().name;
+      const std::string& name =
+          index != nullptr ? text_of(*words_of(*index)[d]) : labels_[d].dimension().name;
       std::optional<std::size_t>& column = label_columns_.emplace_back();
       if (index != nullptr || !csv.columns_named(name).empty()) column = csv.column_named(name);
       if (column || (key_.subscripts[d].label && has_values)) continue;
@@ -104,9 +107,11 @@ class ObservationFile {
     for (std::size_t column = 0; column < csv.width(); ++column) {
       std::string_view heading = csv.heading(column);
       const std::size_t length = quantity.column.size();
-      if (heading.size() > length + 1 && !meanings_of(heading.substr(0, length), {quantity.column}).empty() &&
+      if (heading.size() > length + 1 &&
+          !meanings_of(heading.substr(0, length), {quantity.column}).empty() &&
           std::string_view("[_ .").find(heading[length]) != heading.npos) {
-        heading = heading.substr(length + 1, heading.size() - length - (heading[length] == '[' ? 2 : 1));
+        heading =
+            heading.substr(length + 1, heading.size() - length - (heading[length] == '[' ? 2 : 1));
       } else if (&quantity != &quantities_[0] || column == data_.time_column) {
         continue;
       }
@@ -121,10 +126,12 @@ class ObservationFile {
       if (&quantity == &quantities_[0]) throw no_columns_for(*across_);
       quantity.columns.assign(labels.size(), csv.column_named(quantity.column));
     } else if (missing > 0 && !wanted) {
-      const auto first = std::ranges::find(quantity.columns, std::optional<std::size_t>()) - quantity.columns.begin();
-      reading_.diagnostics.warn(csv.bad_table(
-          fmt::format("there is no column for '{}', so that is not observed",
-                      labels.dimension().labels[first]), "look at the spelling of the headings"));
+      const auto first = std::ranges::find(quantity.columns, std::optional<std::size_t>()) -
+                         quantity.columns.begin();
+      reading_.diagnostics.warn(
+          csv.bad_table(fmt::format("there is no column for '{}', so that is not observed",
+                                    labels.dimension().labels[first]),
+                        "look at the spelling of the headings"));
     }
   }
 
@@ -172,7 +179,8 @@ class ObservationFile {
     const auto size = static_cast<std::size_t>(reading_.names.dimensions.size_of(key_.shape));
     if ((cells_ += size * quantities_.size()) > max_observed_cells) {
       throw Diagnostic(time.place, fmt::format("the times and strata of these observations make "
-                                               "more than the limit of {} values", max_observed_cells));
+                                               "more than the limit of {} values",
+                                               max_observed_cells));
     }
     const Array empty(size, Value{std::string(missing_value), time.place});
     return rows.all.emplace_back(time, std::vector(quantities_.size(), empty));
@@ -204,7 +212,7 @@ class ObservationFile {
   const ObservationKey& key_;
   std::vector<FileQuantity> quantities_;  ///< The values come first.
   TimeTable data_;
-  std::vector<LabelIndex> labels_;  ///< For each subscript,
+  std::vector<LabelIndex> labels_;                         ///< For each subscript,
   std::vector<std::optional<std::size_t>> label_columns_;  ///< as is this.
   std::optional<std::size_t> across_;  ///< The subscript that has a column for each label.
   std::map<double, RowsAtTime> rows_;

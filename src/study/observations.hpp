@@ -19,7 +19,7 @@ struct Observation {
 };
 
 struct Observations {
-  std::string name;  ///< As a result file calls it.
+  std::string name;      ///< As a result file calls it.
   std::string key_name;  ///< The same without the labels of an element.
   sample::ObservationModel model;
   int scenario = 0;

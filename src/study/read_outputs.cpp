@@ -55,7 +55,8 @@ class OutputParser {
     const Expr e = formula_.parse(value_, std::bind_front(&OutputParser::name, this),
                                   std::bind_front(&OutputParser::call, this));
     if (has_incidence(e)) {
-      throw Diagnostic(value_.place, "an incidence changes during a run, but one number is needed here",
+      throw Diagnostic(value_.place,
+                       "an incidence changes during a run, but one number is needed here",
                        "put it within final(...), peak(...) or at(..., time)");
     }
     if (unreduced_.empty()) return e;
@@ -108,7 +109,8 @@ class OutputParser {
     if (takes_two) check_second(function, second);
     const Expr probe = space.element(
         function_of_run(reading_.study.model, reading_.study.time.value_or(model::TimeSpan{}),
-        function.kind, x.value, second.value, size), indices);
+                        function.kind, x.value, second.value, size),
+        indices);
     formula_.note_use(probe, both);
     return probe;
   }

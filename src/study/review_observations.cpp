@@ -26,9 +26,10 @@ std::vector<std::vector<double>> fixed_arguments(const Study& study, std::size_t
   };
   std::vector<std::vector<double>> values;
   for (const expr::Expr& argument : scenario.observed[index]) {
-    values.push_back(std::ranges::all_of(expr::symbols_of({argument}), is_fixed)
-                         ? model::StatedPoint(scenario.model)(argument, size_of(study.model, table.shape))
-                         : std::vector<double>());
+    values.push_back(
+        std::ranges::all_of(expr::symbols_of({argument}), is_fixed)
+            ? model::StatedPoint(scenario.model)(argument, size_of(study.model, table.shape))
+            : std::vector<double>());
   }
   return values;
 }
@@ -39,11 +40,12 @@ struct Objection {
 
 std::optional<Objection> against_time(const Study& study, double time) {
   if (!study.time || (time >= study.time->start && time <= study.time->end)) return {};
-  return Objection{
-      fmt::format("that is outside the run, which goes from {} to {}",
-                  describe_time(study.time->start, study.calendar), describe_time(study.time->end, study.calendar)),
-      time > study.time->end ? "raise time.end, or leave out the later rows with until = ..."
-                             : "lower time.start, or leave out the earlier rows with from = ..."};
+  return Objection{fmt::format("that is outside the run, which goes from {} to {}",
+                               describe_time(study.time->start, study.calendar),
+                               describe_time(study.time->end, study.calendar)),
+                   time > study.time->end
+                       ? "raise time.end, or leave out the later rows with until = ..."
+                       : "lower time.start, or leave out the earlier rows with from = ..."};
 }
 
 std::optional<Objection> against_value(sample::ObservationModel model, double value) {
@@ -52,7 +54,8 @@ std::optional<Objection> against_value(sample::ObservationModel model, double va
   if (is_count(model) && value < 0)
     return Objection{"a count cannot be negative", "correct it, or leave it empty to skip it"};
   if (is_count(model) && value != std::floor(value))
-    return Objection{"a count is a whole number", "for rates and averages, use dist = \"normal\" or \"lognormal\""};
+    return Objection{"a count is a whole number",
+                     "for rates and averages, use dist = \"normal\" or \"lognormal\""};
   return {};
 }
 
@@ -60,7 +63,8 @@ std::optional<Objection> against_argument(sample::ObservationModel model, const 
                                           double argument, double value) {
   const auto unless = [&](bool holds, std::string_view rule) -> std::optional<Objection> {
     if (holds) return {};
-    return Objection{fmt::format("its '{}' is {:.10g}", name, argument), fmt::format("it must be {}", rule)};
+    return Objection{fmt::format("its '{}' is {:.10g}", name, argument),
+                     fmt::format("it must be {}", rule)};
   };
   if (name == "trials" && argument >= 0 && value > argument) {
     return Objection{fmt::format("that is more successes than the {:.10g} trials", argument),
@@ -86,16 +90,18 @@ void check_points(const Study& study, std::size_t index) {
       const double argument = is_given ? point.given[k] : fixed[k][point.element];
       objection = against_argument(table.model, names[k], argument, point.value);
       if (!objection && is_given && names[k] == "trials" && argument != std::floor(argument))
-        objection = {fmt::format("its {:.10g} trials are no whole number", argument), "correct them"};
+        objection = {fmt::format("its {:.10g} trials are no whole number", argument),
+                     "correct them"};
     }
     if (!objection) continue;
-    throw Diagnostic(point.place, fmt::format("{}, but {}", describe(study, table, point), objection->cause),
+    throw Diagnostic(point.place,
+                     fmt::format("{}, but {}", describe(study, table, point), objection->cause),
                      objection->hint);
   }
 }
 
 bool never_falls(const Observations& table) {
-  constexpr int fewest_rises = 4;  // Fewer happen by chance.
+  constexpr int fewest_rises = 4;              // Fewer happen by chance.
   std::map<int, std::pair<double, int>> seen;  // For each element, the last value and the rises.
   int most_rises = 0;
   for (const Observation& point : table.points) {
@@ -118,8 +124,10 @@ void review_observations(Reading& reading) {
     if (!study.time || is_survey || !never_falls(table)) continue;
     reading.diagnostics.warn(
         {table.points.back().place,
-         fmt::format("'{}' never falls. If it is a cumulative count, its errors are not independent, "
-                     "and intervals will be too narrow", table.name),
+         fmt::format(
+             "'{}' never falls. If it is a cumulative count, its errors are not independent, "
+             "and intervals will be too narrow",
+             table.name),
          "fit the new cases of each period, with mean = \"incidence(rate, width)\""});
   }
 }

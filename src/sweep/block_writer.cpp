@@ -82,7 +82,8 @@ void write_predictions(const study::Study& study, store::File& file, Range rows,
     auto& [arguments, log_likelihood] = block.pointwise[index];
     solve::RowTable predicted(log_likelihood.rows(), log_likelihood.cols());
     for (Eigen::Index row = 0; row < predicted.rows(); ++row) {
-      sample::ObservationDraws draws({study.design.seed, sample::Use::prediction, index, block.samples.first + row});
+      sample::ObservationDraws draws(
+          {study.design.seed, sample::Use::prediction, index, block.samples.first + row});
       for (Eigen::Index i = 0; i < predicted.cols(); ++i) {
         sample::ObservationArguments own{};
         for (std::size_t k = 0; k < arguments.size(); ++k) own[k] = arguments[k](row, i);
@@ -92,7 +93,8 @@ void write_predictions(const study::Study& study, store::File& file, Range rows,
     const auto write = [&](const std::string& name, solve::RowTable& values) {
       write_numbers(file, postprocess::observed_path(table, name), {rows}, values);
     };
-    for (int k = 0; const std::string& name : argument_names(table.model)) write(name, arguments[k++]);
+    for (int k = 0; const std::string& name : argument_names(table.model))
+      write(name, arguments[k++]);
     write("predicted", predicted);
     write("log_likelihood", log_likelihood);
   }

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "episweep/error.hpp"
+#include "postprocess/profiles.hpp"
 #include "store/statuses.hpp"
 #include "support/machine.hpp"
 #include "support/shards.hpp"
@@ -115,11 +116,13 @@ Report reanalyse(const store::File& source, const std::vector<std::string>& over
   }
   store::Layout layout = layout_of(study, {.cpu = header.cpu});
   inherit(layout.header, header);
+  postprocess::add_fit(source.layout(), layout);
   if (layout.samples() != source.layout().samples()) {
     throw InputError(fmt::format("'{}' holds other samples than the study gives",  //
                                  source.path().string()));
   }
   Destination destination(path, std::move(layout), Staging::scratch, options);
+  postprocess::copy_fit(source, destination.file());
   return fill_and_analyse(
       study, start_references(study, nullptr, workers_for(options)), destination,
       Progress::Stage::copying, options, [&](CheckpointedWrite& write) {

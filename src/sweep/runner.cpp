@@ -25,7 +25,7 @@ solve::EngineOptions engine_options(const study::Study& study, const study::Requ
                                     std::int64_t expected_runs) {
   solve::EngineOptions options{.time = study.time,
                                .solver = request.solver,
-  .saved_times = study.saved_times,
+                               .saved_times = study.saved_times,
                                .differentiated = request.differentiated,
                                .target = target,
                                .expected_runs = expected_runs};
@@ -39,7 +39,8 @@ solve::EngineOptions engine_options(const study::Study& study, const study::Requ
 bool needs_likelihood(const model::Model& model, const std::vector<int>& outputs) {
   if (outputs.empty()) return false;
   expr::Vector formulas = pick(output_values(model), outputs);
-  for (const model::Probe& probe : model.probes) formulas.insert(formulas.end(), {probe.x, probe.argument});
+  for (const model::Probe& probe : model.probes)
+    formulas.insert(formulas.end(), {probe.x, probe.argument});
   return depends_on(formulas, {model::log_likelihood_symbol()});
 }
 
@@ -67,17 +68,21 @@ Runner::Runner(const study::Study& study, study::Request request, const jit::Tar
     outputs_ = std::ssize(model.outputs);
     if (likelihood_ || study.observations.empty()) continue;
     if (request_.predictions || needs_likelihood(model, solve::first_rows(outputs_))) {
-      likelihood_.emplace(study, calibrate::LikelihoodOptions{
-          .with_gradient = needs_likelihood(model, request_.differentiated),
-          .expected_runs = expected_samples, .solver = request_.solver, .target = target,
-          .inputs = request_.inputs, .by_all_parameters = !request_.by_inputs_only,
-          .pointwise = request_.predictions});
+      likelihood_.emplace(study,
+                          calibrate::LikelihoodOptions{
+                              .with_gradient = needs_likelihood(model, request_.differentiated),
+                              .expected_runs = expected_samples,
+                              .solver = request_.solver,
+                              .target = target,
+                              .inputs = request_.inputs,
+                              .by_all_parameters = !request_.by_inputs_only,
+                              .pointwise = request_.predictions});
     }
   }
 }
 
 void Runner::run_into(Block& block, const solve::Table& inputs, const std::atomic<bool>* stop,
-                            double tightness) const {
+                      double tightness) const {
   calibrate::LogLikelihoods observed;
   if (likelihood_) observed = (*likelihood_)(inputs, stop, tightness);
   block.pointwise = std::move(observed.pointwise);
@@ -86,7 +91,9 @@ void Runner::run_into(Block& block, const solve::Table& inputs, const std::atomi
     const solve::Table parameters =
         parameter_table(study_.scenarios[index], request_.inputs, inputs);
     const solve::GivenLogLikelihood given = as_output(study_, observed, index);
-    block.scenarios.push_back(engine(block.scenarios.size()).run(parameters, stop, tightness, likelihood_ ? &given : nullptr));
+    block.scenarios.push_back(
+        engine(block.scenarios.size())
+            .run(parameters, stop, tightness, likelihood_ ? &given : nullptr));
   }
 }
 

@@ -50,7 +50,8 @@ class Runner {
   std::int64_t preferred_samples() const;
 
  private:
-  void run_into(Block& block, const solve::Table& inputs, const std::atomic<bool>* stop, double tightness) const;
+  void run_into(Block& block, const solve::Table& inputs, const std::atomic<bool>* stop,
+                double tightness) const;
   solve::RunResults allocate_results(std::int64_t rows) const;
 
   const study::Study& study_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <future>
 
+#include "postprocess/profiles.hpp"
 #include "support/format.hpp"
 #include "support/machine.hpp"
 #include "support/shards.hpp"
@@ -31,12 +32,14 @@ std::future<StepTrial> start_step_trial(const study::Study& study, const jit::Ta
 
 }  // namespace
 
-Report run(const study::Study& study, const std::filesystem::path& path,
-           const RunOptions& options) {
+Report run(const study::Study& study, const std::filesystem::path& path, const RunOptions& options,
+           const Fit* fit) {
   const Shard shard{options.shard, options.shards};
   check_shard(shard);
   const jit::Target target = jit::find_target(options.cpu);
-  Destination destination(path, layout_of(study, target, shard), Staging::in_place, options);
+  store::Layout layout = layout_of(study, target, shard);
+  if (fit != nullptr) postprocess::add_fit(*fit, layout);
+  Destination destination(path, std::move(layout), Staging::in_place, options);
   if (destination.complete()) return destination.publish();
 
   const Range samples = share_of(shard, sample::row_count(study.design));
@@ -51,7 +54,10 @@ Report run(const study::Study& study, const std::filesystem::path& path,
   if (options.on_warning) std::ranges::for_each(warnings, options.on_warning);
   // The others were given when the study was read.
   std::ranges::transform(study.r0_warnings, std::back_inserter(warnings), as_sentence);
+  if (fit != nullptr)
+    std::ranges::transform(fit->warnings, std::back_inserter(warnings), as_sentence);
   destination.record(std::move(warnings));
+  if (fit != nullptr) postprocess::write_fit(*fit, destination.file());
   const BlockWriter writer(study, destination.file());
   warn_of_analysis(study, destination.file(), options);
   return fill_and_analyse(

@@ -10,7 +10,8 @@ namespace episweep::solve {
 namespace {
 
 /// An even number of steps, such that a few loops nearly fill the time between two saves.
-int loop_length(const Problem& problem, const System& system, const Observers& observers, double dt) {
+int loop_length(const Problem& problem, const System& system, const Observers& observers,
+                double dt) {
   const std::vector<double>& times = problem.saved_times;
   const double between = observers.needs_pauses && times.size() > 1
                              ? times[1] - times[0]

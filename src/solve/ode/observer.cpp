@@ -216,7 +216,9 @@ class Snapshot : public Observer {
 }  // namespace
 
 Observers::Observers(const Problem& problem, const System& system, Lane& lane)
- : needs_pauses(!problem.saved.empty()), columns_(problem.data.columns), next_save_(lane.next_save) {
+    : needs_pauses(!problem.saved.empty()),
+      columns_(problem.data.columns),
+      next_save_(lane.next_save) {
   const auto add = [&]<class T>(std::unique_ptr<T> observer) -> const T* {
     return static_cast<const T*>(all.emplace_back(std::move(observer)).get());
   };

@@ -41,7 +41,8 @@ std::optional<Problem> with_boundary_layers(Problem problem,
   }
   Vector observed;
   for (const model::Probe& probe : problem.probes) observed.push_back(probe.x);
-  for (const SavedValue& saved : problem.saved) observed = join(std::move(observed), saved.formulas);
+  for (const SavedValue& saved : problem.saved)
+    observed = join(std::move(observed), saved.formulas);
   const Vector incidences = incidences_in(observed);
   for (const Expr& node : incidences) sharp.push_back(node.operand(0));
   const expr::Set of_states = dependents(sharp, problem.states);

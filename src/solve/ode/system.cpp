@@ -35,7 +35,8 @@ Vector with_roots_of_empty_states(const Vector& roots, const Vector& states, Exp
 
 Vector incidences_of(const Problem& problem, const Vector& variables) {
   Vector formulas;
-  for (const SavedValue& value : problem.saved) formulas = join(std::move(formulas), value.formulas);
+  for (const SavedValue& value : problem.saved)
+    formulas = join(std::move(formulas), value.formulas);
   for (const model::Probe& probe : problem.probes) formulas.push_back(probe.x);
   const Vector found = incidences_in(formulas);
   if (std::ranges::any_of(found, [&](Expr node) { return depends_on(node.operand(1), variables); }))

@@ -88,8 +88,7 @@ double WindowQueue::open(const RunVariables& run, double now) {
   while (opened < std::ssize(times_) && times_[opened] - width <= now) ++opened;
   if (opened > before) {
     entries.push_back(opened - 1);
-    for (int k = 0; k + 1 < entry_size_; ++k)
-      entries.push_back(k < sums_ ? 0 : run[outgoing_ + k]);
+    for (int k = 0; k + 1 < entry_size_; ++k) entries.push_back(k < sums_ ? 0 : run[outgoing_ + k]);
   }
   run[is_open_] = entries.empty() ? 0 : 1;
   return opened < std::ssize(times_) ? times_[opened] - width : HUGE_VAL;

@@ -16,8 +16,10 @@ constexpr const char* where_incidence_belongs =
 expr::Expr IndexedFormula::incidence(expr::Span span,
                                      const std::vector<expr::Argument>& arguments) const {
   if (!allows_incidence_) {
-    throw expr::ParseError(span, "an incidence cannot be part of a rate, or of anything else that "
-                           "moves the model", where_incidence_belongs);
+    throw expr::ParseError(span,
+                           "an incidence cannot be part of a rate, or of anything else that "
+                           "moves the model",
+                           where_incidence_belongs);
   }
   if (arguments.size() != 2) {
     throw expr::ParseError(span, "incidence takes two arguments",
@@ -30,8 +32,10 @@ expr::Expr IndexedFormula::incidence(expr::Span span,
     if (const Reference* array = space_.reference(symbol)) parts.push_back(array->array);
   }
   if (!incidences_in(parts).empty())
-    throw expr::ParseError(rate_span, "an incidence cannot be within another", "use a wider window");
-  if (space_.indices_of(width) != 0 || names_.has_state(width) || depends_on(width, {expr::time()})) {
+    throw expr::ParseError(rate_span, "an incidence cannot be within another",
+                           "use a wider window");
+  if (space_.indices_of(width) != 0 || names_.has_state(width) ||
+      depends_on(width, {expr::time()})) {
     throw expr::ParseError(width_span, "the width is one number for a whole run and all strata",
                            "use numbers and parameters");
   }
@@ -45,7 +49,8 @@ void IndexedFormula::check_incidence(std::string_view word, expr::Span span,
   if (allows_incidence_ || !meaning.has_incidence) return;
   throw expr::ParseError(span,
                          fmt::format("'{}' is an incidence, which cannot be part of a rate, or of "
-                                     "anything else that moves the model", word),
+                                     "anything else that moves the model",
+                                     word),
                          where_incidence_belongs);
 }
 
