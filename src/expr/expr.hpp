@@ -25,7 +25,7 @@ enum class Op : std::uint8_t {
   less, less_equal, equal, logical_and, logical_or,
   element, total, greatest, matrix_product,
   lookup, piece,
-  series, checked, select,
+  series, checked, incidence, select,
 };
 // clang-format on
 

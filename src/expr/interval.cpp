@@ -81,6 +81,7 @@ class IntervalRules {
       case Op::logical_or: return Ends::decides_conditions ? condition(op, a, b) : I{0, 1};
       case Op::select: return branch(a, b, c);
       case Op::checked: return c;
+      case Op::incidence:
       case Op::lookup:
       case Op::piece:
       case Op::series: return {};

@@ -25,6 +25,7 @@ struct Meaning {
   std::shared_ptr<const DataValues> sparse;  ///< For sparse data, in the place of `value`.
   /// Once a series is read. Its `value` is that at the time `t`.
   std::shared_ptr<const std::vector<SeriesCurve>> series;
+  bool has_incidence = false;
 };
 
 /// What a name in an expression means. It throws `expr::ParseError` for one that is not allowed.

@@ -18,6 +18,8 @@ struct Reading {
   Study study;
   /// `study.trajectories`, before any scenario.
   std::vector<model::Named> stored;
+  /// The same for `Scenario::observed`.
+  std::vector<expr::Vector> observed;
   /// What a scenario puts in the place of some of `[data]` and `[series]`, when the study is read
   /// again for it.
   std::map<std::string, Meaning> changed_data;
@@ -62,6 +64,8 @@ void read_events(Reading& reading);
 void fold_design_file(Reading& reading);
 /// [inputs] and [design].
 void read_design(Reading& reading);
+/// [observations]. It replaces each table's file with what that holds.
+void read_observations(Reading& reading);
 /// [outputs].
 void read_outputs(Reading& reading);
 /// [store] and [analysis].
@@ -76,6 +80,8 @@ void check_series_limits(Reading& reading);
 void review_infection(Reading& reading);
 /// The part of that which is about the events of one scenario's model.
 void review_events(Reading& reading, const model::Model& model);
+/// Refuses observations that no value of the inputs could produce, and warns of running totals.
+void review_observations(Reading& reading);
 
 /// Throws a `Diagnostic` if it has more elements than there is `room` for.
 Meaning& declare_variable(Reading& reading, const Variable& variable, Kind kind, int index,

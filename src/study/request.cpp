@@ -33,6 +33,7 @@ Request request_for_file(const Study& study) {
   request.trajectories = study.trajectories;
   request.differentiated = study.analysis.local;
   request.logged_firings = stored_firings(study);
+  request.predictions = study.stores_predictions && !study.observations.empty();
   return request;
 }
 

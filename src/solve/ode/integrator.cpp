@@ -7,6 +7,7 @@
 #include "solve/ode/run_code.hpp"
 #include "solve/ode/scalar_problem.hpp"
 #include "solve/ode/sliding.hpp"
+#include "solve/ode/timetable.hpp"
 #include "solve/sparse_lu.hpp"
 #include "support/assert.hpp"
 
@@ -105,49 +106,10 @@ double Integrator::operations_per_step() const {
   return static_cast<double>(primary_.operations_per_repeat()) / steps_per_round(code_->system());
 }
 
-std::function<void()> Integrator::firing_logger(const jit::Frame& frame, Solution& solution) const {
-  const Expr chosen = code_->events().chosen();
-  if (solution.firings.empty() || chosen.is(0)) return {};
-  const auto variable = [&](Expr e) { return frame.slot(code_->lane().slot(e)); };
-  return [&logs = solution.firings, lanes = options_.lanes(), event = variable(chosen),
-          row = variable(code_->lane().row), time = variable(expr::time())] {
-    for (int i = 0; i < lanes; ++i) {
-      const auto run = static_cast<std::size_t>(row[i]);
-      if (event[i] != 0 && run < logs.size())
-        logs[run].add({static_cast<int>(event[i]) - 1, time[i]});
-    }
-  };
-}
-
-void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
+void Integrator::advance(Batches& batches, const jit::Kernel& kernel, Timetable& timetable,
                          const std::atomic<bool>* stop) const {
-  const Lane& lane = code_->lane();
-  const std::vector<double>& times = code_->problem().saved_times;
-  const std::vector<SavedValue>& saved = code_->problem().saved;
   const jit::Frame frame = kernel.new_frame();
-  const auto variable = [&](Expr e) { return frame.slot(lane.slot(e)); };
-  const double* const saving = variable(lane.saving);
-  const double* const row = variable(lane.row);
-  const double* const values = lane.saved.empty() ? nullptr : variable(lane.saved.front());
-  double* const saves = variable(lane.saves);
-  double* const next_save = variable(lane.next_save);
-  const int lanes = options_.lanes();
-
-  const std::function<void()> log = firing_logger(frame, solution);
-  const auto save = [&] {
-    if (log) log();
-    for (int i = 0; i < lanes; ++i) {
-      if (saving[i] == 0) continue;
-      const auto run = static_cast<Eigen::Index>(row[i]);
-      const auto time = static_cast<Eigen::Index>(saves[i]++);
-      const double* value = values + i;
-      for (std::size_t j = 0; j < solution.saved.size(); ++j) {
-        double* const to = &solution.saved[j](run, time * saved[j].size);
-        for (int k = 0; k < saved[j].size; ++k, value += lanes) to[k] = *value;
-      }
-      if (time + 1 < std::ssize(times)) next_save[i] = times[time + 1];
-    }
-  };
+  const auto save = [&] { timetable.resume(frame, options_.lanes()); };
   // A call lasts a fraction of a second at most, so that a stop takes effect soon.
   constexpr std::int64_t operations_per_call = 20'000'000, overhead_per_turn = 100;
   const std::int64_t steps_per_turn = code_->has_fixed_step_loop() ? longest_fixed_step_loop : 1;
@@ -252,10 +214,12 @@ Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* 
     batches.at(place, row) = place;
     batches.at(place, factor) = tightness;
   }
+  Timetable timetable(*code_, solution);
   const jit::Frame frame = start_.new_frame();
-  batches.pass(start_, frame, {.call_back = firing_logger(frame, solution)});
+  batches.pass(start_, frame, {.call_back = [&] { timetable.resume(frame, options_.lanes()); }});
   for (int place = runs; place < batches.places(); ++place) batches.at(place, running) = 0;
-  advance(batches, primary_, solution, stop);
+  timetable.start(batches);
+  advance(batches, primary_, timetable, stop);
 
   const int switched_to_stiff = lane.slot(lane.switched_to_stiff);
   const int may_switch_to_stiff = lane.slot(lane.may_switch_to_stiff);
@@ -268,7 +232,7 @@ Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* 
       batches.at(place, may_switch_to_stiff) = 0;
       batches.at(place, switched_to_stiff) = kernel.has_value();
     }
-    advance(batches, kernel.value_or(primary_), solution, stop);
+    advance(batches, kernel.value_or(primary_), timetable, stop);
   }
   collect(batches, solution);
   return solution;

@@ -15,6 +15,7 @@ namespace episweep::solve {
 
 class Batches;
 class RunCode;
+class Timetable;
 
 struct Solution {
   std::vector<Outcome> outcomes;
@@ -42,9 +43,7 @@ class Integrator {
   /// Does the runs that failed for this `cause` again, with the `other` integrator if there is one.
   void redo(Cause cause, const Lazy<std::unique_ptr<Integrator>>& other, const Table& arguments,
             Solution& solution, const std::atomic<bool>* stop, double tightness) const;
-  /// The call-back that logs the events that fire in `frame`. It is empty if none are logged.
-  std::function<void()> firing_logger(const jit::Frame& frame, Solution& solution) const;
-  void advance(Batches& batches, const jit::Kernel& kernel, Solution& solution,
+  void advance(Batches& batches, const jit::Kernel& kernel, Timetable& timetable,
                const std::atomic<bool>* stop) const;
   void collect(Batches& batches, Solution& solution) const;
 

@@ -143,7 +143,7 @@ Code RunCode::start() const {
   update.set(lane_.lowest_allowed, -negative_slack(problem_, settings_))
       .set(system_.switches.modes(), system_.switches.next_modes(soon()))
       .set({lane_.running, lane_.may_switch_to_stiff}, {1, 1})
-      .set(lane_.next_save, problem_.saved.empty() || problem_.saved_times.empty()
+      .set(lane_.next_save, !observers_.needs_pauses || problem_.saved_times.empty()
                                 ? HUGE_VAL
                                 : problem_.saved_times.front());
   for (const auto& observer : observers_.all) observer->reset(update);
@@ -162,17 +162,18 @@ Code RunCode::start() const {
   return code;
 }
 
-void RunCode::save(Code& code, const Vector& values, Expr is_reached) const {
-  if (problem_.saved.empty()) return;
+void RunCode::save(Code& code, const AtPause& at_pause, Expr is_reached) const {
+  if (!observers_.needs_pauses) return;
   const Expr due = is_reached && !lane_.cause;
   code.while_any(due, [&] {
     // The call-back sets the next time, if there is one.
-    code.assign(Update()
-                    .set(lane_.saved, values)
+    code.assign(observers_.pause(code, at_pause, due)
+                    .set(lane_.saved, at_pause(system_.saved))
                     .set(lane_.saving, due)
                     .set_where(due, lane_.next_save, HUGE_VAL));
     code.call_back();
   });
+  observers_.resume(code);
 }
 
 void RunCode::count_chatter(Code& code, Expr where) const {
@@ -228,7 +229,8 @@ void RunCode::end_piece(Code& code, Expr where) const {
   const Expr is_finite = abs(grand_total(problem_.states, problem_.states)) < HUGE_VAL;
   const Expr is_invalid = code.keep(fires && lane_.running && (is_negative() || !is_finite));
   code.if_any(is_invalid, [&] { find_failures(code, is_invalid, 0); });
-  save(code, substitute(system_.saved, {{t, lane_.next_save}}), where && lane_.next_save <= t);
+  const auto as_now = [&](const Vector& x) { return substitute(x, {{t, lane_.next_save}}); };
+  save(code, as_now, where && lane_.next_save <= t);
 }
 
 /// A fixed step that is too long turns states negative before they overflow. So such a run goes on
@@ -330,7 +332,8 @@ Code RunCode::advance(const Stepper& stepper) const {
       // A time that is saved at an event's instant waits until the event has fired.
       const Expr piece_ends =
           code.keep(!problem_.events.empty() && lane_.running && (crossed || t >= lane_.stop));
-      save(code, dense.at_time(system_.saved, lane_.next_save),
+      const auto interpolated = [&](const Vector& x) { return dense.at_time(x, lane_.next_save); };
+      save(code, interpolated,
            stepped && lane_.next_save <= select(piece_ends, t - time_resolution(problem_), t));
       for (std::size_t i = 0; i < noticed.size(); ++i) {
         code.if_any(noticed[i], [&] {

@@ -18,6 +18,7 @@ class RunCode {
   const System& system() const { return system_; }
   const Lane& lane() const { return lane_; }
   const EventCode& events() const { return events_; }
+  const Observers& observers() const { return observers_; }
 
   /// Whether a turn of the loop may hold many steps.
   bool has_fixed_step_loop() const;
@@ -37,8 +38,8 @@ class RunCode {
   Expr state_is_invalid() const;
   void tell_observers(jit::Code& code, ObserverHook hook, const Observer::Edge& edge) const;
   void begin_piece(jit::Code& code, const Observer::Edge& edge) const;
-  /// Saves `values`, which are of the next saved time, as long as `is_reached` holds.
-  void save(jit::Code& code, const Vector& values, Expr is_reached) const;
+  /// Pauses at the next saved time, as long as `is_reached` holds.
+  void save(jit::Code& code, const AtPause& at_pause, Expr is_reached) const;
   void count_chatter(jit::Code& code, Expr where) const;
   void apply_switches(jit::Code& code, Expr where) const;
   void fire_events(jit::Code& code, Observer::Edge& edge) const;
