@@ -15,6 +15,7 @@ std::vector<IndexKind> indices_for(const sample::Design& design) {
   const IndexKind prcc{"prcc", "partial rank correlation coefficient"};
   const IndexKind first{"S1", "first-order index: share of the variance due to the input alone"};
   const IndexKind total{"ST", "total index: share of the variance that the input takes part in"};
+  const IndexKind pawn{"pawn", "PAWN index: median Kolmogorov-Smirnov distance"};
   switch (design.method) {
     case sample::Method::grid: return {prcc, first, total};
     case sample::Method::efast: return {first, total};
@@ -33,10 +34,9 @@ std::vector<IndexKind> indices_for(const sample::Design& design) {
     case sample::Method::random:
     case sample::Method::qmc:
     case sample::Method::file:
-      return {prcc,
-              {"src", "standardised regression coefficient"},
-              {"pawn", "PAWN index: median Kolmogorov-Smirnov distance"},
-              first};
+      return {prcc, {"src", "standardised regression coefficient"}, pawn, first};
+    // The squares of SRC are shares of the variance only if the inputs are independent.
+    case sample::Method::posterior: return {prcc, pawn, first};
   }
   unreachable();
 }

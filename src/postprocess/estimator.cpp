@@ -29,6 +29,7 @@ stats::PointLayout point_layout(Method method) {
     case Method::random:
     case Method::sobol:
     case Method::morris:
+    case Method::posterior:
     case Method::efast: return stats::PointLayout::random;
   }
   unreachable();
@@ -147,7 +148,8 @@ void Estimator::from_given_data(const Mask& mask, std::vector<Response> response
                                 const std::vector<ResponseIndices*>& results) {
   if (!ranked_ || mask != ranked_for_) {
     ranked_.reset();
-    const bool drawn_freely = design_.method != Method::file && design_.shares.empty();
+    const bool drawn_freely = design_.method != Method::file &&
+                              design_.method != Method::posterior && design_.shares.empty();
     ranked_.emplace(input_columns(design_, read_input_, mask), point_layout(design_.method),
                     drawn_freely, workers_);
     ranked_for_ = mask;

@@ -17,6 +17,10 @@ namespace {
 /// These limits are far above any useful design, and catch typing errors.
 constexpr std::int64_t max_efast_samples = 2'000'000;
 constexpr int max_levels = 1000;
+/// The work of a posterior's sampler grows with the cube of the number of inputs.
+constexpr int max_posterior_inputs = 200;
+/// A posterior's draws are held in memory, and this many take 400 MB.
+constexpr std::int64_t max_posterior_values = 50'000'000;
 
 std::int64_t listed_values(const Input& input) {
   return std::ssize(std::get<Discrete>(input.distribution.family).values);
@@ -35,6 +39,19 @@ double rough_row_count(const Design& design) {
   return rows;
 }
 
+std::optional<KeyDiagnostic> validate_posterior(const Design& design) {
+  const std::int64_t inputs = std::ssize(design.inputs);
+  if (inputs > max_posterior_inputs) {
+    return KeyDiagnostic{"method", fmt::format("a posterior takes at most {} inputs, not {}",
+                                               max_posterior_inputs, inputs)};
+  }
+  if (design.samples <= max_posterior_values / inputs) return std::nullopt;
+  return KeyDiagnostic{
+      "samples", fmt::format("a posterior's draws are held in memory, so with these inputs "
+                             "'samples' can be at most {}",
+                             max_posterior_values / inputs)};
+}
+
 std::optional<KeyDiagnostic> validate_settings(const Design& design) {
   const Method method = design.method;
   if (method == Method::grid || method == Method::file) return std::nullopt;
@@ -42,6 +59,7 @@ std::optional<KeyDiagnostic> validate_settings(const Design& design) {
     return KeyDiagnostic{"samples",
                          fmt::format("'samples' must be at least 1, not {}", design.samples)};
   }
+  if (method == Method::posterior) return validate_posterior(design);
   if (method == Method::morris &&
       (design.levels < 2 || design.levels > max_levels || design.levels % 2 != 0)) {
     return KeyDiagnostic{"levels",
@@ -72,7 +90,8 @@ std::optional<std::string> why_not_correlated(const Design& design) {
   switch (design.method) {
     case Method::lhs:
     case Method::random:
-    case Method::qmc: break;
+    case Method::qmc:
+    case Method::posterior: break;
     case Method::grid:
     case Method::file:
       return fmt::format(
@@ -203,6 +222,12 @@ std::vector<KeyDiagnostic> warnings_on(const Design& design) {
   return warnings;
 }
 
+Design prior_of(Design design, std::int64_t samples) {
+  design.method = Method::qmc;
+  design.samples = samples;
+  return design;
+}
+
 std::int64_t row_count(const Design& design) {
   return static_cast<std::int64_t>(rough_row_count(design));
 }
@@ -219,6 +244,7 @@ std::int64_t rows_per_block(const Design& design) {
     case Method::lhs:
     case Method::random:
     case Method::qmc:
+    case Method::posterior:
     case Method::file: return 1;
   }
   unreachable();

@@ -9,11 +9,11 @@
 
 namespace episweep::sample {
 
-enum class Method { grid, lhs, random, qmc, file, sobol, morris, efast };
+enum class Method { grid, lhs, random, qmc, file, sobol, morris, efast, posterior };
 
 /// In the order of `Method`.
-inline constexpr std::array<std::string_view, 8> method_names = {
-    "grid", "lhs", "random", "qmc", "file", "sobol", "morris", "efast"};
+inline constexpr std::array<std::string_view, 9> method_names = {
+    "grid", "lhs", "random", "qmc", "file", "sobol", "morris", "efast", "posterior"};
 
 inline std::string_view name_of(Method method) { return method_names[static_cast<int>(method)]; }
 
@@ -66,6 +66,9 @@ std::vector<KeyDiagnostic> warnings_on(const Design& design);
 /// The factors that get indices: each group at the position of its first input, and the other
 /// inputs one by one. In `sobol` and `morris`, a set of shares that is in no group forms a group.
 std::vector<Group> factors_of(const Design& design);
+
+/// Evenly spread rows from the inputs' distributions, which are a posterior's priors.
+Design prior_of(Design design, std::int64_t samples);
 
 std::int64_t row_count(const Design& design);
 

@@ -6,12 +6,13 @@
 #include "sample/quantile.hpp"
 #include "sample/random.hpp"
 #include "sample/sobol_points.hpp"
+#include "support/assert.hpp"
 
 namespace episweep::sample {
 namespace {
 
 using Eigen::MatrixXd;
-using Rows = std::function<MatrixXd(std::int64_t first, std::int64_t count)>;
+using Rows = Sampler::Rows;
 
 Rows listed_rows(const Design& design) {
   return [design](std::int64_t first, std::int64_t count) {
@@ -132,8 +133,10 @@ Rows morris_rows(const Design& design) {
 
 Rows rows_of(const Design& design) {
   if (design.inputs.empty()) return listed_rows(design);
+  EPISWEEP_ASSERT(design.method != Method::posterior);
   switch (design.method) {
     case Method::grid:
+    case Method::posterior:
     case Method::file: break;
     case Method::lhs:
       return distributed(design, std::bind_front(&LatinHypercube::points, LatinHypercube(design)));
@@ -152,7 +155,8 @@ struct Sampler::Parts {
   Rows rows;
 };
 
-Sampler::Sampler(const Design& design) : parts_(std::make_shared<Parts>(Parts{rows_of(design)})) {}
+Sampler::Sampler(const Design& design) : Sampler(rows_of(design)) {}
+Sampler::Sampler(Rows rows) : parts_(std::make_shared<Parts>(Parts{std::move(rows)})) {}
 
 Eigen::MatrixXd Sampler::rows(std::int64_t first, std::int64_t count) const {
   return parts_->rows(first, count);

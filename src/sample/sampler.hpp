@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <functional>
 #include <memory>
 
 #include "sample/design.hpp"
@@ -10,8 +11,12 @@ namespace episweep::sample {
 
 class Sampler {
  public:
-  /// The design must be valid. Copies of a sampler share its tables.
+  using Rows = std::function<Eigen::MatrixXd(std::int64_t first, std::int64_t count)>;
+
+  /// The design must be valid, and not a posterior. Copies of a sampler share its tables.
   explicit Sampler(const Design& design);
+  /// For rows that come from elsewhere, as a posterior's do.
+  explicit Sampler(Rows rows);
 
   /// Rows [first, first + count), with a column for each input. Threads may call at once.
   Eigen::MatrixXd rows(std::int64_t first, std::int64_t count) const;

@@ -11,10 +11,15 @@
 namespace episweep {
 
 struct Progress {
-  enum class Stage { running, copying, analysing };
+  /// A posterior's runs come after `sampling`, or after `waiting` while another shard samples.
+  /// In those two stages, `done` and `total` count draws.
+  enum class Stage { running, copying, analysing, sampling, waiting };
   Stage stage = Stage::running;
   std::int64_t done = 0;   ///< Finished runs, including those from before a restart.
   std::int64_t total = 0;  ///< Samples times scenarios.
+  /// While `sampling`: the likelihood's exponent, which rises from 0 to 1 before the first draw,
+  double exponent = 0;
+  std::int64_t evaluations = 0;  ///< and the runs that the sampler has made.
 };
 
 /// What `run` and `merge` share. No option changes a number in the file.

@@ -10,6 +10,7 @@
 
 #include "episweep/types/estimate.hpp"
 #include "episweep/types/flow.hpp"
+#include "episweep/types/posterior.hpp"
 #include "episweep/types/shard.hpp"
 #include "episweep/types/status.hpp"
 
@@ -125,6 +126,7 @@ struct Summary {
   std::vector<std::string> warnings;  ///< What was found before the runs.
   std::vector<ScenarioSummary> scenarios;
   std::vector<FlowArrow> implied_flows;  ///< Those that the model's `[equations]` amount to.
+  std::optional<Posterior> posterior;    ///< For that design, once its draws are made.
 
   std::int64_t runs() const { return samples * std::ssize(scenarios); }
   std::int64_t finished() const {
