@@ -1,8 +1,10 @@
 #include "episweep/simulate.hpp"
 
 #include "api/names.hpp"
+#include "calibrate/posterior.hpp"
 #include "episweep/error.hpp"
 #include "postprocess/advice.hpp"
+#include "support/machine.hpp"
 #include "sweep/accuracy.hpp"
 #include "sweep/step_trial.hpp"
 
@@ -23,14 +25,14 @@ study::Request simulation_request(const study::Study& study, int scenario) {
 }
 
 /// A row of the design, or else the inputs' stated values.
-solve::Table chosen_inputs(const study::Study& study, std::optional<std::int64_t> sample) {
+solve::Table chosen_inputs(const study::Study& study, std::optional<std::int64_t> sample, const jit::Target& target) {
   if (!sample) return solve::stated_parameters(study.model)(Eigen::all, study.input_parameters);
   const std::int64_t rows = sample::row_count(study.design);
   if (*sample < 0 || *sample >= rows) {
     throw InputError(
         fmt::format("there is no sample {}: they count from 0 to {}", *sample, rows - 1));
   }
-  return sample::Sampler(study.design).rows(*sample, 1);
+  return calibrate::draws_of(study, *sample + 1, target, {available_threads()}).sampler.rows(*sample, 1);
 }
 
 std::vector<NamedValue> named_values(const auto& things, const solve::Table& row) {
@@ -72,8 +74,8 @@ Simulation simulate(const Study& loaded, const SimulateOptions& options) {
     throw InputError("there is nothing to simulate: add a [time] table with an end, or [outputs]");
   }
   const study::Scenario& scenario = study.scenarios[place];
-  const solve::Table inputs = chosen_inputs(study, options.sample);
   const jit::Target target = jit::find_target(options.cpu);
+  const solve::Table inputs = chosen_inputs(study, options.sample, target);
   const sweep::Runner runner(study, simulation_request(study, place), target, 1);
   const solve::RunResults results = runner.run(inputs)[0];
   const solve::Outcome& outcome = results.outcomes[0];

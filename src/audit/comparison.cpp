@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "calibrate/posterior.hpp"
 #include "episweep/error.hpp"
 #include "expr/array.hpp"
 #include "stats/quantiles.hpp"
@@ -215,7 +216,12 @@ Comparison compare(const std::vector<ComparedStudy>& studies, double level,
     const study::Study& study = compared.study;
     study::Request request = request_for_outputs(study);
     request.with_outputs = [&](const study::Scenario& s) { return with_measures(s.model, level); };
-    const sweep::Block block = sweep::run_in_memory(study, request, study.design, target, threads);
+    const std::int64_t rows = sample::row_count(study.design);
+    const calibrate::Draws draws = calibrate::draws_of(study, rows, target, {threads});
+    for (const std::string& warning : draws.warnings)
+      comparison.warnings.push_back(fmt::format("{}: {}", study.name, warning));
+    const sweep::Block block =
+        sweep::run_in_memory(study, request, draws.sampler.rows(0, rows), target, threads);
     for (std::size_t s = 0; s < study.scenarios.size(); ++s) {
       comparison.cases.push_back(case_of(study, study.scenarios[s], block.scenarios[s]));
       comparison.cases.back().label = label_of(studies, compared, study.scenarios[s]);
@@ -246,7 +252,7 @@ Comparison compare(const std::vector<ComparedStudy>& studies, double level,
     if (comparison.is_paired)
       add_pairings(measure, series, std::ssize(first_inputs.begin()->second));
   }
-  comparison.warnings = mismatches(studies, comparison);
+  std::ranges::move(mismatches(studies, comparison), std::back_inserter(comparison.warnings));
   return comparison;
 }
 

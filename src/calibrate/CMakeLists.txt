@@ -1,1 +1,1 @@
-episweep_layer(calibrate 4 USES minimize solve study)
+episweep_layer(calibrate 4 USES minimize solve stats study)

@@ -38,17 +38,50 @@ double ProgressMeter::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
+void ProgressMeter::announce() {
+  clear();
+  if (!std::exchange(is_announced_, true)) fmt::print(stderr, "{}\n", heading_);
+  due_ = terminal_ ? 0 : seconds() + first_line_seconds;
+}
+
+void ProgressMeter::update_sampling(const Progress& progress) {
+  if (std::exchange(stage_, progress.stage) != progress.stage) {
+    announce();
+    if (progress.stage == Progress::Stage::waiting) {
+      fmt::print(stderr, "Waiting for another shard to draw from the posterior\n");
+    } else if (progress.evaluations > 0) {
+      fmt::print(stderr, "Resuming: the sampler has made {}\n",
+                 format_count(progress.evaluations, "run"));
+    } else {
+      fmt::print(stderr, "Drawing from the posterior\n");
+    }
+  }
+  if (progress.stage == Progress::Stage::waiting || seconds() < due_) return;
+  const std::string state =
+      progress.exponent < 1
+          ? fmt::format("the likelihood's exponent is {:.2g} of 1", progress.exponent)
+          : fmt::format("{} of {}", format_count(progress.done), format_count(progress.total, "draw"));
+  show("", fmt::format("Sampling: {}, after {}", state, format_count(progress.evaluations, "run")));
+}
+
+void ProgressMeter::show(const std::string& bar, const std::string& figures) {
+  const double now = seconds();
+  due_ = now + (terminal_ ? redraw_seconds : std::min(now, longest_quiet_seconds));
+  terminal_ ? draw(bar + figures) : fmt::print(stderr, "{}\n", figures);
+}
+
 void ProgressMeter::begin(const Progress& progress) {
   first_ = progress;
   begun_at_ = seconds();
-  due_ = terminal_ ? 0 : begun_at_ + first_line_seconds;
-  fmt::print(stderr, "{}\n", heading_);
+  announce();
   if (progress.done == 0) return;
   fmt::print(stderr, "Resuming: {} of {} are already there\n", format_count(progress.done),
              format_count(progress.total, "run"));
 }
 
 void ProgressMeter::update(const Progress& progress) {
+  if (progress.stage == Progress::Stage::sampling || progress.stage == Progress::Stage::waiting)
+    return update_sampling(progress);
   if (!first_) return begin(progress);
   const double now = seconds();
   if (progress.stage == Progress::Stage::analysing) {
@@ -57,14 +90,9 @@ void ProgressMeter::update(const Progress& progress) {
     return;
   }
   if (now < due_) return;
-  if (!terminal_) {
-    due_ = now + std::min(now, longest_quiet_seconds);
-    return fmt::print(stderr, "{}\n", figures(progress, now));
-  }
-  due_ = now + redraw_seconds;
   constexpr int width = 20;  // Leaves room for the figures on a narrow terminal.
   const int filled = width * progress.done / progress.total;
-  draw(fmt::format("[{:#<{}}{:.<{}}] {}", "", filled, "", width - filled, figures(progress, now)));
+  show(fmt::format("[{:#<{}}{:.<{}}] ", "", filled, "", width - filled), figures(progress, now));
 }
 
 std::string ProgressMeter::figures(const Progress& progress, double now) const {

@@ -20,10 +20,15 @@ class ProgressMeter {
   /// Takes the bar away, before anything else is printed.
   void clear();
 
-  bool begun() const { return first_.has_value(); }
+  bool begun() const { return is_announced_; }
+  /// Whether the work has got no further than the drawing of a posterior.
+  bool is_sampling() const { return is_announced_ && !first_; }
   double seconds() const;
 
  private:
+  void announce();
+  void update_sampling(const Progress& progress);
+  void show(const std::string& bar, const std::string& figures);
   void begin(const Progress& progress);
   void draw(const std::string& line);
   std::string figures(const Progress& progress, double now) const;
@@ -35,6 +40,8 @@ class ProgressMeter {
   double begun_at_ = 0;
   double due_ = 0;
   bool drawn_ = false;
+  bool is_announced_ = false;
+  std::optional<Progress::Stage> stage_;  ///< Before the runs.
 };
 
 }  // namespace episweep::cli

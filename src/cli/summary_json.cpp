@@ -101,6 +101,20 @@ Json scenario_json(const Summary& summary, const ScenarioSummary& scenario) {
   return json;
 }
 
+Json posterior_json(const Posterior& posterior) {
+  Json json = Json::Object{{"log_evidence", posterior.log_evidence},
+                           {"log_evidence_error", posterior.log_evidence_error},
+                           {"converged", posterior.converged},
+                           {"populations", posterior.populations},
+                           {"evaluations", posterior.evaluations},
+                           {"failed", posterior.failed}};
+  for (const auto& [name, mean, sd, quantiles, ess, rhat] : posterior.inputs) {
+    json["inputs"][name] = Json::Object{
+        {"mean", mean}, {"sd", sd}, {"quantiles", spread_json(quantiles)}, {"ess", ess}, {"rhat", rhat}};
+  }
+  return json;
+}
+
 }  // namespace
 
 Json summary_json(const Summary& summary) {
@@ -115,6 +129,7 @@ Json summary_json(const Summary& summary) {
       {"failed", summary.failed()},
       {"inputs", summary.members},
       {"warnings", summary.warnings}};
+  if (summary.posterior) json["posterior"] = posterior_json(*summary.posterior);
   for (const ScenarioSummary& scenario : summary.scenarios) {
     json["scenarios"][scenario.name] = scenario_json(summary, scenario);
   }

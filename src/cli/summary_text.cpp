@@ -42,6 +42,23 @@ std::string progress_line(const Summary& summary) {
                                                           : ", and the figures are of those alone");
 }
 
+std::string posterior_text(const Posterior& posterior) {
+  std::vector<Row> rows = {{"input", "mean", "sd", "2.5%", "median", "97.5%", "ess", "rhat"}};
+  for (const auto& [name, mean, sd, quantiles, ess, rhat] : posterior.inputs) {
+    rows.push_back({name, format_number(mean), format_number(sd), format_number(quantiles.at(0)),
+                    format_number(quantiles.at(2)), format_number(quantiles.at(4)),
+                    format_count(std::llround(ess)), fmt::format("{:.3f}", rhat)});
+  }
+  const std::string failures =
+      posterior.failed > 0 ? fmt::format(", of which {} failed", format_count(posterior.failed)) : "";
+  return "\n" + format_table(rows) +
+         wrap(fmt::format("The posterior has {}converged, after {}{}. Its log evidence is {:.3f}, "
+                          "with a standard error of {}.",
+                          posterior.converged ? "" : "NOT ",
+                          format_count(posterior.evaluations, "run"), failures,
+                          posterior.log_evidence, format_number(posterior.log_evidence_error, 2)));
+}
+
 bool is_element(const OutputSummary& output) { return output.name.ends_with(']'); }
 
 /// The outputs to show. Of a long array those are the elements with the highest means, and `notes`
@@ -216,6 +233,9 @@ std::string local_text(const Summary& summary, const OutputSummary& output, cons
         single ? Row{parameter, text(spread[2])}
                : Row{parameter, text(spread[0]), text(spread[2]), text(spread[4]), text(delsa)});
   }
+  if (summary.posterior && !single) {
+    for (Row& row : rows) row.pop_back();
+  }
   return fmt::format("\n{} indices of {}{}\n{}",
                      output.local.size() > detail.rows ? "Largest local" : "Local", output.name,
                      single ? ""
@@ -283,6 +303,7 @@ std::string summary_text(const Summary& summary, Length length) {
           ? Detail{usual_rows, std::max<std::size_t>(1, usual_tables / scenarios), usual_elements}
           : Detail{usual_rows, scenarios <= most_scenarios_with_table, usual_elements};
   std::string text = wrap(progress_line(summary));
+  if (summary.posterior) text += posterior_text(*summary.posterior);
   bool marks = false;
   for (const ScenarioSummary& scenario : summary.scenarios) {
     if (summary.scenarios.size() > 1) text += fmt::format("\n== Scenario {} ==\n", scenario.name);

@@ -27,13 +27,15 @@ void stop_on_signals() {
   for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) ::sigaction(signal, &action, nullptr);
 }
 
-void explain_stop(const std::string& command, const Arguments& arguments, const Report& report) {
+void explain_stop(const std::string& command, const Arguments& arguments, const Report& report, const ProgressMeter& meter) {
   std::vector<std::string> words = {"episweep", command};
   if (!arguments.has("resume")) words.emplace_back("--resume");
   words.insert(words.end(), arguments.words.begin(), arguments.words.end());
-  fmt::print(stderr, "Stopped. {} of {} are saved in '{}'. To go on:\n  {}\n",
-             format_count(report.finished), format_count(report.runs, "run"), report.path.string(),
-             shell_line(words));
+  const std::string saved =
+      meter.is_sampling() ? "The sampler's work is saved beside"
+                          : fmt::format("{} of {} are saved in", format_count(report.finished),
+                                        format_count(report.runs, "run"));
+  fmt::print(stderr, "Stopped. {} '{}'. To go on:\n  {}\n", saved, report.path.string(), shell_line(words));
 }
 
 void explain_failure(const Arguments& arguments, const Report& report) {
@@ -106,7 +108,7 @@ int conclude(const std::string& command, const Arguments& arguments, const Repor
              ProgressMeter& meter) {
   meter.clear();
   if (!report.complete) {
-    explain_stop(command, arguments, report);
+    explain_stop(command, arguments, report, meter);
     return 1;
   }
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, SIG_DFL);

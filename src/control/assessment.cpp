@@ -74,34 +74,19 @@ Assessment assessment_of(const study::Objective& objective, const study::Scenari
 }  // namespace
 
 std::vector<Assessment> assess(const study::Study& study, const std::vector<int>& scenarios,
-                               const sample::Design& design, const jit::Target& target,
+                               const solve::Table& inputs, const jit::Target& target,
                                int threads) {
   study::Request request = request_for_outputs(study);
   request.scenarios = scenarios;
   request.with_outputs = [&](const study::Scenario& scenario) {
     return with_goals_as_outputs(*study.objective, scenario);
   };
-  const sweep::Block block = sweep::run_in_memory(study, request, design, target, threads);
+  const sweep::Block block = sweep::run_in_memory(study, request, inputs, target, threads);
   std::vector<Assessment> all;
   for (const int scenario : scenarios)
     all.push_back(
         assessment_of(*study.objective, study.scenarios[scenario], block.scenarios[all.size()]));
   return all;
-}
-
-std::optional<sample::Design> fresh_design(const sample::Design& design) {
-  if (design.inputs.empty() || design.method == sample::Method::grid ||
-      design.method == sample::Method::file) {
-    return std::nullopt;
-  }
-  constexpr std::int64_t fewest_samples = 10'000;  // They give a probability to within 1%.
-  return sample::Design{
-      .method = sample::Method::random,
-      .inputs = design.inputs,
-      .samples = std::max<std::int64_t>(sample::row_count(design), fewest_samples),
-      .seed = ~design.seed,
-      .correlations = design.correlations,
-      .shares = design.shares};
 }
 
 }  // namespace episweep::control

@@ -3,16 +3,14 @@
 
 #include "episweep/types/optimization.hpp"
 #include "jit/target.hpp"
+#include "solve/table.hpp"
 #include "study/study.hpp"
 
 namespace episweep::control {
 
-/// One for each of `scenarios`, over the rows of a design of the study's inputs.
+/// One for each of `scenarios`, over the rows of a table of the study's inputs.
 std::vector<Assessment> assess(const study::Study& study, const std::vector<int>& scenarios,
-                               const sample::Design& design, const jit::Target& target,
+                               const solve::Table& inputs, const jit::Target& target,
                                int threads);
-
-/// Independent draws from the same distributions, if the design has any.
-std::optional<sample::Design> fresh_design(const sample::Design& design);
 
 }  // namespace episweep::control

@@ -43,24 +43,6 @@ Expr distance_from(Expr condition, bool truth) {
   return select(truth ? condition : !condition, -1, 1);
 }
 
-void check_problem(const study::Study& study) {
-  if (study.controls.empty()) {
-    throw InputError(
-        "there is nothing to choose: add [controls], with a line such as "
-        "u = { min = 0, max = 1 } for a parameter u");
-  }
-  if (!study.objective) {
-    throw InputError(
-        "there is nothing to aim for: add [objective], with a line such as "
-        "minimize = \"cost\" for an output cost");
-  }
-  if (!study.design.inputs.empty() && study.design.method == sample::Method::morris) {
-    throw InputError(
-        "a morris design does not follow the inputs' distributions, so it gives no "
-        "means: use --set design.method=lhs");
-  }
-}
-
 void add_pieces(const study::Study& study, const std::vector<study::Control>& controls,
                 Formulation& problem) {
   std::vector<model::Parameter>& parameters = problem.model.parameters;
@@ -163,9 +145,26 @@ void drop_unneeded(model::Model& model) {
 
 }  // namespace
 
+void check_problem(const study::Study& study) {
+  if (study.controls.empty()) {
+    throw InputError(
+        "there is nothing to choose: add [controls], with a line such as "
+        "u = { min = 0, max = 1 } for a parameter u");
+  }
+  if (!study.objective) {
+    throw InputError(
+        "there is nothing to aim for: add [objective], with a line such as "
+        "minimize = \"cost\" for an output cost");
+  }
+  if (!study.design.inputs.empty() && study.design.method == sample::Method::morris) {
+    throw InputError(
+        "a morris design does not follow the inputs' distributions, so it gives no "
+        "means: use --set design.method=lhs");
+  }
+}
+
 Formulation formulate(const study::Study& study, const study::Scenario& scenario,
                       const std::vector<study::Control>& controls) {
-  check_problem(study);
   Formulation problem{scenario.model};
   problem.model.outputs = scenario.goals;
   add_pieces(study, controls, problem);

@@ -27,8 +27,11 @@ struct Formulation {
   Eigen::VectorXd stated;
 };
 
-/// `controls` are the study's, or the same with fewer pieces. Throws `InputError` if the study has
-/// no control problem, or one that is too large.
+/// Throws `InputError` if the study has no control problem.
+void check_problem(const study::Study& study);
+
+/// `controls` are the study's, or the same with fewer pieces. Throws `InputError` if the problem is
+/// too large.
 Formulation formulate(const study::Study& study, const study::Scenario& scenario,
                       const std::vector<study::Control>& controls);
 

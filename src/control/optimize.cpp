@@ -4,6 +4,7 @@
 
 #include "control/assessment.hpp"
 #include "control/evaluator.hpp"
+#include "control/samples.hpp"
 #include "study/strategy.hpp"
 #include "support/assert.hpp"
 #include "support/format.hpp"
@@ -26,21 +27,20 @@ std::vector<OptimalControl> optimal_controls(const study::Study& study,
 
 /// The figures come from ordinary runs of the same study text that the result holds.
 void add_assessments(Optimization& result, const study::Study& original,
-                     const study::Scenario& scenario, const SearchSettings& settings) {
+                     const study::Scenario& scenario, const Samples& samples, const SearchSettings& settings) {
   const study::Study both = study::load_text(result.study_text);
   const auto assess_in = [&](const study::Study& study, const std::vector<int>& scenarios,
-                             const sample::Design& design) {
-    return assess(study, scenarios, design, settings.target, settings.threads);
+                             const solve::Table& inputs) {
+    return assess(study, scenarios, inputs, settings.target, settings.threads);
   };
-  const std::vector<Assessment> pair = assess_in(both, {0, 1}, both.design);
+  const std::vector<Assessment> pair = assess_in(both, {0, 1}, samples.own);
   result.uncontrolled = pair[0];
   result.controlled = pair[1];
-  if (const auto design = fresh_design(both.design); design && result.converged())
-    result.fresh = assess_in(both, {1}, *design)[0];
+  if (samples.fresh && result.converged()) result.fresh = assess_in(both, {1}, samples.fresh())[0];
 
   std::vector<int> others = solve::first_rows(std::ssize(original.scenarios));
   std::erase(others, find_scenario(original, scenario.name));
-  if (!others.empty()) result.others = assess_in(original, others, original.design);
+  if (!others.empty()) result.others = assess_in(original, others, samples.own);
 }
 
 void warn_of_missing(Optimization& result, const Assessment& assessment, const std::string& noun) {
@@ -114,7 +114,9 @@ std::string why_no_optimum(const Optimization& result) {
 
 Optimization optimize(const study::Study& study, const study::Scenario& scenario,
                       const SearchSettings& settings) {
-  const SearchResult found = search_strategy(study, scenario, settings);
+  check_problem(study);
+  const Samples samples = samples_of(study, settings.target, settings.threads);
+  const SearchResult found = search_strategy(study, scenario, samples.own, settings);
   const study::Objective& objective = *study.objective;
   Optimization result{.termination = found.termination,
                       .controls = optimal_controls(study, found.strategy),
@@ -129,7 +131,8 @@ Optimization optimize(const study::Study& study, const study::Scenario& scenario
       text_with_strategy(study, scenario, found.strategy,
                          result.converged() ? "optimal" : "best_found", tight_solver(study));
 
-  add_assessments(result, study, scenario, settings);
+  result.warnings = samples.warnings;
+  add_assessments(result, study, scenario, samples, settings);
   if (result.converged()) add_warnings(result, objective, found.idle);
   result.failure = why_no_optimum(result);
   return result;

@@ -219,16 +219,8 @@ Termination termination_of(const Refined& best, std::optional<Termination> flatn
 }  // namespace
 
 SearchResult search_strategy(const study::Study& study, const study::Scenario& scenario,
-                             const SearchSettings& settings) {
-  constexpr double most_cells = 2e8;  // The table of parameters then takes 1.6 GB.
-  if (const double count = sample::row_count(study.design);
-      count * study.model.parameters.size() > most_cells) {
-    throw InputError(
-        "the samples of a search are held in memory, and these are too many: lower design.samples");
-  }
-  const Table samples =
-      parameter_table(scenario, study.input_parameters,
-                      sample::Sampler(study.design).rows(0, sample::row_count(study.design)));
+                             const Eigen::MatrixXd& inputs, const SearchSettings& settings) {
+  const Table samples = parameter_table(scenario, study.input_parameters, inputs);
   const Table some = coarse_samples_of(samples);
   const Search fine(study, scenario, study.controls, some, settings);
   std::optional<Search> coarse;

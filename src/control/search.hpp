@@ -30,8 +30,8 @@ struct SearchResult {
   std::vector<int> idle;  ///< The controls that nothing was seen to depend on.
 };
 
-/// Throws `InputError` if the study states no problem.
+/// `inputs` has a row for each sample.
 SearchResult search_strategy(const study::Study& study, const study::Scenario& scenario,
-                             const SearchSettings& settings);
+                             const Eigen::MatrixXd& inputs, const SearchSettings& settings);
 
 }  // namespace episweep::control

@@ -6,6 +6,7 @@
 
 #include "episweep/error.hpp"
 #include "postprocess/estimator.hpp"
+#include "postprocess/posterior.hpp"
 #include "postprocess/ranking.hpp"
 #include "postprocess/runs.hpp"
 #include "solve/engine.hpp"
@@ -77,6 +78,21 @@ void write_response(store::File& file, const std::string& name, const store::Box
   write_ranking(file, name, box);
 }
 
+/// The estimators take the rows to be independent, but they are only `worth` so much of that.
+ResponseIndices with_wider_intervals(ResponseIndices result, double worth) {
+  if (worth == 1) return result;
+  for (auto& [index, estimates] : result.indices) {
+    for (auto& [value, low, high] : estimates) {
+      low = value + (low - value) / std::sqrt(worth);
+      high = value + (high - value) / std::sqrt(worth);
+      if (index == "S1" || std::isnan(low)) continue;
+      low = std::max(low, index == "prcc" ? -1.0 : 0.0);
+      high = std::min(high, 1.0);
+    }
+  }
+  return result;
+}
+
 void write_indices(const study::Study& study, const NumericalErrors& errors, store::File& file,
                    const Workers& workers) {
   const std::int64_t rows = analysed_rows(study);
@@ -86,13 +102,14 @@ void write_indices(const study::Study& study, const NumericalErrors& errors, sto
                    values);
   };
   Estimator estimator(study.design, read_input, workers);
+  const double worth = effective_share(file);
   std::vector<Response> responses;
   std::vector<double> their_errors;
   std::vector<std::pair<std::string, store::Box>> places;
   const auto flush = [&] {
     for (int r = 0; const ResponseIndices& result :
                     estimator(std::exchange(responses, {}), std::exchange(their_errors, {}))) {
-      write_response(file, places[r].first, places[r].second, result);
+      write_response(file, places[r].first, places[r].second, with_wider_intervals(result, worth));
       ++r;
     }
     places.clear();

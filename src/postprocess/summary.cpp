@@ -4,6 +4,7 @@
 
 #include "episweep/error.hpp"
 #include "postprocess/advice.hpp"
+#include "postprocess/posterior.hpp"
 #include "postprocess/ranking.hpp"
 #include "postprocess/runs.hpp"
 #include "stats/quantiles.hpp"
@@ -119,9 +120,10 @@ std::vector<OutputSummary> spreads_of(const store::File& file, const std::string
   }
   OutputSummary& summary = summaries.front();
   if (summary.name == "R0" && summary.count > 0)
-    summary.above_one = stats::proportion(above_one, summary.count);
+    summary.above_one = stats::proportion(above_one, summary.count, effective_share(file));
   const std::string& design = file.layout().header.design;
-  if (summary.above_one && design != "lhs" && design != "random" && design != "qmc") {
+  if (summary.above_one && design != "lhs" && design != "random" && design != "qmc" &&
+ design != "posterior") {
     summary.above_one = {summary.above_one->value};  // The rows are not independent draws.
   }
   return summaries;
@@ -174,7 +176,8 @@ Summary summarize(const store::File& file, bool with_local, const Workers& worke
                   .inputs = layout.names("input"),
                   .members = layout.elements("inputs"),
                   .warnings = layout.header.warnings,
-                  .implied_flows = implied_flows_of(layout.header)};
+                  .implied_flows = implied_flows_of(layout.header),
+.posterior = read_posterior(file)};
   const store::Names outputs = layout.members("outputs");
   for (int s = 0; const std::string& name : layout.names("scenario")) {
     ScenarioSummary scenario{.name = name};

@@ -67,6 +67,11 @@ std::vector<KeyDiagnostic> warnings_on(const Design& design);
 /// inputs one by one. In `sobol` and `morris`, a set of shares that is in no group forms a group.
 std::vector<Group> factors_of(const Design& design);
 
+/// Whether the rows have to be drawn with the help of a likelihood.
+inline bool is_posterior(const Design& design) {
+  return design.method == Method::posterior && !design.inputs.empty();
+}
+
 /// Evenly spread rows from the inputs' distributions, which are a posterior's priors.
 Design prior_of(Design design, std::int64_t samples);
 

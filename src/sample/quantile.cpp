@@ -28,6 +28,8 @@ using Policy = policies::policy<policies::promote_double<false>,
 struct Truncated {
   QuantileFunction quantile;
   double probability;
+  /// Of the probability above a value. A bounded family has no need of it.
+  QuantileFunction from_above;
 };
 
 /// The probability of a value below `x`, or above it.
@@ -45,13 +47,18 @@ Truncated truncate_law(const Law& law, double min, double max) {
   const bool above = tail(law, min, false) > 0.5;
   const double from = tail(law, min, above);
   const double to = tail(law, max, above);
-  const auto inverse = [=](double p) {
-    constexpr double min_probability = 1e-300;  // The quantile of zero may be infinite.
-    const double q = std::clamp(from + p * (to - from), min_probability, 1 - 0x1p-53);
-    return std::clamp(above ? math::quantile(complement(law, q)) : math::quantile(law, q), min,
-                      max);
+  const auto inverse = [=](bool of_upper_tail, double start, double width) {
+    return [=](double p) {
+      constexpr double min_probability = 1e-300;  // The quantile of zero may be infinite.
+      const double q = std::clamp(start + p * width, min_probability, 1 - 0x1p-53);
+      return std::clamp(of_upper_tail ? math::quantile(complement(law, q)) : math::quantile(law, q),
+                        min, max);
+    };
   };
-  return {inverse, std::abs(to - from)};
+  const double kept = std::abs(to - from);
+  const bool ends_above = tail(law, max, true) < 0.5;
+  return {inverse(above, from, to - from), kept,
+          inverse(ends_above, tail(law, max, ends_above), ends_above ? kept : -kept)};
 }
 
 Truncated truncate(const Uniform& family, double min, double max) {
@@ -153,6 +160,16 @@ QuantileFunction fast_quantile_function(const Distribution& distribution) {
                         std::holds_alternative<Beta>(distribution.family);
   const QuantileFunction exact = quantile_function(distribution);
   return searches ? interpolated(exact) : exact;
+}
+
+std::function<double(double)> score_function(const Distribution& distribution) {
+  return [from_below = fast_quantile_function(distribution),
+          from_above = truncated(distribution).from_above](double score) {
+    constexpr double start_of_tail = 3;  // Below it, a probability loses three digits at most.
+    return score > start_of_tail && from_above
+               ? from_above(normal_probability(-score))
+               : from_below(normal_probability(score));
+  };
 }
 
 double kept_probability(const Distribution& distribution) {

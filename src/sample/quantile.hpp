@@ -15,6 +15,11 @@ QuantileFunction quantile_function(const Distribution& distribution);
 /// The same to twelve digits, but from a table where the exact one needs a search for a root.
 QuantileFunction fast_quantile_function(const Distribution& distribution);
 
+/// From a standard normal score to the value at the same quantile. Unlike a probability, a score
+/// keeps its digits in both tails, out to `farthest_score`.
+std::function<double(double score)> score_function(const Distribution& distribution);
+inline constexpr double farthest_score = 37;
+
 /// The probability that the family gives to the range that truncation leaves.
 double kept_probability(const Distribution& distribution);
 

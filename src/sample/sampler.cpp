@@ -162,4 +162,8 @@ Eigen::MatrixXd Sampler::rows(std::int64_t first, std::int64_t count) const {
   return parts_->rows(first, count);
 }
 
+Sampler before_data(const Design& design) {
+  return is_posterior(design) ? Sampler(prior_of(design, design.samples)) : Sampler(design);
+}
+
 }  // namespace episweep::sample

@@ -26,4 +26,7 @@ class Sampler {
   std::shared_ptr<const Parts> parts_;
 };
 
+/// The design's rows, or for a posterior those of its prior.
+Sampler before_data(const Design& design);
+
 }  // namespace episweep::sample

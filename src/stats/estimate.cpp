@@ -46,10 +46,10 @@ Estimate mean_of(std::span<const double> values) {
   return influences.around(mean);
 }
 
-Estimate proportion(std::int64_t successes, std::int64_t trials) {
+Estimate proportion(std::int64_t successes, std::int64_t trials, double worth) {
   const auto n = static_cast<double>(trials);
   const double p = static_cast<double>(successes) / n;
-  const double k = normal_limit * normal_limit / n;
+  const double k = normal_limit * normal_limit / (n * worth);
   const double margin = std::sqrt(k * p * (1 - p) + k * k / 4);
   return {p, std::clamp((p + k / 2 - margin) / (1 + k), 0.0, p),
           std::clamp((p + k / 2 + margin) / (1 + k), p, 1.0)};

@@ -53,8 +53,8 @@ double jackknife_margin(std::span<const double> replicates);
 /// Of independent values.
 Estimate mean_of(std::span<const double> values);
 
-/// A share of independent trials, with Wilson's interval.
-Estimate proportion(std::int64_t successes, std::int64_t trials);
+/// A share of trials, with Wilson's interval. Each is `worth` so much of an independent one.
+Estimate proportion(std::int64_t successes, std::int64_t trials, double worth = 1);
 
 double median(std::vector<double> values);
 

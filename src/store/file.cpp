@@ -204,7 +204,7 @@ void File::read_into(const std::string& path, const Box& part, std::span<double>
   if (!complete() && place.per_sample) {
     const Box& full = hyperslabs.box();
     statuses =
-        read<std::uint8_t>("status", dataset.starts_with("inputs/") ? Box{{0, 1}, full[0]}  //
+        read<std::uint8_t>("status", dataset.starts_with("inputs/") || dataset.starts_with("prior_draws/") ? Box{{0, 1}, full[0]}  //
                                                                     : Box{full[0], full[1]});
   }
   parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(values));

@@ -38,7 +38,7 @@ void read_dimension(Reading& reading, Entry& entry) {
       entry.key, entry.place,
       {"scenario",     "sample", "time",  "input",  "input_2",  "parameter", "quantile",
        "output",       "status", "steps", "method", "regrowth", "inputs",    "outputs",
-       "trajectories", "local",  "delsa", "global", "analysis", "bands"});
+       "trajectories", "local",  "delsa", "global", "analysis", "bands", "posterior", "prior_draws"});
   reading.names.declare(entry.key, entry.place, Kind::dimension, 0);
   Value& value = entry.value;
   if (value.as<Table>()) {

@@ -68,7 +68,7 @@ void send_heartbeats(const std::stop_token& stop, int marker) {
 [[noreturn]] void refuse_second_writer(const std::filesystem::path& path,
                                        const std::optional<Holder>& holder,
                                        const char* advice = "") {
-  throw Error(fmt::format(
+  throw Locked(fmt::format(
       "'{}' is being written by another process{}{}", path.string(),
       holder ? fmt::format(" (number {} on {})", holder->process, holder->host) : "", advice));
 }

@@ -4,9 +4,16 @@
 #include <optional>
 #include <thread>
 
+#include "episweep/error.hpp"
 #include "support/descriptor.hpp"
 
 namespace episweep::inline support {
+
+/// Another process holds the lock.
+class Locked : public Error {
+ public:
+  using Error::Error;
+};
 
 /// The right to write a path, held as a lock on a hidden file beside it. So it can be had before
 /// the file exists, and it never keeps readers out.
@@ -16,7 +23,7 @@ namespace episweep::inline support {
 /// touched for half a minute.
 class WriteLock {
  public:
-  /// Throws `Error` if another process is writing `path`, or if its folder cannot be written.
+  /// Throws `Locked` if another process is writing `path`, and `Error` if its folder is read-only.
   explicit WriteLock(const std::filesystem::path& path);
   WriteLock(const WriteLock&) = delete;
   ~WriteLock();

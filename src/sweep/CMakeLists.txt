@@ -1,1 +1,1 @@
-episweep_layer(sweep 5 USES postprocess solve)
+episweep_layer(sweep 5 USES calibrate postprocess solve)

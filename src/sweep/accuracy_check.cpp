@@ -35,13 +35,13 @@ Eigen::ArrayXXd stored_values(const store::File& file, const std::string& datase
 
 }  // namespace
 
-References start_references(const study::Study& study, const Runner* runner, Workers workers,
+References start_references(const study::Study& study, const sample::Sampler& sampler, const Runner* runner, Workers workers,
                             std::launch policy) {
   return std::async(policy, [=, &study] {
     if (study.analysis.over_time.empty() && !has_solver_error(study.model))
       return ScenarioResults();
     return reference_runs(study, request_for_file(study), runner, jit::find_target(),
-                          Subsample(study, subsample_size).inputs, workers);
+                          Subsample(study, subsample_size).inputs(sampler), workers);
   });
 }
 

@@ -85,6 +85,7 @@ BlockWriter::BlockWriter(const study::Study& study, store::File& file)
       local_(stored_local_indices(study)),
       factors_(factors_of(study.design)),
       deviations_(study.scenarios.size()) {
+  if (is_posterior(study.design)) prior_.emplace(prior_of(study.design, study.design.samples));
   if (study.analysis.local.empty()) return;
   for (std::size_t i = 0; i < study.design.inputs.size(); ++i) {
     const double deviation = std::sqrt(sample::variance(study.design.inputs[i].distribution));
@@ -102,6 +103,11 @@ std::vector<std::uint8_t> BlockWriter::write(Block block) const {
   };
   for (const model::Array& input : inputs_) {
     write_numbers(file_, "inputs/" + input.name, {rows}, columns_of(block.inputs, input));
+  }
+  if (prior_) {
+    const solve::Table draws = prior_->rows(block.samples.first, rows.count);
+    for (const model::Array& input : inputs_)
+      write_numbers(file_, "prior_draws/" + input.name, {rows}, columns_of(draws, input));
   }
   std::vector<std::uint8_t> statuses;
   for (int scenario = 0; scenario < std::ssize(block.scenarios); ++scenario) {
@@ -132,7 +138,7 @@ void BlockWriter::write_indices(const Block& block, int scenario, const store::B
       const int output = study_.analysis.local[i];
       const solve::Table& gradient = results.gradients[i];
       indices.emplace_back(solve::normalised(gradient, parameters, results.outputs.col(output)));
-      if (study_.design.inputs.empty()) continue;
+      if (!has_delsa(study_.design)) continue;
 
       solve::RowTable shares =
           variance_shares(gradient, study_.input_parameters, deviations_[scenario]);

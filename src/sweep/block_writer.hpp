@@ -23,6 +23,7 @@ class BlockWriter {
   std::vector<sample::Group> factors_;
   /// For each scenario, the standard deviation of each input: zero for one that it fixes.
   std::vector<std::vector<double>> deviations_;
+  std::optional<sample::Sampler> prior_;  ///< For a posterior.
 };
 
 }  // namespace episweep::sweep

@@ -4,6 +4,7 @@
 #include <ctime>
 
 #include "episweep/version.hpp"
+#include "postprocess/posterior.hpp"
 #include "postprocess/statistics.hpp"
 #include "study/implied_flows.hpp"
 #include "study/stored_arrays.hpp"
@@ -120,7 +121,7 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
     datasets.push_back({.path = "local/" + name,
                         .axes = with_strata({"scenario", "sample", "parameter"}, model, shape),
                         .description = "normalised sensitivity index of " + name});
-    if (study.design.inputs.empty()) continue;
+    if (!has_delsa(study.design)) continue;
     datasets.push_back({.path = "delsa/" + name,
                         .axes = with_strata({"scenario", "sample", "input"}, model, shape),
                         .description = "local share of the variance of " + name});
@@ -170,6 +171,7 @@ store::Layout layout_of(const study::Study& study, const jit::Target& target, Sh
                                   .shard = shard,
                                   .implied_flows = implied_flows(study)},
                        .datasets = run_datasets(study)};
+  std::ranges::move(postprocess::posterior_datasets(study), std::back_inserter(layout.datasets));
   if (shard.count == 1) {
     for (Dataset& dataset : postprocess::statistics_datasets(study)) {
       if (dataset.path.starts_with("bands/")) {

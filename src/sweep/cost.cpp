@@ -3,6 +3,8 @@
 #include <cmath>
 #include <ctime>
 
+#include "calibrate/likelihood.hpp"
+#include "calibrate/posterior.hpp"
 #include "postprocess/statistics.hpp"
 #include "study/stored_arrays.hpp"
 #include "support/machine.hpp"
@@ -33,7 +35,7 @@ double sweep_seconds(const study::Study& study, const jit::Target& target, int t
   // Some kernels are compiled only once a run needs them, so the first block counts as start-up.
   const double starting = seconds_taken([&] {
     runner.emplace(study, request_for_file(study), target, samples.count);
-    runner->run_block(sampler.emplace(study.design), {samples.first, count});
+    runner->run_block(sampler.emplace(before_data(study.design)), {samples.first, count});
   });
   operations_per_step = runner->engine(0).operations_per_step();
   const auto remaining = static_cast<double>(samples.count - count);
@@ -48,6 +50,17 @@ double sweep_seconds(const study::Study& study, const jit::Target& target, int t
     count = std::min({2 * count, runner->preferred_samples(), samples.count});
   }
   return starting + spent * remaining / static_cast<double>(done * threads);
+}
+
+/// Times some draws from the prior, as often as an easy posterior would need.
+double sampling_seconds(const study::Study& study, const jit::Target& target, int threads) {
+  constexpr std::int64_t tried = 512;
+  const std::int64_t runs = calibrate::typical_runs(study.design, study.design.samples);
+  const calibrate::Likelihood likelihood(study, {.expected_runs = runs, .target = target});
+  const solve::Table inputs = sample::Sampler(prior_of(study.design, tried)).rows(0, tried);
+  likelihood(inputs.topRows(1));
+  return seconds_taken([&] { likelihood(inputs); }) * static_cast<double>(runs) /
+         static_cast<double>(tried * threads);
 }
 
 /// Writing and analysis are not tried out: these are rates typical of a workstation.
@@ -100,6 +113,12 @@ RunCost estimate_cost(const study::Study& study, const RunOptions& options) {
                .threads = threads};
   cost.seconds = sweep_seconds(study, target, busy, layout.samples(), cost.operations_per_step) +
                  storing_seconds(study, layout, busy);
+  if (is_posterior(study.design)) {
+    cost.seconds += sampling_seconds(study, target, busy);
+    cost.warnings.emplace_back(
+        "the ranges are those of the priors, and the time is for an easy posterior; a thin, curved "
+        "one can take a hundred times as long");
+  }
   if (const auto obstacle = postprocess::analysis_obstacle(study))
     cost.warnings.push_back(*obstacle);
   return cost;

@@ -111,6 +111,12 @@ void Destination::adopt(store::File file) {
       file.complete() || is_outdated_ ? std::move(file) : store::File::open_to_write(file.path());
 }
 
+void Destination::record(store::Names warnings) {
+  layout_.header.warnings = std::move(warnings);
+  if (file_ && file_->layout().header.warnings != layout_.header.warnings)
+    is_outdated_ |= store::report_on(*file_, false).finished == 0;
+}
+
 store::File& Destination::file() {
   if (!file_) file_ = store::File::create(working_path_, layout_);
   if (std::exchange(is_outdated_, false)) file_ = migrate(*file_, layout_);

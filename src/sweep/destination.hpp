@@ -31,8 +31,8 @@ class Destination {
   /// Whether it is a resumed file that needs no more work.
   bool complete() const { return file_ && file_->complete(); }
 
-  /// For the header of a file that `file` has yet to make.
-  void record(store::Names warnings) { layout_.header.warnings = std::move(warnings); }
+  /// For the header. A file that has no runs yet is made again if it lacks them.
+  void record(store::Names warnings);
 
   /// The resumed file, or else a new one. One that another version began is migrated first.
   store::File& file();

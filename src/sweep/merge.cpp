@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "episweep/error.hpp"
+#include "postprocess/posterior.hpp"
 #include "store/statuses.hpp"
 #include "support/machine.hpp"
 #include "support/shards.hpp"
@@ -9,6 +10,7 @@
 #include "sweep/contents.hpp"
 #include "sweep/copying.hpp"
 #include "sweep/mismatch.hpp"
+#include "sweep/sampling.hpp"
 #include "sweep/schedule.hpp"
 #include "sweep/shard_set.hpp"
 #include "sweep/sweep.hpp"
@@ -16,9 +18,24 @@
 namespace episweep::sweep {
 namespace {
 
+/// Shards that drew a posterior apart agree, unless their machines' mathematical libraries differ.
+void copy_posterior(const store::File& source, store::File& file) {
+  const std::optional<Posterior> theirs = postprocess::read_posterior(source);
+  if (!theirs) return;
+  const std::optional<Posterior> ours = postprocess::read_posterior(file);
+  if (ours && ours->inputs[0].mean != theirs->inputs[0].mean) {
+    throw InputError(fmt::format(
+        "cannot merge: '{}' has other draws from the posterior than the shards before it; run all "
+        "the shards into one folder, where they share their draws",
+        source.path().string()));
+  }
+  postprocess::write_posterior(*theirs, file);
+}
+
 /// Copies those of the source's runs that `file` lacks.
 void copy_runs(const store::File& source, store::File& file, CheckpointedWrite& write,
                int threads) {
+  copy_posterior(source, file);
   const store::Layout& layout = file.layout();
   const Range held = source.layout().samples();
   const std::int64_t shift = layout.samples().first - held.first;
@@ -91,7 +108,7 @@ Report merge(const std::vector<std::filesystem::path>& shards, const std::filesy
 
   const std::int64_t count = std::ssize(set.paths);
   return fill_and_analyse(
-      study, start_references(study, nullptr, workers_for(options)), destination,
+      study, start_references(study, stored_rows(study, destination.file()), nullptr, workers_for(options)), destination,
       Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
         for (std::int64_t index = 0; index < count; ++index) {
           const store::File shard =
@@ -121,7 +138,7 @@ Report reanalyse(const store::File& source, const std::vector<std::string>& over
   }
   Destination destination(path, std::move(layout), Staging::scratch, options);
   return fill_and_analyse(
-      study, start_references(study, nullptr, workers_for(options)), destination,
+      study, start_references(study, stored_rows(study, destination.file()), nullptr, workers_for(options)), destination,
       Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
         copy_runs(source, destination.file(), write, thread_count(options.threads));
       });

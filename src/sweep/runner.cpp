@@ -117,9 +117,9 @@ std::int64_t Runner::preferred_samples() const {
 }
 
 Block run_in_memory(const study::Study& study, const study::Request& request,
-                    const sample::Design& design, const jit::Target& target, int threads) {
-  const std::int64_t rows = sample::row_count(design);
-  Block whole{.samples = {0, rows}, .inputs = sample::Sampler(design).rows(0, rows)};
+                    solve::Table inputs, const jit::Target& target, int threads) {
+  const std::int64_t rows = inputs.rows();
+  Block whole{.samples = {0, rows}, .inputs = std::move(inputs)};
   whole.scenarios = Runner(study, request, target, rows).run_in_parallel(whole.inputs, {threads});
   return whole;
 }

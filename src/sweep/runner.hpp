@@ -58,8 +58,8 @@ class Runner {
   std::int64_t outputs_ = 0;
 };
 
-/// Runs all rows of a design of the study's inputs, into memory.
+/// Runs all rows of a table of the study's inputs, into memory.
 Block run_in_memory(const study::Study& study, const study::Request& request,
-                    const sample::Design& design, const jit::Target& target, int threads);
+                    solve::Table inputs, const jit::Target& target, int threads);
 
 }  // namespace episweep::sweep

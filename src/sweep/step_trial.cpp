@@ -73,10 +73,9 @@ std::optional<std::string> StepTrial::warning_for(const Runner& fixed) const {
       *fixed.request().solver.dt, finding);
 }
 
-solve::Table trial_inputs(const study::Study& study, Range samples) {
+solve::Table trial_inputs(const study::Study& study, const sample::Sampler& sampler, Range samples) {
   constexpr std::int64_t one_vector = 8;
   const std::int64_t count = std::min(samples.count, one_vector);
-  const sample::Sampler sampler(study.design);
   solve::Table inputs(count, study.design.inputs.size());
   for (std::int64_t i = 0; i < count; ++i) {
     const std::int64_t offset = i * (samples.count - 1) / std::max<std::int64_t>(count - 1, 1);

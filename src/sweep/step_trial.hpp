@@ -24,6 +24,6 @@ class StepTrial {
 };
 
 /// A few rows of the design, spread evenly over `samples`.
-solve::Table trial_inputs(const study::Study& study, Range samples);
+solve::Table trial_inputs(const study::Study& study, const sample::Sampler& sampler, Range samples);
 
 }  // namespace episweep::sweep
