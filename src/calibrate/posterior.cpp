@@ -42,6 +42,7 @@ struct PosteriorSampler::Parts {
   std::int64_t count;
   smc::State state;
   sample::ScoreTransform transform{study.design};
+  smc::Atlas atlas{transform.marginals()};
   std::optional<Likelihood> likelihood;  ///< A finished state needs none.
   std::int64_t tasks_per_thread = 1;     ///< In one call of `advance`.
 };
@@ -67,7 +68,7 @@ void PosteriorSampler::advance(const Workers& workers) {
     return with_failures_as_nan((*parts.likelihood)(parts.transform(scores), workers.stop));
   };
   const auto start = std::chrono::steady_clock::now();
-  smc::advance({static_cast<int>(design.inputs.size()), log_likelihood, design.seed, parts.count},
+  smc::advance({{parts.atlas, log_likelihood}, design.seed, parts.count},
                parts.state, parts.tasks_per_thread * workers.threads, workers);
   if (parts.state.phase == smc::Phase::barren) refuse_barren_prior(parts.study, parts.state);
 

@@ -16,6 +16,9 @@ class ScoreTransform {
   /// Rows of scores to rows of the inputs' values. Threads may call at once.
   Eigen::MatrixXd operator()(Eigen::MatrixXd rows) const;
 
+  /// What becomes of each score, apart from correlations and the sum of shares.
+  const std::vector<std::function<double(double)>>& marginals() const { return marginals_; }
+
  private:
   std::vector<std::function<double(double)>> marginals_;
   Copula copula_;

@@ -28,6 +28,14 @@ std::vector<double> normal_scores_of(std::span<const double> values) {
   return scores;
 }
 
+/// A variance's estimate exceeds this multiple of the truth once in 4,000 times (Wilson and Hilferty
+/// 1931, doi:10.1073/pnas.17.12.684). That is rare enough for a study with many inputs.
+double largest_chance_excess(double degrees_of_freedom) {
+  constexpr double score = 3.5;
+  const double variance = 2 / (9 * degrees_of_freedom);
+  return std::pow(1 - variance + score * std::sqrt(variance), 3);
+}
+
 double split_rhat(std::span<const double> draws, int chains) {
   const Eigen::Index length = std::ssize(draws) / chains / 2;
   const auto whole = Eigen::ArrayXXd::Map(draws.data(), chains, 2 * length);
@@ -44,7 +52,6 @@ double split_rhat(std::span<const double> draws, int chains) {
 }  // namespace
 
 double variance_of_sum(std::span<const double> values, const std::vector<Grouping>& groupings) {
-  constexpr double clear_excess = 3;  // In standard errors of the coarser estimate.
   const Eigen::ArrayXd centred = centred_copy(values);
   double variance = 0;
   for (const Grouping& grouping : groupings) {
@@ -57,7 +64,7 @@ double variance_of_sum(std::span<const double> values, const std::vector<Groupin
     const auto degrees = static_cast<double>((counts > 0).count() - 1);
     if (degrees == 0) continue;
     const double estimate = sums.square().sum() * (degrees + 1) / degrees;
-    if (estimate > variance * (1 + clear_excess * std::sqrt(2 / degrees))) variance = estimate;
+    if (estimate > variance * largest_chance_excess(degrees)) variance = estimate;
   }
   return variance;
 }

@@ -24,23 +24,26 @@ void transfer(const auto& copy, T& value) {
   } else if constexpr (requires { value.begin(); }) {
     std::size_t size = value.size();
     each(size);
-    if constexpr (!std::is_const_v<T>) value.resize(size);
+    if constexpr (requires { value.resize(size); }) value.resize(size);
     for (auto& element : value) each(element);
   } else if constexpr (std::is_same_v<Plain, Component>) {
     auto& [weight, mean, factor] = value;
     each(weight, mean, factor);
+  } else if constexpr (std::is_same_v<Plain, Proposal>) {
+    auto& [charts, mixture] = value;
+    each(charts, mixture);
   } else if constexpr (std::is_same_v<Plain, Particles>) {
     auto& [scores, log_likelihoods] = value;
     each(scores, log_likelihoods);
   } else if constexpr (std::is_same_v<Plain, Population>) {
-    auto& [particles, exponent, log_evidence, stages, proposal, step_size, origin, steps,
+    auto& [particles, exponent, log_evidence, stages, proposals, step_size, origin, steps,
            is_tempered] = value;
-    each(particles, exponent, log_evidence, stages, proposal, step_size, origin, steps, is_tempered);
+    each(particles, exponent, log_evidence, stages, proposals, step_size, origin, steps, is_tempered);
   } else {
     auto& [phase, attempts, sweeps, populations, tallies, is_done, totals, runs, failed,
-           tempered_evidences, was_hurried, is_drifting, thinning, correlation, rounds] = value;
+           tempered_evidences, was_hurried, means, is_drifting, thinning, correlation, rounds] = value;
     each(phase, attempts, sweeps, populations, tallies, is_done, totals, runs, failed,
-         tempered_evidences, was_hurried, is_drifting, thinning, correlation, rounds);
+         tempered_evidences, was_hurried, means, is_drifting, thinning, correlation, rounds);
   }
 }
 

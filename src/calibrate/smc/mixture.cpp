@@ -23,30 +23,8 @@ struct Cluster {
   MatrixXd points;
   ArrayXd weights;
 
-  /// With fewer points, a covariance is too rough to use by itself.
-  double fewest_points() const { return 2.0 * static_cast<double>(points.cols()) + 4; }
+  double fewest_points() const { return fewest_points_in(points.cols()); }
 };
-
-struct Moments {
-  double count;
-  Eigen::RowVectorXd mean;
-  MatrixXd covariance;
-};
-
-Moments moments_of(const MatrixXd& points, const ArrayXd& weights) {
-  constexpr double least_count = 1e-100;  // A component may lose all its points.
-  const double count = std::max(weights.sum(), least_count);
-  const Eigen::VectorXd shares = weights / count;
-  Moments moments{count, shares.transpose().lazyProduct(points),
-                  MatrixXd(points.cols(), points.cols())};
-  const MatrixXd centred = points.rowwise() - moments.mean;
-  for (Eigen::Index j = 0; j < points.cols(); ++j) {
-    const Eigen::VectorXd weighted = shares.cwiseProduct(centred.col(j));
-    for (Eigen::Index k = 0; k <= j; ++k)
-      moments.covariance(j, k) = moments.covariance(k, j) = weighted.dot(centred.col(k));
-  }
-  return moments;
-}
 
 Component component_of(Moments moments, double total) {
   // These keep the covariance positive definite despite rounding, and if all points are one.
@@ -160,21 +138,39 @@ Leaf leaf_of(Cluster cluster, Component component) {
   return leaf;
 }
 
+/// Points are shared where the parts overlap. A clean cut would leave two shapes that are far from
+/// normal, and so call for more cuts.
 void split(const Leaf& leaf, std::vector<Leaf>& leaves) {
-  std::array<std::vector<Eigen::Index>, 2> rows;
-  for (Eigen::Index i = 0; i < leaf.cluster.points.rows(); ++i)
-    rows[leaf.split.responsibilities(i, 1) > leaf.split.responsibilities(i, 0)].push_back(i);
+  constexpr double negligible_share = 1e-3;
   for (int side = 0; side < 2; ++side) {
+    const ArrayXd weights = leaf.cluster.weights * leaf.split.responsibilities.col(side);
+    const double negligible = negligible_share * weights.maxCoeff();
+    std::vector<Eigen::Index> rows;
+    for (Eigen::Index i = 0; i < weights.size(); ++i) {
+      if (weights[i] > negligible) rows.push_back(i);
+    }
     Component part = leaf.split.mixture[side];
     part.weight *= leaf.component.weight;
-    leaves.push_back(leaf_of(
-        {leaf.cluster.points(rows[side], Eigen::all), leaf.cluster.weights(rows[side])}, part));
-    // Otherwise the same split would be made again.
-    if (rows[1 - side].empty()) leaves.back().gain = 0;
+    leaves.push_back(leaf_of({leaf.cluster.points(rows, Eigen::all), weights(rows)}, part));
   }
 }
 
 }  // namespace
+
+Moments moments_of(const MatrixXd& points, const ArrayXd& weights) {
+  constexpr double least_count = 1e-100;  // A component may lose all its points.
+  const double count = std::max(weights.sum(), least_count);
+  const Eigen::VectorXd shares = weights / count;
+  Moments moments{count, shares.transpose().lazyProduct(points),
+                  MatrixXd(points.cols(), points.cols())};
+  const MatrixXd centred = points.rowwise() - moments.mean;
+  for (Eigen::Index j = 0; j < points.cols(); ++j) {
+    const Eigen::VectorXd weighted = shares.cwiseProduct(centred.col(j));
+    for (Eigen::Index k = 0; k <= j; ++k)
+      moments.covariance(j, k) = moments.covariance(k, j) = weighted.dot(centred.col(k));
+  }
+  return moments;
+}
 
 ArrayXd Component::squared_distances(const MatrixXd& points) const {
   MatrixXd whitened = points.rowwise() - mean;

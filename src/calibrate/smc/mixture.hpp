@@ -9,6 +9,19 @@ namespace episweep::calibrate::smc {
 // A table of points has a row for each. Eigen's ordinary product adds in an order that depends on
 // the machine's caches, so this folder works column by column instead.
 
+struct Moments {
+  double count;
+  Eigen::RowVectorXd mean;
+  Eigen::MatrixXd covariance;
+};
+
+Moments moments_of(const Eigen::MatrixXd& points, const Eigen::ArrayXd& weights);
+
+/// With fewer points, a covariance is too rough to use by itself.
+inline double fewest_points_in(Eigen::Index dimensions) {
+  return 2.0 * static_cast<double>(dimensions) + 4;
+}
+
 struct Component {
   double weight = 1;
   Eigen::RowVectorXd mean;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "calibrate/smc/population.hpp"
+#include "sample/quantile.hpp"
 
 namespace episweep::calibrate::smc {
 namespace {
@@ -18,9 +19,11 @@ struct Placing {
   Eigen::ArrayXXd squared_distances, responsibilities;  ///< A column for each component.
   Eigen::ArrayXd log_prior_ratios;                      ///< The prior over the proposal.
 
-  Placing(const Mixture& mixture, const Eigen::MatrixXd& points)
-      : squared_distances(points.rows(), mixture.size()),
-        responsibilities(points.rows(), mixture.size()) {
+  /// `points` are the coordinates of `scores`.
+  Placing(const Proposal& proposal, const Atlas& atlas, const Eigen::MatrixXd& scores, const Eigen::MatrixXd& points)
+      : squared_distances(points.rows(), proposal.mixture.size()),
+        responsibilities(points.rows(), proposal.mixture.size()) {
+    const Mixture& mixture = proposal.mixture;
     const auto d = static_cast<double>(points.cols());
     const double nu = degrees_of_freedom(points.cols());
     for (Eigen::Index k = 0; k < std::ssize(mixture); ++k) {
@@ -32,7 +35,7 @@ struct Placing {
     int sign = 0;
     const double log_constant =
         ::lgamma_r((nu + d) / 2, &sign) - ::lgamma_r(nu / 2, &sign) - d / 2 * std::log(nu / 2);
-    log_prior_ratios = -points.rowwise().squaredNorm().array() / 2 -
+    log_prior_ratios = -scores.rowwise().squaredNorm().array() / 2 - atlas.log_jacobians(proposal.charts, scores) -
                        normalise_rows(responsibilities) - log_constant;
   }
 };
@@ -69,11 +72,21 @@ void propose(const Mixture& mixture, const Placing& placing, double step, sample
   }
 }
 
-/// Counts the runs, and gives zero likelihood to those that failed.
-Eigen::VectorXd counted(const Eigen::VectorXd& values, Tally& tally) {
+/// Counts the runs, and gives zero likelihood to those that failed. A proposal beyond an input's
+/// bound has a huge score, and needs no run.
+Eigen::VectorXd log_likelihoods_of(const Target& target, const Eigen::MatrixXd& scores,
+                                   Tally& tally) {
+  std::vector<Eigen::Index> within;
+  for (Eigen::Index i = 0; i < scores.rows(); ++i) {
+    if ((scores.row(i).array().abs() <= sample::farthest_score).all()) within.push_back(i);
+  }
+  Eigen::VectorXd all = Eigen::VectorXd::Constant(scores.rows(), -HUGE_VAL);
+  if (within.empty()) return all;
+  const Eigen::ArrayXd values = target.log_likelihood(scores(within, Eigen::all));
   tally.runs += values.size();
-  tally.failed += (values.array().isNaN() || values.array() == HUGE_VAL).count();
-  return values.array().isFinite().select(values, -HUGE_VAL);
+  tally.failed += (values.isNaN() || values == HUGE_VAL).count();
+  all(within) = values.isFinite().select(values, -HUGE_VAL);
+  return all;
 }
 
 double logistic(double x) { return 1 / (1 + std::exp(-x)); }
@@ -91,7 +104,7 @@ Tally& Tally::operator+=(const Tally& other) {
   return *this;
 }
 
-Tally fill_from_prior(Particles& particles, Range rows, const LogLikelihood& log_likelihood,
+Tally fill_from_prior(Particles& particles, Range rows, const Target& target,
                       sample::Generator random) {
   std::vector<std::int64_t> empty;
   for (std::int64_t row = rows.first; row < rows.end(); ++row) {
@@ -101,30 +114,32 @@ Tally fill_from_prior(Particles& particles, Range rows, const LogLikelihood& log
   Eigen::MatrixXd scores(empty.size(), particles.scores.cols());
   for (double& score : scores.reshaped()) score = random.normal();
   Tally tally;
-  particles.log_likelihoods(empty) = counted(log_likelihood(scores), tally);
+  particles.log_likelihoods(empty) = log_likelihoods_of(target, scores, tally);
   particles.scores(empty, Eigen::all) = scores;
   return tally;
 }
 
-Tally move_particles(Population& population, Range rows, const LogLikelihood& log_likelihood,
+Tally move_particles(Population& population, Range rows, const Target& target,
                      sample::Generator random) {
   auto scores = population.particles.scores.middleRows(rows.first, rows.count);
   auto log_likelihoods = population.particles.log_likelihoods.segment(rows.first, rows.count);
-  Eigen::MatrixXd proposed = scores;
-  const Placing before(population.proposal, proposed);
+  const Proposal& proposal = population.proposals[2 * rows.first / population.particles.size()];
+  Eigen::MatrixXd points = target.atlas.coordinates(proposal.charts, scores);
+  const Placing before(proposal, target.atlas, scores, points);
   // Every other move is independent. The rest vary in size, since one size suits not all places.
   const auto is_sized = [&](Eigen::Index i) { return (i + population.steps) % 2 == 0; };
   Eigen::ArrayXd steps(rows.count);
   for (Eigen::Index i = 0; i < rows.count; ++i) {
     steps[i] = is_sized(i) ? 2 * random.uniform() * population.step_size : 1;
-    propose(population.proposal, before, steps[i], random, proposed, i);
+    propose(proposal.mixture, before, steps[i], random, points, i);
   }
   Tally tally;
-  const Eigen::VectorXd values = counted(log_likelihood(proposed), tally);
-  const Placing after(population.proposal, proposed);
+  const Eigen::MatrixXd proposed = target.atlas.scores(proposal.charts, points);
+  const Eigen::VectorXd values = log_likelihoods_of(target, proposed, tally);
+  const Placing after(proposal, target.atlas, proposed, points);
   for (Eigen::Index i = 0; i < rows.count; ++i) {
     const double from = population.exponent * log_likelihoods[i] + before.log_prior_ratios[i];
-    const double to = population.exponent * values[i] + after.log_prior_ratios[i];
+    const double to = std::isfinite(values[i]) ? population.exponent * values[i] + after.log_prior_ratios[i] : -HUGE_VAL;
     const double probability = to >= from ? 1 : std::exp(to - from);
     if (is_sized(i)) tally += {.sized = 1, .acceptance = probability};
     if (steps[i] >= 1) {

@@ -38,7 +38,7 @@ std::vector<double> drawn_scores(const State& state, int dimension, std::int64_t
 }
 
 std::vector<stats::Grouping> groupings_of(const State& state, std::int64_t count) {
-  constexpr int families = 16 * population_count;  // Enough for a variance within an eighth.
+  constexpr int families = 32 * population_count;  // Enough for a variance within an eighth.
   const std::vector<int> chains = chains_of(state, count);
   const std::int64_t size = state.rounds[0].rows();
   return {chains, in_equal_parts(chains, size, families),
@@ -51,7 +51,7 @@ std::optional<std::string_view> doubt_about(const State& state) {
   // A population whose evidence is a twentieth of the best has missed the main mode. If nearly all
   // did, then all may have missed a better one.
   constexpr double log_shortfall = 3;
-  constexpr int fewest_finders = 3;
+  constexpr int fewest_finders = 2;
   const double best = std::ranges::max(state.tempered_evidences);
   const auto found_it = [&](double evidence) { return evidence > best - log_shortfall; };
   if (std::ranges::count_if(state.tempered_evidences, found_it) < fewest_finders)

@@ -9,7 +9,7 @@ namespace {
 constexpr std::int64_t task_size = 64;
 
 /// A population finds a mode that holds a hundredth of its weight, and can estimate a covariance.
-constexpr std::int64_t fewest_particles = 512, particles_per_dimension = 32;
+constexpr std::int64_t fewest_particles = 1024, particles_per_dimension = 64;
 /// A failed attempt is followed by one with this many times the particles,
 constexpr std::int64_t growth = 4, most_attempts = 3;
 /// unless it took more runs than this.
@@ -19,8 +19,8 @@ constexpr std::int64_t most_runs_before_retry = 10'000'000;
 /// spread the copies out, while draws should be nearly independent.
 constexpr double tempering_correlation = 0.35, drawing_correlation = 0.1;
 /// These bound the time that a hopeless problem takes.
-constexpr std::int64_t most_stages = 500, most_warm_ups = 8;
-std::int64_t most_tempering_steps(const Problem& problem) { return 30 + 2 * problem.dimensions; }
+constexpr std::int64_t most_stages = 500, most_warm_ups = 100, most_long_warm_ups = 6;
+std::int64_t most_tempering_steps(const Problem& problem) { return 30 + 2 * problem.dimensions(); }
 std::int64_t most_thinning(const Problem& problem) { return 5 * most_tempering_steps(problem); }
 
 std::int64_t tasks_per_population(const State& state) {
@@ -36,9 +36,9 @@ Tally sum_for(const State& state, const std::vector<Tally>& tallies, std::int64_
 
 void start_attempt(const Problem& problem, State& state) {
   std::int64_t tasks =
-      (std::max(fewest_particles, particles_per_dimension * problem.dimensions) - 1) / task_size + 1;
+      2 * (std::max(fewest_particles, particles_per_dimension * problem.dimensions()) / (2 * task_size));
   for (std::int64_t i = 0; i < state.attempts; ++i) tasks *= growth;
-  const Particles empty{Eigen::MatrixXd::Zero(tasks * task_size, problem.dimensions),
+  const Particles empty{Eigen::MatrixXd::Zero(tasks * task_size, problem.dimensions()),
                         Eigen::VectorXd::Constant(tasks * task_size, -HUGE_VAL)};
   state = {.attempts = state.attempts + 1,
            .sweeps = state.sweeps,
@@ -53,7 +53,7 @@ void start_attempt(const Problem& problem, State& state) {
 void start_stage(const Problem& problem, State& state, std::int64_t index) {
   Population& population = state.populations[index];
   sample::Generator random({problem.seed, sample::Use::resample, state.sweeps, index});
-  raise_exponent(population, random.uniform(), population.stages == most_stages);
+  raise_exponent(population, problem.target.atlas, random.uniform(), population.stages == most_stages);
 }
 
 void end_prior_sweep(const Problem& problem, State& state, const Workers& workers) {
@@ -86,18 +86,20 @@ void start_round(State& state) {
   all.steps = 0;
 }
 
-void start_warm_up(State& state) {
+void start_warm_up(const Problem& problem, State& state, const Workers& workers) {
   Population& all = state.populations[0];
-  all.proposal = fit_mixture(all.particles.scores, Eigen::ArrayXd::Ones(all.particles.size()));
+  workers.for_each(2, [&](std::int64_t half) {
+    fit_proposal(all, static_cast<int>(half), Eigen::ArrayXd::Ones(all.particles.size()), problem.target.atlas);
+  });
   ++all.stages;
   std::ranges::fill(state.totals, Tally());
   start_round(state);
 }
 
 /// With one proposal, a mode that any population found gets its right weight in all of them.
-void pool_populations(const Problem& problem, State& state) {
+void pool_populations(const Problem& problem, State& state, const Workers& workers) {
   const std::int64_t size = state.populations[0].particles.size();
-  Population all{.particles = {Eigen::MatrixXd(population_count * size, problem.dimensions),
+  Population all{.particles = {Eigen::MatrixXd(population_count * size, problem.dimensions()),
                                Eigen::VectorXd(population_count * size)},
                  .exponent = 1,
                  .log_evidence = -HUGE_VAL};
@@ -111,7 +113,7 @@ void pool_populations(const Problem& problem, State& state) {
   }
   state.populations = {std::move(all)};
   state.phase = Phase::warm_up;
-  start_warm_up(state);
+  start_warm_up(problem, state, workers);
 }
 
 void end_tempering_sweep(const Problem& problem, State& state, const Workers& workers) {
@@ -126,22 +128,27 @@ void end_tempering_sweep(const Problem& problem, State& state, const Workers& wo
     if (!population.is_tempered) start_stage(problem, state, p);
   });
   if (std::ranges::all_of(state.populations, &Population::is_tempered))
-    pool_populations(problem, state);
+    pool_populations(problem, state, workers);
 }
 
-/// Whether a mean has moved since the origin by more than chance explains.
-bool has_drifted(const Population& all) {
+/// Records the means at the end of a round of the warm-up, and tells whether one has clearly moved
+/// over the second half of all rounds. So the longer a drift has lasted, the slower it may be.
+bool record_drift(State& state) {
   constexpr double standard_errors = 4;
-  const auto is_clear = [&](const Eigen::ArrayXd& changes) {
-    return std::abs(changes.sum()) > standard_errors * std::sqrt(changes.square().sum());
-  };
-  bool drifted = is_clear(all.particles.log_likelihoods - all.origin.log_likelihoods);
-  for (Eigen::Index j = 0; j < all.origin.scores.cols(); ++j)
-    drifted |= is_clear(all.particles.scores.col(j) - all.origin.scores.col(j));
-  return drifted;
+  const Particles& particles = state.populations[0].particles;
+  Eigen::ArrayXXd values(particles.size(), particles.scores.cols() + 1);
+  values << particles.scores, particles.log_likelihoods;
+  const Eigen::ArrayXd means = values.colwise().mean().transpose();
+  state.means.push_back(means);
+  // The first proposal rests on particles that were resampled a moment ago.
+  if (state.means.size() == 1) return true;
+  const Eigen::ArrayXd variances =
+      (values.rowwise() - means.transpose()).square().colwise().mean().transpose();
+  const Eigen::ArrayXd errors = (2 * variances / static_cast<double>(particles.size())).sqrt();
+  return ((means - state.means[state.means.size() / 2 - 1]).abs() > standard_errors * errors).any();
 }
 
-void end_warm_up_sweep(const Problem& problem, State& state) {
+void end_warm_up_sweep(const Problem& problem, State& state, const Workers& workers) {
   Population& all = state.populations[0];
   adapt_step_size(all, sum_for(state, state.tallies, 0));
   state.correlation = correlation_with_origin(all);
@@ -149,10 +156,11 @@ void end_warm_up_sweep(const Problem& problem, State& state) {
 
   if (const double better = evidence_of(state).logarithm; std::isfinite(better))
     all.log_evidence = better;
-  // The first proposal rests on particles that were resampled a moment ago.
-  if (all.stages == 1 || (all.stages < most_warm_ups && has_drifted(all)))
-    return start_warm_up(state);
-  state.is_drifting = has_drifted(all);
+  state.is_drifting = record_drift(state);
+  // Long rounds get fewer chances to settle.
+  if (state.is_drifting && all.stages < most_warm_ups &&
+      all.stages * all.steps < most_long_warm_ups * most_thinning(problem))
+    return start_warm_up(problem, state, workers);
   state.phase = Phase::drawing;
   state.thinning = all.steps;
   std::ranges::fill(state.totals, Tally());
@@ -162,7 +170,7 @@ void end_warm_up_sweep(const Problem& problem, State& state) {
 bool deserves_retry(const Problem& problem, const State& state) {
   if (state.attempts == most_attempts || state.runs > most_runs_before_retry) return false;
   bool is_doubtful = doubt_about(state).has_value();
-  for (int j = 0; j < problem.dimensions && !is_doubtful; ++j) {
+  for (int j = 0; j < problem.dimensions() && !is_doubtful; ++j) {
     const std::vector<double> scores = drawn_scores(state, j, state.drawn());
     is_doubtful = !(stats::rhat(scores, population_count) <= largest_rhat);
   }
@@ -190,7 +198,7 @@ void end_sweep(const Problem& problem, State& state, const Workers& workers) {
   switch (state.phase) {
     case Phase::prior: return end_prior_sweep(problem, state, workers);
     case Phase::tempering: return end_tempering_sweep(problem, state, workers);
-    case Phase::warm_up: return end_warm_up_sweep(problem, state);
+    case Phase::warm_up: return end_warm_up_sweep(problem, state, workers);
     case Phase::drawing: return end_drawing_sweep(problem, state);
     case Phase::finished:
     case Phase::barren: break;
@@ -204,8 +212,8 @@ Tally run_task(const Problem& problem, State& state, std::int64_t task) {
   const Range rows{place * task_size, task_size};
   const sample::Generator random({problem.seed, sample::Use::move, state.sweeps, task});
   return state.phase == Phase::prior
-             ? fill_from_prior(population.particles, rows, problem.log_likelihood, random)
-             : move_particles(population, rows, problem.log_likelihood, random);
+             ? fill_from_prior(population.particles, rows, problem.target, random)
+             : move_particles(population, rows, problem.target, random);
 }
 
 }  // namespace

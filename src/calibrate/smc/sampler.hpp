@@ -11,13 +11,14 @@
 namespace episweep::calibrate::smc {
 
 /// Row i of the draws is from population i modulo this.
-inline constexpr int population_count = 8;
+inline constexpr int population_count = 4;
 
 struct Problem {
-  int dimensions = 1;
-  LogLikelihood log_likelihood;
+  Target target;
   std::uint64_t seed = 1;
   std::int64_t draws = 1;  ///< At least so many. Fewer draws are the first rows of more.
+
+  int dimensions() const { return target.atlas.dimensions(); }
 };
 
 enum class Phase : std::uint8_t {
@@ -45,6 +46,7 @@ struct State {
 
   std::vector<double> tempered_evidences;  ///< The logarithm that each population found by itself.
   bool was_hurried = false;                ///< Whether any ran out of stages.
+  std::vector<Eigen::ArrayXd> means;  ///< Of the particles, after each round of the warm-up.
   bool is_drifting = false;  ///< Whether the warm-up ended before the particles had settled.
   std::int64_t thinning = 0;               ///< The steps from one of a chain's draws to the next,
   double correlation = 0;                  ///< and about how alike those draws are.

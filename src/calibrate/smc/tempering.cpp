@@ -60,7 +60,22 @@ double correlation_of(const Eigen::ArrayXd& a, const Eigen::ArrayXd& b) {
 
 }  // namespace
 
-void raise_exponent(Population& population, double offset, bool is_last) {
+void fit_proposal(Population& population, int half, const Eigen::ArrayXd& weights, const Atlas& atlas) {
+  Range rows{(1 - half) * weights.size() / 2, weights.size() / 2};
+  // Where the prior leaves very few particles, one half may have none.
+  if (weights.segment(rows.first, rows.count).sum() == 0) rows = {0, weights.size()};
+  Eigen::ArrayXd theirs = weights.segment(rows.first, rows.count);
+  theirs *= effective_size(theirs) / theirs.sum();
+  const Eigen::MatrixXd scores = population.particles.scores.middleRows(rows.first, rows.count);
+  Proposal& proposal = population.proposals[half];
+  // A few points would fit some chart by chance, and their proposal needs the prior's own shape.
+  proposal.charts = theirs.sum() < fewest_points_in(scores.cols())
+                        ? Atlas::Choice(scores.cols(), 0)
+                        : atlas.best_for(scores, theirs);
+  proposal.mixture = fit_mixture(atlas.coordinates(proposal.charts, scores), theirs);
+}
+
+void raise_exponent(Population& population, const Atlas& atlas, double offset, bool is_last) {
   // The usual choice. Smaller rises take more stages, and larger ones need more moves in each.
   constexpr double kept_share = 0.5;
   Particles& particles = population.particles;
@@ -72,8 +87,7 @@ void raise_exponent(Population& population, double offset, bool is_last) {
   const Eigen::ArrayXd weights = weights_for(rise, shortfalls);
   population.exponent = rise == rest ? 1 : population.exponent + rise;
   population.log_evidence += rise * largest + std::log(weights.sum() / alive);
-  population.proposal =
-      fit_mixture(particles.scores, weights * (effective_size(weights) / weights.sum()));
+  for (const int half : {0, 1}) fit_proposal(population, half, weights, atlas);
 
   const std::vector<Eigen::Index> parents = resampled(weights, offset);
   population.origin = {particles.scores(parents, Eigen::all), particles.log_likelihoods(parents)};
