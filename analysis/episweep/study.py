@@ -61,7 +61,10 @@ class Study:
 
     def table(self, name: str) -> dict[str, Any]:
         """A table such as `flows`, or an empty one. An input's long `values` are cut short."""
-        return dict(self._document.get(name, {}))
+        entries = dict(self._document.get(name, {}))
+        if name == "definitions":  # Their units and descriptions are in `definitions`.
+            return {k: v.get("value", v) if isinstance(v, dict) else v for k, v in entries.items()}
+        return entries
 
     @property
     def description(self) -> str:
@@ -92,6 +95,10 @@ class Study:
     def parameters(self) -> dict[str, Quantity]:
         return self._quantities("parameters")
 
+    @cached_property
+    def definitions(self) -> dict[str, Quantity]:
+        return self._quantities("definitions")
+
     @property
     def infected(self) -> list[str]:
         names = self.table("r0").get("infected", [])
@@ -105,6 +112,8 @@ class Study:
         name = base_name(name)
         if quantity := self.states.get(name) or self.parameters.get(name):
             return quantity.description
+        if name in self.definitions and self.definitions[name].description:
+            return self.definitions[name].description
         entries = self._formulas.get(name, {})
         if len(entries) == 1:
             return str(*entries.values())
@@ -117,7 +126,7 @@ class Study:
     def _quantities(self, table: str) -> dict[str, Quantity]:
         return {
             name: self._quantity(name, entries)
-            for name, entries in _by_name(self.table(table)).items()
+            for name, entries in _by_name(self._document.get(table, {})).items()
         }
 
     def _quantity(self, name: str, entries: dict[str, Any]) -> Quantity:

@@ -38,6 +38,14 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::cos: return -(d * sin(a));
     case Op::tan: return d * (1 + node * node);
     case Op::tanh: return guarded(1 - node * node, d);
+    case Op::asin: return guarded(d, 1 / sqrt(1 - a * a));
+    case Op::acos: return -guarded(d, 1 / sqrt(1 - a * a));
+    case Op::atan: return d / (1 + a * a);
+    case Op::sinh: return d * make(Op::cosh, a);
+    case Op::cosh: return d * make(Op::sinh, a);
+    case Op::asinh: return d / sqrt(a * a + 1);
+    case Op::acosh: return guarded(d, 1 / sqrt(a * a - 1));
+    case Op::atanh: return d / (1 - a * a);
     case Op::add: return d;
     case Op::sub: return operand == 0 ? d : -d;
     case Op::mul: return operand == 0 ? d * b : a * d;
@@ -50,6 +58,7 @@ Expr chain(Expr node, int operand, Expr d) {
     case Op::total: return make(node.op(), d, b);
     case Op::matrix_product: return make(node.op(), a, d);
     case Op::floor:
+    case Op::factorial:
     case Op::logical_not:
     case Op::less:
     case Op::less_equal:

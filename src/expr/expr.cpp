@@ -123,6 +123,15 @@ double compute(Op op, double a, double b, double c) {
     case Op::cos: return std::cos(a);
     case Op::tan: return std::tan(a);
     case Op::tanh: return std::tanh(a);
+    case Op::asin: return std::asin(a);
+    case Op::acos: return std::acos(a);
+    case Op::atan: return std::atan(a);
+    case Op::sinh: return std::sinh(a);
+    case Op::cosh: return std::cosh(a);
+    case Op::asinh: return std::asinh(a);
+    case Op::acosh: return std::acosh(a);
+    case Op::atanh: return std::atanh(a);
+    case Op::factorial: return std::tgamma(a + 1);
     case Op::add: return a + b;
     case Op::sub: return a - b;
     case Op::mul: return a * b;

@@ -20,6 +20,7 @@ namespace episweep::expr {
 enum class Op : std::uint8_t {
   constant, symbol, data, matrix,
   neg, logical_not, abs, floor, sqrt, exp, log, log10, sin, cos, tan, tanh,
+  asin, acos, atan, sinh, cosh, asinh, acosh, atanh, factorial,
   add, sub, mul, div, pow, rough_pow, min, max,
   less, less_equal, equal, logical_and, logical_or,
   element, total, greatest, matrix_product,
@@ -169,6 +170,9 @@ inline Expr max(Expr a, Expr b) { return make(Op::max, a, b); }
 inline Expr lesser(Expr a, Expr b) { return select(a < b, a, b); }
 inline Expr greater(Expr a, Expr b) { return select(a > b, a, b); }
 inline Expr is_nan(Expr a) { return !equal(a, a); }
+inline Expr ceil(Expr a) { return -floor(-a); }
+/// Of the whole part of `a`. Its jumps are those of `floor`, so the solver sees them.
+inline Expr factorial(Expr a) { return make(Op::factorial, a.op() == Op::floor ? a : floor(a)); }
 /// The remainder with the sign of `b`.
 inline Expr mod(Expr a, Expr b) { return a - b * floor(a / b); }
 

@@ -20,7 +20,7 @@ struct BuiltinFunction {
   bool is_partial = false;
 };
 
-/// `mod` is not here, since it is written out in terms of `floor`.
+/// `mod` and `ceil` are not here, since they are written out in terms of `floor`.
 inline constexpr std::array functions{
     BuiltinFunction{"if", Op::select},
     BuiltinFunction{.name = "exp", .op = Op::exp, .is_steep = true},
@@ -34,6 +34,15 @@ inline constexpr std::array functions{
     BuiltinFunction{.name = "cos", .op = Op::cos, .never_settles = true},
     BuiltinFunction{.name = "tan", .op = Op::tan, .never_settles = true},
     BuiltinFunction{.name = "tanh", .op = Op::tanh, .is_steep = true},
+    BuiltinFunction{.name = "asin", .op = Op::asin, .is_partial = true},
+    BuiltinFunction{.name = "acos", .op = Op::acos, .is_partial = true},
+    BuiltinFunction{.name = "atan", .op = Op::atan, .is_steep = true},
+    BuiltinFunction{"sinh", Op::sinh},
+    BuiltinFunction{.name = "cosh", .op = Op::cosh, .is_steep = true},
+    BuiltinFunction{"asinh", Op::asinh},
+    BuiltinFunction{.name = "acosh", .op = Op::acosh, .is_partial = true},
+    BuiltinFunction{.name = "atanh", .op = Op::atanh, .is_partial = true},
+    BuiltinFunction{"factorial", Op::factorial},
     BuiltinFunction{.name = "floor", .op = Op::floor, .never_settles = true},
 };
 

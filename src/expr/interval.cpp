@@ -54,7 +54,16 @@ class IntervalRules {
       case Op::exp:
       case Op::log:
       case Op::log10:
+      case Op::asin:
+      case Op::atan:
+      case Op::sinh:
+      case Op::asinh:
+      case Op::acosh:
+      case Op::atanh:
+      case Op::factorial:
       case Op::tanh: return increasing(op, a);
+      case Op::acos: return {Ends::apply(op, a.high), Ends::apply(op, a.low)};
+      case Op::cosh: return increasing(op, magnitude(a));
       case Op::element:
       case Op::total:
       case Op::greatest:

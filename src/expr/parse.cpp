@@ -41,7 +41,7 @@ class Parser {
 
   /// Refuses the constant that the text from `first` to here has folded into, unless it is finite.
   Expr finite(Expr e, Span first) const {
-    if (e.is_constant() && !std::isfinite(e.value())) {
+    if (e.is_constant() && !std::isfinite(e.value()) && !names_non_finite_) {
       throw ParseError(spanning(first, last().span), "this is not a finite number",
                        std::isnan(e.value())
                            ? "it comes to NaN; to leave a run out of an output, write nan"
@@ -144,11 +144,24 @@ class Parser {
     }
     if (token.text == "sum" && scope_.sum && accept("("))
       return finite(sum_over(token), token.span);
+    if (token.text == "initial" && scope_.initial && has_name_in_brackets()) {
+      const Token& state = tokens_[next_ + 1];
+      next_ += 3;
+      return scope_.initial(state.text, state.span);
+    }
     if (accept("(")) return finite(call(token), token.span);
     if (scope_.element && accept("[")) return element(token);
     if (token.text == "t") return time();
     if (token.text == "pi") return std::numbers::pi;
-    return scope_.name(token.text, token.span);
+    const Expr value = scope_.name(token.text, token.span);
+    names_non_finite_ |= value.is_constant() && !std::isfinite(value.value());
+    return value;
+  }
+
+  /// Whether `(NAME)` follows, with a name that could be a state's.
+  bool has_name_in_brackets() const {
+    return peek().text == "(" && tokens_[next_ + 1].kind == Token::Kind::name &&
+           !is_reserved(tokens_[next_ + 1].text) && tokens_[next_ + 2].text == ")";
   }
 
   Expr element(const Token& name) {
@@ -213,12 +226,12 @@ class Parser {
     close(tokens_[open]);
 
     const auto* known = std::ranges::find(functions, name.text, &BuiltinFunction::name);
-    if (known == functions.end() && name.text != "mod") {
+    if (known == functions.end() && name.text != "mod" && name.text != "ceil") {
       if (scope_.call) return scope_.call(name.text, name.span, arguments);
       throw ParseError(name.span, fmt::format("unknown function '{}'", name.text),
                        did_you_mean(name.text, function_names()));
     }
-    const std::size_t wanted = known == functions.end() ? 2 : arity(known->op);
+    const std::size_t wanted = known != functions.end() ? arity(known->op) : name.text == "mod" ? 2 : 1;
     if (arguments.size() > wanted && decimal_comma) reject_decimal_comma(*decimal_comma);
     const bool takes_more = name.text == "min" || name.text == "max";
     if (takes_more ? arguments.size() < wanted : arguments.size() != wanted) {
@@ -229,7 +242,9 @@ class Parser {
                                    std::array{"x", "a, b", "condition, a, b"}[wanted - 1]));
     }
     const auto value = [&](std::size_t i) { return i < wanted ? arguments[i].value : Expr(); };
-    if (known == functions.end()) return mod(value(0), value(1));
+    if (name.text == "mod") return mod(value(0), value(1));
+    if (name.text == "ceil") return ceil(value(0));
+    if (name.text == "factorial") return factorial(value(0));
     Expr e = make(known->op, value(0), value(1), value(2));
     for (std::size_t i = wanted; i < arguments.size(); ++i)
       e = make(known->op, e, arguments[i].value);
@@ -277,6 +292,7 @@ class Parser {
   std::vector<Token> tokens_;
   std::size_t next_ = 0;
   int depth_ = 0;
+  bool names_non_finite_ = false;  ///< Then a result that is not finite is no slip.
 };
 
 }  // namespace
@@ -288,7 +304,7 @@ Expr parse(std::string_view text) {
 }
 
 std::vector<std::string> function_names() {
-  std::vector<std::string> names{"mod"};
+  std::vector<std::string> names{"mod", "ceil"};
   for (const BuiltinFunction& function : functions) names.emplace_back(function.name);
   return names;
 }

@@ -55,6 +55,8 @@ struct Scope {
   std::function<Expr(std::string_view name, Span span, const std::vector<Subscript>&)> element;
   std::function<Expr(Span span, const std::vector<Clause>&, const std::function<Expr()>& body)> sum;
   std::function<Expr(std::string_view label, Span span)> label;
+  /// `initial(name)`. If unset, that is a call like any other.
+  std::function<Expr(std::string_view name, Span span)> initial;
 };
 
 /// Parses UTF-8 text, which may hold the signs and spaces that come with pasting from a paper.

@@ -43,6 +43,11 @@ Text spell(Expr node, const std::array<Text, 3>& operands) {
   if (op == Op::mul) return infix("*", product);
   if (op == Op::div) return infix("/", product);
   if (op == Op::pow || op == Op::rough_pow) return {a.within(atom) + "^" + b.within(sign), power};
+  if ((op == Op::less || op == Op::less_equal) &&
+      (node.operand(0).is_constant() || node.operand(1) == time())) {
+    return {fmt::format("{} {} {}", b.within(sum), op == Op::less ? ">" : ">=", a.within(sum)),
+            comparison};
+  }
   if (op == Op::less) return infix("<", comparison);
   if (op == Op::less_equal) return infix("<=", comparison);
   if (op == Op::equal) return infix("==", comparison);

@@ -107,6 +107,9 @@ LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& ope
     case Op::rough_pow: return rough_pow(x[0], x[1]);
     case Op::min: return first_if(LLVMRealOLT);
     case Op::max: return first_if(LLVMRealOGT);
+    case Op::factorial:
+      return module_.call(vector_function(op, module_.target()), type_,
+                          {LLVMBuildFAdd(builder_, x[0], constant(1), "")});
     case Op::exp:
     case Op::log:
     case Op::log10:
@@ -114,6 +117,14 @@ LLVMValueRef Arithmetic::operation(Op op, const std::array<LLVMValueRef, 3>& ope
     case Op::cos:
     case Op::tan:
     case Op::tanh:
+    case Op::asin:
+    case Op::acos:
+    case Op::atan:
+    case Op::sinh:
+    case Op::cosh:
+    case Op::asinh:
+    case Op::acosh:
+    case Op::atanh:
     case Op::pow: return module_.call(vector_function(op, module_.target()), type_, x);
     case Op::constant:
     case Op::symbol:

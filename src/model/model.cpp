@@ -1,6 +1,7 @@
 #include "model/model.hpp"
 #include "expr/array.hpp"
 #include "expr/write_out.hpp"
+#include "model/initial_values.hpp"
 
 #include <fmt/core.h>
 
@@ -142,7 +143,7 @@ expr::Substitution as_data(const Vector& symbols, std::span<const double> values
   return point;
 }
 
-StatedPoint::StatedPoint(const Model& model) {
+StatedPoint::StatedPoint(const Model& model) : initial_values_(resolved_initial_values(model)) {
   if (!has_strata(model)) {
     numbers_ = stated_values(model);
     return;
@@ -153,7 +154,8 @@ StatedPoint::StatedPoint(const Model& model) {
 }
 
 std::vector<double> StatedPoint::operator()(const Expr& e, int size) const {
-  return values_of(numbers_.empty() ? substitute(e, arrays_) : evaluate(e, numbers_), size);
+  const Expr plain = substitute(e, initial_values_);
+  return values_of(numbers_.empty() ? substitute(plain, arrays_) : evaluate(plain, numbers_), size);
 }
 
 expr::Substitution with_whole_arrays(const Model& model, expr::Substitution changes) {

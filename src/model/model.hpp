@@ -40,6 +40,7 @@ struct State {
   std::string unit;
   std::string description;
   Shape shape;
+  double atol_factor = 1;  ///< Its own absolute tolerance, as a multiple of the solver's.
 };
 
 /// What a flow between arrays has besides. Its `rate` is an array, with an element for each pair of
@@ -150,6 +151,7 @@ class StatedPoint {
   std::vector<double> operator()(const Expr& e, int size = 1) const;
 
  private:
+  expr::Substitution initial_values_;
   expr::Values numbers_;       ///< Without strata.
   expr::Substitution arrays_;  ///< With them.
 };

@@ -25,6 +25,7 @@ struct SolverSettings {
   std::optional<double> dt;  ///< The classical fixed-step RK4, with no error control.
   /// The most steps that a run with error control may try.
   std::int64_t max_steps = 1'000'000;
+  bool allow_negative = false;  ///< Whether a run goes on although a count is negative.
 };
 
 }  // namespace episweep::model

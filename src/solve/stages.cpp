@@ -5,6 +5,7 @@
 #include "expr/overflow.hpp"
 #include "expr/write_out.hpp"
 #include "model/lumped.hpp"
+#include "model/scales.hpp"
 #include "model/written_out.hpp"
 #include "solve/steady/critical.hpp"
 #include "solve/steady/equilibrium.hpp"
@@ -104,7 +105,8 @@ class Planner {
             .rates = right_hand_side(model_),
             .start = time_.start,
             .end = time_.end,
-            .counts = states_are_counts(model_),
+            .counts = states_are_counts(model_) && !options_.solver.allow_negative,
+            .atol_factors = atol_factors(model_),
             .lineages = lineages_,
             .probes = probes};
   }

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "model/model.hpp"
+#include "model/initial_values.hpp"
 #include "study/limits.hpp"
 #include "support/spelling.hpp"
 
@@ -145,6 +145,15 @@ Resolver Names::in_fixed(std::string_view what, std::string_view own) {
                     word),
         fmt::format("use a parameter, such as {}_0, for its value at the start", word));
   };
+}
+
+Expr Names::initial_value(std::string_view name, expr::Span span) {
+  if (!resolve(name, span, {Kind::state}).shape.empty() || find(name)->kind != Kind::state) {
+    throw expr::ParseError(span, "initial takes a state without strata",
+                           "give the initial value a name in [definitions], and use that");
+  }
+  uses_initial_values = true;
+  return model::initial_symbol(name);
 }
 
 bool Names::has_state(Expr e) const {

@@ -52,10 +52,14 @@ class Names {
   /// expression `what`.
   Resolver in_fixed(std::string_view what, std::string_view own = {});
 
+  /// What `initial(name)` means. Throws `expr::ParseError` unless that is a state without strata.
+  expr::Expr initial_value(std::string_view name, expr::Span span);
+
   /// Whether `e` changes with the states.
   bool has_state(expr::Expr e) const;
 
   Dimensions dimensions;
+  bool uses_initial_values = false;
 
  private:
   std::vector<std::string> of_kinds(const std::vector<Kind>& kinds) const;

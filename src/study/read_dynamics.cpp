@@ -1,6 +1,7 @@
 // [flows] and [equations].
 #include <fmt/core.h>
 
+#include "model/initial_values.hpp"
 #include "model/written_out.hpp"
 #include "study/strata/arrays.hpp"
 #include "study/strata/contraction.hpp"
@@ -115,7 +116,8 @@ void read_equation(Reading& reading, const Variable& variable, const Meaning& st
           .value;
   if (has_strata(reading.study.model)) return;
   const expr::Scope by_name{
-      .name = [](std::string_view name, expr::Span) { return expr::symbol(name); }};
+      .name = [](std::string_view name, expr::Span) { return expr::symbol(name); },
+      .initial = [](std::string_view name, expr::Span) { return model::initial_symbol(name); }};
   reading.study.written_equations.emplace_back(
       state.index, expression_of(variable.entries.front()->value, by_name));
 }

@@ -1,15 +1,13 @@
 // [states], [parameters] and [definitions].
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "study/strata/arrays.hpp"
 #include "support/format.hpp"
 
 namespace episweep::study {
 namespace {
-
-struct Notes {
-  std::string unit, description;
-};
 
 Notes read_notes(Reading& reading, const Variable& variable) {
   Notes notes;
@@ -48,7 +46,12 @@ void read_definitions(Reading& reading) {
   for (const int i : dependency_order(variables, reading.diagnostics)) {
     reading.diagnostics.attempt([&] {
       Meaning& meaning = *reading.names.find(variables[i].name);
-      meaning.value =
+      const Notes notes = read_notes(reading, variables[i]);
+      if (!notes.unit.empty() || !notes.description.empty())
+        reading.study.definition_notes[variables[i].name] = notes;
+      const double* number = plain_value(variables[i].entries.front()->value).as<double>();
+      const bool is_infinite_or_nan = number != nullptr && !std::isfinite(*number) && meaning.shape.empty();
+      meaning.value = is_infinite_or_nan ? *number :
           read_array(reading, variables[i], meaning, parse_with(reading.names.in_rates())).value;
       reading.study.model.definitions[i].value = meaning.value;
     });
@@ -56,9 +59,9 @@ void read_definitions(Reading& reading) {
 }
 
 void read_initial_values(Reading& reading) {
-  const model::StatedPoint stated(reading.study.model);
   const bool can_evaluate = reading.diagnostics.clean();
-  for (const Variable& variable : variables_in(reading.entries("states"))) {
+  const std::vector<Variable> variables = variables_in(reading.entries("states"));
+  for (const Variable& variable : variables) {
     reading.diagnostics.attempt([&] {
       const Meaning& meaning = *reading.names.find(variable.name);
       model::State& state = reading.study.model.states[meaning.index];
@@ -68,9 +71,17 @@ void read_initial_values(Reading& reading) {
       state.initial =
           read_array(reading, variable, meaning, parse_fixed(reading.names, "an initial value"))
               .value;
-      if (can_evaluate)
-        require_finite(reading, variable, meaning, stated(state.initial, state.symbol.size()),
-                       " at the parameters' values");
+    });
+  }
+  if (!can_evaluate) return;
+  require_acyclic_start(reading, reading.study.model);
+  const model::StatedPoint stated(reading.study.model);
+  for (const Variable& variable : variables) {
+    reading.diagnostics.attempt([&] {
+      const Meaning& meaning = *reading.names.find(variable.name);
+      const model::State& state = reading.study.model.states[meaning.index];
+      require_finite(reading, variable, meaning, stated(state.initial, state.symbol.size()),
+                     " at the parameters' values");
     });
   }
 }

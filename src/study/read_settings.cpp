@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "model/scales.hpp"
 #include "study/reading.hpp"
 #include "study/strata/arrays.hpp"
 
@@ -87,7 +88,7 @@ void read_fixed_step(Study& study, const Value& value) {
 }
 
 void read_solver(Reading& reading) {
-  const Value* table = reading.section("solver", {"method", "rtol", "atol", "dt", "max_steps"});
+  const Value* table = reading.section("solver", {"method", "rtol", "atol", "dt", "max_steps", "allow_negative"});
   model::SolverSettings& solver = reading.study.solver;
   reading.optional(table, "method", [&](const Value& v) {
     solver.method =
@@ -99,7 +100,11 @@ void read_solver(Reading& reading) {
     if (solver.rtol >= min_rtol && solver.rtol < 1) return;
     throw Diagnostic(v.place, "rtol must be at least 1e-15 and below 1", "the default is 1e-6");
   });
-  reading.optional(table, "atol", [&](const Value& v) { solver.atol = positive_of(v, "atol"); });
+  reading.optional(table, "atol", [&](const Value& v) {
+    reading.scales_atol = v.as<std::string>() != nullptr && text_of(v) == "auto";
+    if (!reading.scales_atol) solver.atol = positive_of(v, "atol");
+  });
+  reading.optional(table, "allow_negative", [&](const Value& v) { solver.allow_negative = truth_of(v); });
   reading.optional(table, "dt", [&](const Value& v) { read_fixed_step(reading.study, v); });
   reading.optional(table, "max_steps",
                    [&](const Value& v) { solver.max_steps = integer_of(v, 1, max_run_steps); });
@@ -109,7 +114,7 @@ void read_solver(Reading& reading) {
 std::vector<model::Named> trajectories_named(Reading& reading, const std::string& word,
                                              const Place& place) {
   const auto [meaning, name, elements, is_whole] =
-      select_elements(reading, word, place, {Kind::state, Kind::definition, Kind::rt});
+      select_elements(reading, word, place, {Kind::state, Kind::parameter, Kind::definition, Kind::rt});
   check_dataset_name(name, meaning->place, {"scenario", "sample", "time", "quantile"});
   meaning->used = true;
   if (is_whole) return {{name, meaning->value, meaning->shape}};
@@ -194,6 +199,18 @@ void read_integration(Reading& reading) {
     reading.diagnostics.attempt([&] { read_time(reading, *table); });
   }
   read_solver(reading);
+}
+
+void scale_tolerances(Reading& reading) {
+  Study& study = reading.study;
+  if (!reading.scales_atol || !study.time || !reading.diagnostics.clean()) return;
+  const std::vector<double> scales = state_scales(study.model, *study.time);
+  const double smallest = std::ranges::min(scales);
+  study.solver.atol *= smallest;
+  for (std::size_t i = 0; i < scales.size(); ++i) {
+    const double factor = study.model.states[i].atol_factor = scales[i] / smallest;
+    for (Scenario& scenario : study.scenarios) scenario.model.states[i].atol_factor = factor;
+  }
 }
 
 void read_results(Reading& reading) {

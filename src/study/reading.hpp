@@ -20,6 +20,7 @@ struct Reading {
   std::vector<model::Named> stored;
   /// What a scenario puts in the place of some of `[data]`, when the study is read again for it.
   std::map<std::string, Meaning> changed_data;
+  bool scales_atol = false;  ///< Whether `solver.atol` is "auto".
 
   /// A top-level table. It is null if the key is missing, or its value is not a table.
   const Value* section(std::string_view key, const std::vector<std::string>& known_keys);
@@ -65,6 +66,10 @@ void read_results(Reading& reading);
 void read_control(Reading& reading);
 /// [scenarios].
 void read_scenarios(Reading& reading);
+/// Puts each state's initial value, in each scenario its own, in the place of `initial(state)`.
+void resolve_initial_values(Reading& reading);
+/// Gives each state its own absolute tolerance, if `solver.atol` is "auto".
+void scale_tolerances(Reading& reading);
 /// Completes the infected states of every scenario, and warns where its R0 may mislead.
 void review_infection(Reading& reading);
 
@@ -77,6 +82,9 @@ Meaning with_data(Reading& reading, const Variable& variable, Meaning data);
 /// finite.
 void require_finite(const Reading& reading, const Variable& variable, const Meaning& meaning,
                     const std::vector<double>& values, std::string_view where);
+
+/// Throws a `Diagnostic` if an initial value depends on itself.
+void require_acyclic_start(Reading& reading, const model::Model& model);
 
 /// Gives each message once, even if it applies to several scenarios or outputs.
 void warn_of_r0(Reading& reading, const Diagnostic& warning);

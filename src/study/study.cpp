@@ -123,6 +123,8 @@ void read_tables(Reading& reading) {
   read_results(reading);
   read_control(reading);
   read_scenarios(reading);
+  resolve_initial_values(reading);
+  scale_tolerances(reading);
 }
 
 Study load(const std::string& path_or_model, const std::vector<std::string>& overrides) {
@@ -133,6 +135,17 @@ Study load_text(const std::string& text, const std::vector<std::string>& overrid
                 const std::string& origin) {
   return load_source([&] { return std::make_shared<Source>(Source{origin, decode(text)}); },
                      overrides);
+}
+
+Notes notes_on(const Study& study, const std::string& name) {
+  for (const model::State& state : study.model.states) {
+    if (state.name == name) return {state.unit, state.description};
+  }
+  for (const model::Parameter& parameter : study.model.parameters) {
+    if (parameter.name == name) return {parameter.unit, parameter.description};
+  }
+  const auto found = study.definition_notes.find(name);
+  return found == study.definition_notes.end() ? Notes{} : found->second;
 }
 
 int find_scenario(const Study& study, const std::string& name) {

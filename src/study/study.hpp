@@ -27,6 +27,10 @@ struct Scenario {
   std::vector<model::Named> goals;
 };
 
+struct Notes {
+  std::string unit, description;
+};
+
 struct Analysis {
   std::vector<int> local;              ///< Indices of the outputs that get local indices.
   std::vector<std::string> over_time;  ///< Some of `Study::trajectories`.
@@ -48,6 +52,7 @@ struct Study {
   std::vector<Scenario> scenarios;  ///< At least one.
   /// Each entry of `[equations]` with its state. Unlike the model's, it has definitions by name.
   std::vector<std::pair<int, expr::Expr>> written_equations;
+  std::map<std::string, Notes> definition_notes;  ///< For those that have any.
 
   sample::Design design;              ///< Valid. With no inputs it has one row.
   std::vector<int> input_parameters;  ///< For each of `design.inputs`, the parameter it sets.
@@ -91,6 +96,9 @@ std::vector<Difference> differences(const std::string& first, const std::string&
 /// The place of a scenario, where an empty name means the first. Throws `InputError`, which lists
 /// the scenarios, if there is none of this name.
 int find_scenario(const Study& study, const std::string& name);
+
+/// Of a state, a parameter or a definition. They are empty for any other name.
+Notes notes_on(const Study& study, const std::string& name);
 
 inline double start_time(const Study& study) { return study.time ? study.time->start : 0; }
 

@@ -43,6 +43,7 @@ void find_names(const Value& value, const std::function<void(std::string_view)>&
   if (const Array* list = value.as<Array>()) {
     for (const Value& element : *list) find_names(element, note);
   }
+  if (const Value* formula = value.find("value")) find_names(*formula, note);
   const auto* text = value.as<std::string>();
   if (text == nullptr) return;
   const auto named = [&](std::string_view name, auto&&...) {

@@ -85,19 +85,17 @@ store::Names with_strata(store::Names axes, const model::Model& model, const mod
 
 Dataset trajectory_dataset(const study::Study& study, std::size_t index) {
   const auto& [name, formula, shape] = study.scenarios[0].trajectories[index];
-  const auto state = std::ranges::find(study.model.states, name, &model::State::name);
+  const study::Notes notes = notes_on(study, name);
   return {.path = "trajectories/" + name,
           .axes = with_strata({"scenario", "sample", "time"}, study.model, shape),
-          .unit = unit_of_sum(study.model, formula),
-          .description = state != study.model.states.end() ? state->description
-                         : formula == model::rt_symbol()   ? "effective reproduction number"
-                                                           : ""};
+          .unit = notes.unit.empty() ? unit_of_sum(study.model, formula) : notes.unit,
+          .description = formula == model::rt_symbol() ? "effective reproduction number" : notes.description};
 }
 
 std::vector<Dataset> run_datasets(const study::Study& study) {
   const model::Model& model = study.model;
   std::vector<Dataset> datasets = outcome_datasets();
-  if (study.time && !study.solver.dt && states_are_counts(model)) {
+  if (study.time && !study.solver.dt && states_are_counts(model) && !study.solver.allow_negative) {
     datasets.push_back({.path = store::regrowth_dataset,
                         .axes = {"scenario", "sample"},
                         .description = "whether a wave grew out of far less than one individual",

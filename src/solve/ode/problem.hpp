@@ -25,6 +25,8 @@ struct Problem {
   double start = 0;
   expr::Expr end;
   bool counts = false;  ///< Whether a negative state is a failure.
+  /// For the states whose absolute tolerance is a multiple of the solver's.
+  expr::Values atol_factors;
   std::vector<model::Lineage> lineages;
   bool has_boundary_layers = false;  ///< Whether it is one of `with_boundary_layers`.
 
@@ -37,6 +39,11 @@ struct Problem {
   /// not grow with the number of parameters.
   expr::Substitution seeds;
 };
+
+inline double atol_factor(const Problem& problem, const expr::Expr& state) {
+  const auto found = problem.atol_factors.find(state);
+  return found == problem.atol_factors.end() ? 1 : found->second;
+}
 
 /// Times closer together than this count as the same.
 inline expr::Expr time_resolution(const Problem& problem) {

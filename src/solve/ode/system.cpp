@@ -106,7 +106,9 @@ Expr negative_slack(const Problem& problem, const model::SolverSettings& setting
   // the other states' errors add a small share of the population.
   constexpr double times_atol = 100, share_of_rtol = 1e-3, round_off = 1e-14;
   const Expr population = sum_of_sizes(problem.initial, problem.states);
-  return times_atol * settings.atol + (share_of_rtol * settings.rtol + round_off) * population;
+  double factor = 1;
+  for (const auto& [state, own] : problem.atol_factors) factor = std::max(factor, own);
+  return times_atol * factor * settings.atol + (share_of_rtol * settings.rtol + round_off) * population;
 }
 
 Expr System::sensitivity(Expr e) const { return seeds.empty() ? Expr(0) : tangent(e, seeds); }

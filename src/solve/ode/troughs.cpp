@@ -38,6 +38,8 @@ Troughs::Troughs(const Problem& problem, const System& system,
       lane_(lane),
       tolerances_(system.plain_size, settings.atol * tightening()),
       leaders_(system.plain_size) {
+  for (std::size_t i = 0; i < problem.states.size(); ++i)
+    tolerances_[i] = settings.atol * atol_factor(problem, problem.states[i]) * tightening();
   for (std::size_t k = 0; k < problem.lineages.size() && !settings.dt; ++k) {
     const model::Lineage& lineage = problem.lineages[k];
     const Expr tolerance = lineage.can_regrow ? lane.declare() : first_tolerance(lineage);
@@ -57,6 +59,13 @@ Troughs::Troughs(const Problem& problem, const System& system,
   }
 }
 
+double Troughs::usual_tolerance(const model::Lineage& lineage) const {
+  double factor = HUGE_VAL;
+  for (const int state : lineage.states)
+    factor = std::min(factor, atol_factor(problem_, problem_.states[state]));
+  return factor * settings_.atol;
+}
+
 /// Far below the first cases, however few they are, or below any import that could start a wave.
 Expr Troughs::first_tolerance(const model::Lineage& lineage) const {
   constexpr double share_of_first_cases = 1e-3;
@@ -66,8 +75,8 @@ Expr Troughs::first_tolerance(const model::Lineage& lineage) const {
   return tightening() *
          select(
              size > 0,
-             lesser(share_of_first_cases * settings_.rtol * size + least_tolerance, settings_.atol),
-             share_of_atol * settings_.atol);
+             lesser(share_of_first_cases * settings_.rtol * size + least_tolerance, usual_tolerance(lineage)),
+             share_of_atol * usual_tolerance(lineage));
 }
 
 void Troughs::start(jit::Update& update) const {
@@ -88,11 +97,11 @@ Expr Troughs::watch(jit::Update& update, Expr where) const {
   constexpr double fewest_resolutions = 10;
   constexpr double tolerance_when_released = 1e3;  // Times the size, which then limits no step.
   const Expr is_stuck = lane_.h < fewest_resolutions * time_resolution(problem_);
-  const Expr atol = settings_.atol * tightening();
   const Expr is_overdue =
       lane_.steps > share_of_steps_followed * static_cast<double>(settings_.max_steps);
   Expr is_due;
   for (const Followed& f : followed_) {
+    const Expr atol = usual_tolerance(problem_.lineages[f.lineage]) * tightening();
     const Expr tighter = select(
         f.size > f.tolerance, greater(shrink_per_step * f.tolerance, least_tolerance), f.tolerance);
     update.set_where(

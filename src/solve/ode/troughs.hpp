@@ -39,6 +39,7 @@ class Troughs {
     Vector arrays, are_reached;
   };
 
+  double usual_tolerance(const model::Lineage& lineage) const;
   Expr first_tolerance(const model::Lineage& lineage) const;
   void rescale(jit::Update& update, const Followed& followed, Expr where) const;
 

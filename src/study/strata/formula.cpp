@@ -175,7 +175,8 @@ Expr IndexedFormula::parse(const Value& value, const Resolver& resolve,
                         .element = [&](auto word, auto span,
                                        const auto& at) { return element(word, span, at, resolve); },
                         .sum = std::bind_front(&IndexedFormula::sum, this),
-                        .label = std::bind_front(&IndexedFormula::label, this)});
+                        .label = std::bind_front(&IndexedFormula::label, this),
+ .initial = std::bind_front(&Names::initial_value, &names_)});
 }
 
 /// A branch that a condition on the indices rules out is not read.
