@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(episweep VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Parameter sweeps and uncertainty for compartmental ODE models")
 
+option(EPISWEEP_SBML "Read and write SBML, if libSBML is found" ON)
 option(EPISWEEP_TESTS "Build the tests" OFF)
 option(EPISWEEP_BENCH "Build the benchmarks' peers" OFF)
 option(EPISWEEP_WERROR "Treat warnings as errors" OFF)

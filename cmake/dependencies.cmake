@@ -44,6 +44,18 @@ require_files(SLEEF sleef.h sleef libsleef-dev)
 require_files(Random123 Random123/philox.h "" librandom123-dev)
 require_files(NLopt nlopt.h nlopt libnlopt-dev)
 
+# libSBML is optional. It must have been built with its package comp.
+if(EPISWEEP_SBML)
+  find_path(SBML_INCLUDE_DIR sbml/packages/comp/common/CompExtensionTypes.h)
+  find_library(SBML_LIBRARY sbml)
+  if(SBML_INCLUDE_DIR AND SBML_LIBRARY)
+    require_files(SBML sbml/SBMLTypes.h sbml libsbml5-dev)
+  else()
+    message(WARNING "libSBML (Debian: libsbml5-dev) was not found, so this build cannot read or "
+            "write SBML. -DEPISWEEP_SBML=OFF says that this is meant.")
+  endif()
+endif()
+
 if(missing)
   message(FATAL_ERROR "episweep needs libraries that were not found:${missing}\n"
           "jobs/setup.sh installs them. For copies in other places, set CMAKE_PREFIX_PATH.")

@@ -2,11 +2,15 @@
 
 # Makes the library episweep_NAME of the current folder's sources, in the layer LEVEL. USES names the
 # folders that it builds on, and LIBRARIES those that are confined to it. A sweep spends no time in
-# a COLD folder, which is therefore optimised less and compiles sooner.
+# a COLD folder, which is therefore optimised less and compiles sooner. The sources that match
+# WITHOUT are left out.
 function(episweep_layer name level)
-  cmake_parse_arguments(PARSE_ARGV 2 layer "COLD" "" "USES;LIBRARIES")
+  cmake_parse_arguments(PARSE_ARGV 2 layer "COLD" "WITHOUT" "USES;LIBRARIES")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  if(layer_WITHOUT)
+    list(FILTER sources EXCLUDE REGEX "${layer_WITHOUT}")
+  endif()
   if(level GREATER 0)
     list(APPEND layer_USES support)
   endif()

@@ -12,7 +12,7 @@ venv=$root/build/venv
 declare -A debian=(
   [build]="g++ cmake ninja-build llvm-19-dev libsleef-dev libhdf5-dev libeigen3-dev libfmt-dev
     libtomlplusplus-dev libboost-dev libboost-program-options-dev librandom123-dev
-    libnlopt-cxx-dev libnlopt-dev nlohmann-json3-dev"
+    libnlopt-cxx-dev libnlopt-dev nlohmann-json3-dev libsbml5-dev"
   [python]="python3 python3-venv"
   [test]="python3 python3-venv git file dpkg-dev libgtest-dev libgmock-dev librapidcheck-dev
     libsundials-dev"

@@ -8,6 +8,7 @@
 #include "episweep/analyze.hpp"
 #include "episweep/check.hpp"
 #include "episweep/compare.hpp"
+#include "episweep/convert.hpp"
 #include "episweep/equilibria.hpp"
 #include "episweep/error.hpp"
 #include "episweep/evaluate.hpp"

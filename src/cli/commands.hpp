@@ -17,6 +17,7 @@ Command merge_command();
 Command summary_command();
 Command analyze_command();
 Command export_command();
+Command convert_command();
 Command models_command();
 
 /// In the order of `episweep --help`.
@@ -25,7 +26,7 @@ inline std::vector<Command> all_commands() {
       run_command(),     simulate_command(),   r0_command(),       check_command(),
       compare_command(), equilibria_command(), optimize_command(), submit_command(),
       merge_command(),   summary_command(),    analyze_command(),  export_command(),
-      models_command(),
+      convert_command(), models_command(),
   };
 }
 

@@ -24,7 +24,7 @@ Parameter sweeps, uncertainty and sensitivity for compartmental ODE models.
 
 Commands:
 {}
-A STUDY is a TOML file or the name of a built-in model. To begin:
+A STUDY is a TOML file, an SBML file or the name of a built-in model. To begin:
   episweep models neraph > mine.toml
   episweep simulate mine.toml
   episweep run --help
@@ -40,7 +40,7 @@ const Command& find_command(const std::vector<Command>& commands, const std::str
     if (command.name == name) return command;
     names.push_back(command.name);
   }
-  const std::string hint = name.ends_with(".toml")
+  const std::string hint = name.ends_with(".toml") || name.ends_with(".xml")
                                ? fmt::format("did you mean 'episweep run {}'?", name)
                                : did_you_mean(name, names);
   throw InputError(fmt::format("unknown {} '{}'{}{}\nSee 'episweep --help'.",

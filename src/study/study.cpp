@@ -97,7 +97,7 @@ Study load_source(const Open& open, const std::vector<std::string>& overrides) {
   Reading reading;
   reading.diagnostics.attempt([&] {
     const std::shared_ptr<const Source> source = open();
-    reading.document = flatten(source, overrides);
+    reading.document = flatten(source, overrides, reading.diagnostics);
     read_all(reading, source);
   });
   reading.diagnostics.stop_unless_clean();

@@ -50,6 +50,7 @@ def run_session(text):
         "docs/tutorial.md",
         "docs/tutorial-ages.md",
         "docs/strata.md",
+        "docs/sbml.md",
         "docs/analysis.md",
     ],
 )

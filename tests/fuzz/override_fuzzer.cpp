@@ -21,7 +21,8 @@ void check_override(std::string_view argument) {
     const study::Value change = study::parse_override(assignment);
     read_strings(change);
     // `model` names a file, and a fuzzer must not open paths that it has made up.
-    if (change.find("model") == nullptr) check_round_trip(study::flatten(source, {assignment}));
+    study::Diagnostics diagnostics;
+    if (change.find("model") == nullptr) check_round_trip(study::flatten(source, {assignment}, diagnostics));
   });
 }
 

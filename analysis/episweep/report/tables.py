@@ -122,6 +122,8 @@ def model(summary: Summary) -> list[Content]:
         ]
         for name, entries in study.table("scenarios").items()
     ]
+    defined = study.definitions.values()
+    notes = [[q.declaration, q.unit, q.description] for q in defined if q.unit or q.description]
     rest = ["Varies as", "Unit", "Meaning"]
     flows = stated_flows(study) if has_strata(study) else []
     dimensions = [
@@ -141,6 +143,7 @@ def model(summary: Summary) -> list[Content]:
             {f"d{name}/dt": side for name, side in equations_of(study).items()}
         ),
         "Definitions": _formulas(study.table("definitions")),
+        "What the definitions mean": _first_rows(["Definition", "Unit", "Meaning"], notes, "ntt"),
         "States": _first_rows(
             ["State", "Start", *rest], quantities(study.states.values()), "nfttt"
         ),

@@ -71,6 +71,8 @@ std::optional<Value> Value::take(std::string_view key) {
 }
 
 Place place_within(const Value& string, std::size_t offset, std::size_t length) {
+  // A formula from MathML has no text of its own in the file.
+  if (is_xml(string.place.source->text)) return string.place;
   const std::size_t start = offset_of(string.place);
   const auto written = std::string_view(string.place.source->text).substr(start);
   const std::string& value = *string.as<std::string>();

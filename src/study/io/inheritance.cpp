@@ -6,8 +6,10 @@
 
 #include "study/io/builtin.hpp"
 #include "study/io/fields.hpp"
+#include "study/io/imported_model.hpp"
 #include "study/io/text.hpp"
 #include "study/limits.hpp"
+#include "study/sbml/sbml.hpp"
 #include "study/strata/keys.hpp"
 
 namespace episweep::study {
@@ -113,7 +115,11 @@ void overlay_document(Value& lower, Value upper) {
   overlay(lower, std::move(upper), "", 0, dimensions != nullptr ? Value(*dimensions) : Value());
 }
 
-Value merged_with_model(Value document, std::vector<std::string> chain) {
+Value parse_document(const std::shared_ptr<const Source>& source, Diagnostics& diagnostics) {
+  return is_xml(source->text) ? import_sbml(source, diagnostics) : parse_toml(source);
+}
+
+Value merged_with_model(Value document, std::vector<std::string> chain, Diagnostics& diagnostics) {
   const std::optional<Value> reference = document.take("model");
   if (!reference) return document;
   const auto source = open_model(*reference);
@@ -131,7 +137,7 @@ Value merged_with_model(Value document, std::vector<std::string> chain) {
         fmt::format("the chain of models is longer than the limit of {}", max_model_chain));
   }
   chain.push_back(source->name);
-  Value model = merged_with_model(parse_toml(source), std::move(chain));
+  Value model = merged_with_model(parse_document(source, diagnostics), std::move(chain), diagnostics);
   overlay_document(model, std::move(document));
   return model;
 }
@@ -146,15 +152,16 @@ std::shared_ptr<const Source> open_study(const std::string& path_or_model) {
 }
 
 Value flatten(const std::shared_ptr<const Source>& source,
-              const std::vector<std::string>& overrides) {
-  Value document = parse_toml(source);
+              const std::vector<std::string>& overrides, Diagnostics& diagnostics) {
+  Value document = parse_document(source, diagnostics);
   std::vector<Value> changes;
   for (const std::string& assignment : overrides) {
     changes.push_back(parse_override(assignment));
     if (auto model = changes.back().take("model")) document.set("model", std::move(*model));
   }
-  document = merged_with_model(std::move(document), {source->name});
+  document = merged_with_model(std::move(document), {source->name}, diagnostics);
   for (Value& change : changes) overlay_document(document, std::move(change));
+  complete_imported_model(document, source, diagnostics);
   return document;
 }
 

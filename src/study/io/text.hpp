@@ -14,6 +14,12 @@ std::string decode(std::string_view bytes);
 /// `Diagnostic` with no place.
 std::string read_text(const std::filesystem::path& path);
 
+/// No TOML text begins with '<'.
+inline bool is_xml(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\n");
+  return first != text.npos && text[first] == '<';
+}
+
 inline bool continues_character(char byte) { return (byte & 0xC0) == 0x80; }
 int count_characters(std::string_view text);
 /// The byte at which character `index` begins, or the size.
