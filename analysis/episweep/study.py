@@ -62,7 +62,10 @@ class Study:
 
     def table(self, name: str) -> dict[str, Any]:
         """A table such as `flows`, or an empty one. An input's long `values` are cut short."""
-        return dict(self._document.get(name, {}))
+        entries = dict(self._document.get(name, {}))
+        if name == "definitions":  # Their units and descriptions are in `definitions`.
+            return {k: v.get("value", v) if isinstance(v, dict) else v for k, v in entries.items()}
+        return entries
 
     @property
     def description(self) -> str:
@@ -103,6 +106,10 @@ class Study:
     def parameters(self) -> dict[str, Quantity]:
         return self._quantities("parameters")
 
+    @cached_property
+    def definitions(self) -> dict[str, Quantity]:
+        return self._quantities("definitions")
+
     @property
     def infected(self) -> list[str]:
         names = self.table("r0").get("infected", [])
@@ -118,6 +125,8 @@ class Study:
             return quantity.description
         if first := next(iter(self.series.get(name, {}).values()), None):
             return str(first.get("description", "")) if isinstance(first, dict) else ""
+        if name in self.definitions and self.definitions[name].description:
+            return self.definitions[name].description
         entries = self._formulas.get(name, {})
         if len(entries) == 1:
             return str(*entries.values())
@@ -130,7 +139,7 @@ class Study:
     def _quantities(self, table: str) -> dict[str, Quantity]:
         return {
             name: self._quantity(name, entries)
-            for name, entries in _by_name(self.table(table)).items()
+            for name, entries in _by_name(self._document.get(table, {})).items()
         }
 
     def _quantity(self, name: str, entries: dict[str, Any]) -> Quantity:

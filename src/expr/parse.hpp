@@ -62,6 +62,8 @@ struct Scope {
   std::function<bool(std::string_view name)> is_series;
   /// The time of `date('2020-03-23')`.
   std::function<Expr(std::string_view text, Span span)> date;
+  /// `initial(name)`. If unset, that is a call like any other.
+  std::function<Expr(std::string_view name, Span span)> initial;
 };
 
 /// Parses UTF-8 text, which may hold the signs and spaces that come with pasting from a paper.

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "expr/print.hpp"
+#include "model/initial_values.hpp"
 #include "model/written_out.hpp"
 #include "study/io/flow_sides.hpp"
 #include "study/read_events.hpp"
@@ -159,7 +160,8 @@ void read_equation(Reading& reading, const Variable& variable, const Meaning& st
           [](std::string_view name, expr::Span, const auto&, const Expr& x) {
             return expr::symbol(fmt::format("{}({})", name, to_string(x)));
           },
-      .is_series = std::bind_front(&Names::is_series, &reading.names)};
+      .is_series = std::bind_front(&Names::is_series, &reading.names),
+ .initial = [](std::string_view name, expr::Span) { return model::initial_symbol(name); }};
   reading.study.written_equations.emplace_back(
       state.index, expression_of(variable.entries.front()->value, by_name));
 }

@@ -100,7 +100,7 @@ Study load_source(const Open& open, const std::vector<std::string>& overrides) {
   Reading reading;
   reading.diagnostics.attempt([&] {
     const std::shared_ptr<const Source> source = open();
-    reading.document = flatten(source, overrides);
+    reading.document = flatten(source, overrides, reading.diagnostics);
     read_all(reading, source);
   });
   reading.diagnostics.stop_unless_clean();
@@ -132,6 +132,8 @@ void read_tables(Reading& reading) {
   read_results(reading);
   read_control(reading);
   read_scenarios(reading);
+  resolve_initial_values(reading);
+  scale_tolerances(reading);
   reading.diagnostics.attempt([&] { check_series_limits(reading); });
 }
 
@@ -143,6 +145,17 @@ Study load_text(const std::string& text, const std::vector<std::string>& overrid
                 const std::string& origin) {
   return load_source([&] { return std::make_shared<Source>(Source{origin, decode(text)}); },
                      overrides);
+}
+
+Notes notes_on(const Study& study, const std::string& name) {
+  for (const model::State& state : study.model.states) {
+    if (state.name == name) return {state.unit, state.description};
+  }
+  for (const model::Parameter& parameter : study.model.parameters) {
+    if (parameter.name == name) return {parameter.unit, parameter.description};
+  }
+  const auto found = study.definition_notes.find(name);
+  return found == study.definition_notes.end() ? Notes{} : found->second;
 }
 
 int find_scenario(const Study& study, const std::string& name) {

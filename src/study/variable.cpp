@@ -50,6 +50,7 @@ void find_names(const Value& value, const NameNote& note, const NameNote& note_c
   for (const char* key : {"times", "values"}) {
     if (const Value* list = value.find(key)) find_names(*list, note, note_call);
   }
+  if (const Value* formula = value.find("value")) find_names(*formula, note);
   const auto* text = value.as<std::string>();
   if (text == nullptr) return;
   const auto noting = [](const NameNote& take) {

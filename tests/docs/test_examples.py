@@ -53,6 +53,7 @@ def run_session(text):
         "docs/series.md",
         "docs/tutorial-dates.md",
         "docs/events.md",
+        "docs/sbml.md",
         "docs/analysis.md",
     ],
 )

@@ -27,6 +27,8 @@ struct Problem {
   double start = 0;
   expr::Expr end;
   bool counts = false;  ///< Whether a negative state is a failure.
+  /// For the states whose absolute tolerance is a multiple of the solver's.
+  expr::Values atol_factors;
   std::vector<model::Lineage> lineages;
   bool has_boundary_layers = false;  ///< Whether it is one of `with_boundary_layers`.
 
@@ -50,6 +52,11 @@ struct Problem {
 /// Whether the probe looks only at the saved times.
 inline bool is_at_saved_times(const model::Probe& probe) {
   return probe.kind == model::Probe::Kind::sum || has_incidence(probe.x);
+}
+
+inline double atol_factor(const Problem& problem, const expr::Expr& state) {
+  const auto found = problem.atol_factors.find(state);
+  return found == problem.atol_factors.end() ? 1 : found->second;
 }
 
 /// Times closer together than this count as the same.
