@@ -18,8 +18,12 @@ exec ${episweep@Q} run ${study@Q} -o ${result@Q} --shard auto --resume
 EOF
 )
 
+# With --clusters, sbatch prints ID;CLUSTER, and the merge must go to that cluster too.
+if [[ $array == *';'* ]]; then set -- "$@" --clusters="${array#*;}"; fi
+
+# In quotes, the pattern works for more shards than a command line can hold.
 stem=${result%.h5}
 sbatch --parsable "$@" --dependency="afterok:${array%;*}" --kill-on-invalid-dep=yes <<EOF
 #!/bin/bash
-exec ${episweep@Q} merge ${stem@Q}.shard-*-of-$shards.h5 -o ${result@Q} --resume
+exec ${episweep@Q} merge ${stem@Q}'.shard-*-of-$shards.h5' -o ${result@Q} --resume
 EOF

@@ -11,9 +11,8 @@ study=${1:?$usage} shards=${2:?$usage} result=${3:?$usage}
 episweep=${EPISWEEP:-episweep}
 shift 3
 
-files=()
 for ((i = 0; i < shards; i++)); do
-  files+=("${result%.h5}.shard-$i-of-$shards.h5")
-  "$episweep" run "$study" --shard "$i/$shards" -o "${files[i]}" --resume "$@" >/dev/null
+  file=${result%.h5}.shard-$i-of-$shards.h5
+  "$episweep" run "$study" --shard "$i/$shards" -o "$file" --resume "$@" >/dev/null
 done
-"$episweep" merge "${files[@]}" -o "$result" --resume
+"$episweep" merge "${result%.h5}.shard-*-of-$shards.h5" -o "$result" --resume

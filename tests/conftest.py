@@ -12,6 +12,9 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("EPISWEEP_BUILD", ROOT / "build"))
 BINARY = BUILD / "episweep"
 
+# Slurm's commands must reach no cluster but those that the tests start.
+os.environ["SLURM_CONF"] = os.devnull
+
 
 def need(*programs):
     """Skips a test whose outside program is missing. CI has them all, so there it fails."""

@@ -18,6 +18,10 @@ Report run(const Study& study, const std::filesystem::path& file, const RunOptio
 Report merge(const std::vector<std::filesystem::path>& shards, const std::filesystem::path& file,
              const Options& options = {});
 
+/// The files that `merge` takes these paths for. A folder stands for the files in it that are named
+/// like shards, and `*` in a file's name for any text. Throws `InputError` if that finds nothing.
+std::vector<std::filesystem::path> find_shards(const std::vector<std::filesystem::path>& paths);
+
 /// Runs a few samples, to estimate the time that `run` would take with these options.
 RunCost estimate_cost(const Study& study, const RunOptions& options = {});
 

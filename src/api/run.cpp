@@ -7,21 +7,30 @@
 #include "cluster/submit.hpp"
 #include "episweep/analyze.hpp"
 #include "episweep/submit.hpp"
+#include "support/machine.hpp"
 #include "sweep/cost.hpp"
+#include "sweep/shard_set.hpp"
 #include "sweep/sweep.hpp"
 
 namespace episweep {
 
 Report run(const Study& study, const std::filesystem::path& file, const RunOptions& options) {
+  check_threads(options.threads);
   return sweep::run(study.definition(), file, options);
 }
 
 Report merge(const std::vector<std::filesystem::path>& shards, const std::filesystem::path& file,
              const Options& options) {
-  return sweep::merge(shards, file, options);
+  check_threads(options.threads);
+  return sweep::merge(find_shards(shards), file, options);
+}
+
+std::vector<std::filesystem::path> find_shards(const std::vector<std::filesystem::path>& paths) {
+  return sweep::find_shards(paths);
 }
 
 Report analyze(const std::filesystem::path& file, const AnalyzeOptions& options) {
+  check_threads(options.threads);
   const bool in_place = options.output.empty();
   Options writing = options;
   writing.force = options.force || in_place;

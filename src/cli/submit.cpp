@@ -2,6 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
+#include "cli/table.hpp"
 #include "cli/writing.hpp"
 #include "episweep/error.hpp"
 #include "episweep/submit.hpp"
@@ -14,6 +15,10 @@ void print_submitted(const Submission& submission, std::int64_t shards) {
   if (submission.array) {
     fmt::print("Submitted job {}: shard{} {} of {}\n", submission.array->id,
                submission.shards.size() > 1 ? "s" : "", format_ranges(submission.shards), shards);
+    if (submission.tasks < shards) {
+      fmt::print("The array has room for {}, and each runs its shards in turn\n",
+                 format_count(submission.tasks, "task"));
+    }
   }
   fmt::print("Submitted job {}: the merge into '{}'\n", submission.merge->id,
              submission.output.string());
@@ -24,7 +29,7 @@ void print_submitted(const Submission& submission, std::int64_t shards) {
 int submit_study(const Arguments& arguments) {
   const Study study = load_study(arguments);
   const auto shards = arguments.integer("shards", 1, max_shards);
-  if (!shards) throw InputError("'submit' needs --shards N, the number of tasks in the array");
+  if (!shards) throw InputError("'submit' needs --shards N, the number of parts to split the study into");
   const Submission submission =
       submit(study, {.shards = *shards,
                      .output = output_path(arguments, study),
@@ -33,7 +38,10 @@ int submit_study(const Arguments& arguments) {
                      .cpu = cpu_of(arguments),
                      .force = arguments.has("force"),
                      .strict = arguments.has("strict"),
-                     .dry_run = arguments.has("dry-run")});
+                     .dry_run = arguments.has("dry-run"),
+ .tasks = arguments.integer("tasks", 1, max_shards).value_or(0),
+ .throttle = arguments.integer("throttle", 1, max_shards).value_or(0)});
+  warn(submission.warnings);
 
   switch (submission.state) {
     case Submission::State::complete:
@@ -66,7 +74,9 @@ Command submit_command() {
           "A task that nears its time limit queues itself again and resumes. The same command "
           "again submits only what is missing. Options after -- go to sbatch for both jobs; each "
           "task uses all the CPUs that it is given.",
-      .options = {{.name = "shards", .value = "N", .help = "The number of tasks in the array."},
+      .options = {{.name = "shards", .value = "N", .help = "The number of parts to split the study into."},
+ {.name = "throttle", .value = "N", .help = "Let at most N tasks run at once."},
+ {.name = "tasks", .value = "N", .help = "Put at most N tasks in the array. With more shards than this, or than Slurm's MaxArraySize, each task runs several in turn."},
                   output_option("The merged file. The default is the study's name with .h5."),
                   set_option(),
                   cpu_option(),

@@ -2,9 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <sstream>
+#include <set>
 
-#include "episweep/error.hpp"
 #include "support/format.hpp"
 #include "support/shell.hpp"
 
@@ -15,8 +14,8 @@ namespace {
 /// finish within one time limit.
 constexpr int most_task_restarts = 1000, most_merge_restarts = 5;
 
-/// `job` is the id by which scontrol knows the running job.
-std::string requeueing_script(const std::string& purpose, const std::string& command,
+/// `work` starts each program with `run`. `job` is the id by which scontrol knows the running job.
+std::string requeueing_script(const std::string& purpose, const std::string& work,
                               const std::string& job, int most_restarts) {
   return fmt::format(R"(#!/bin/bash
 # {purpose}
@@ -27,30 +26,36 @@ std::string requeueing_script(const std::string& purpose, const std::string& com
 
 # Slurm sends USR1 shortly before the time limit: save the work, and queue again.
 trap 'out_of_time=1; kill -USR1 $!' USR1
-{command} &
-wait $!
-status=$?
-if [[ -n $out_of_time ]]; then
-  wait $! && exit 0
+run() {{
+  if [[ -z $out_of_time ]]; then
+    "$@" &
+    wait $! && return
+    status=$?
+    [[ -n $out_of_time ]] || exit $status
+    wait $! && return
+  fi
   ((${{SLURM_RESTART_COUNT:-0}} < {most_restarts})) && scontrol requeue "{job}"
-fi
-exit $status
+  exit 1
+}}
+
+{work}
 )",
-                     fmt::arg("purpose", purpose), fmt::arg("command", command),
-                     fmt::arg("job", job), fmt::arg("most_restarts", most_restarts));
+                     fmt::arg("purpose", purpose), fmt::arg("work", work), fmt::arg("job", job),
+                     fmt::arg("most_restarts", most_restarts));
 }
 
-/// The user's options come after our defaults, which they override, and before `essential`.
+/// The user's options come after our defaults, which they override, and before what is essential.
 std::vector<std::string> sbatch_call(const SlurmPlan& plan, const std::string& role,
-                                     const std::string& log,
-                                     const std::vector<std::string>& essential) {
+                                     const std::string& log, const Placement& placement) {
   std::string folder;
   for (const char c : plan.folder.string()) folder += c == '%' ? "%%" : std::string(1, c);
   std::vector<std::string> call = {
       "sbatch", "--parsable", fmt::format("--job-name={}{}", plan.output.stem().string(), role),
       fmt::format("--output={}/{}", folder, log)};
   call.insert(call.end(), plan.sbatch_options.begin(), plan.sbatch_options.end());
-  call.insert(call.end(), essential.begin(), essential.end());
+  if (!placement.cluster.empty()) call.push_back("--clusters=" + placement.cluster);
+  if (!placement.dependency.empty())
+    call.insert(call.end(), {"--dependency=" + placement.dependency, "--kill-on-invalid-dep=yes"});
   return call;
 }
 
@@ -65,67 +70,45 @@ std::filesystem::path SlurmPlan::shard_file(const std::string& index) const {
 }
 
 std::string task_script(const SlurmPlan& plan) {
-  const std::string command = fmt::format(
-      "{0} run {1} --resume{2} \\\n  --shard \"$SLURM_ARRAY_TASK_ID/{3}\" "
-      "-o {4}\"/shard-$SLURM_ARRAY_TASK_ID-of-{3}.h5\"",
-      shell_word(plan.program), shell_word(plan.study_file()), trailing(plan.run_options),
-      plan.shards, shell_word(plan.folder));
+  const std::string work =
+      fmt::format(R"(for ((shard = SLURM_ARRAY_TASK_ID; shard < {shards}; shard += {tasks})); do
+  run {program} run {study} --resume{options} \
+    --shard "$shard/{shards}" -o {folder}"/shard-$shard-of-{shards}.h5"
+done)",
+                  fmt::arg("shards", plan.shards), fmt::arg("tasks", plan.tasks),
+                  fmt::arg("program", shell_word(plan.program)),
+                  fmt::arg("study", shell_word(plan.study_file())),
+                  fmt::arg("options", trailing(plan.run_options)),
+                  fmt::arg("folder", shell_word(plan.folder)));
   // The plain job id of an array's last task stands for the whole array.
-  return requeueing_script("One shard of the study for each task of an array.", command,
+  return requeueing_script("The shards of the study that fall to one task of an array.", work,
                            "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID", most_task_restarts);
 }
 
 std::string merge_script(const SlurmPlan& plan) {
-  const std::string command = fmt::format(
-      "{} merge {}/shard-*-of-{}.h5 --resume{} \\\n  -o {}", shell_word(plan.program),
-      shell_word(plan.folder), plan.shards, trailing(plan.merge_options), shell_word(plan.output));
-
-  return requeueing_script("Joins the shards, and computes the global indices and bands.", command,
+  // The pattern is in quotes, since the names that it stands for may not fit on a command line.
+  const std::string work = fmt::format(
+      "run {} merge {} --resume{} \\\n  -o {}", shell_word(plan.program),
+      shell_word(plan.shard_file("*")), trailing(plan.merge_options), shell_word(plan.output));
+  return requeueing_script("Joins the shards, and computes the global indices and bands.", work,
                            "$SLURM_JOB_ID", most_merge_restarts);
 }
 
-std::vector<std::string> array_call(const SlurmPlan& plan,
-                                    const std::vector<std::int64_t>& shards) {
-  return sbatch_call(plan, "", "shard-%a.log",
-                     {"--array=" + format_ranges(shards), plan.task_file()});
+std::vector<std::string> array_call(const SlurmPlan& plan, const std::vector<std::int64_t>& shards,
+                                    const Placement& placement) {
+  std::set<std::int64_t> tasks;
+  for (const std::int64_t shard : shards) tasks.insert(plan.task_of(shard));
+  std::string array = "--array=" + format_ranges({tasks.begin(), tasks.end()});
+  if (plan.throttle > 0) array += fmt::format("%{}", plan.throttle);
+  std::vector<std::string> call = sbatch_call(plan, "", "shard-%a.log", placement);
+  call.insert(call.end(), {array, plan.task_file()});
+  return call;
 }
 
-std::vector<std::string> merge_call(const SlurmPlan& plan, const std::string& dependency) {
-  if (dependency.empty()) return sbatch_call(plan, "-merge", "merge.log", {plan.merge_file()});
-  return sbatch_call(
-      plan, "-merge", "merge.log",
-      {"--dependency=" + dependency, "--kill-on-invalid-dep=yes", plan.merge_file()});
-}
-
-std::string call_sbatch(const std::vector<std::string>& call) {
-  const auto [status, output] = run_shell(shell_line(call));
-  if (status != 0) throw Error("sbatch refused the job");
-  // `--parsable` gives ID or ID;CLUSTER, but the wrappers of some sites print other text too.
-  std::string id;
-  std::istringstream words(output);
-  for (std::string word; words >> word;) {
-    if (word = word.substr(0, word.find(';')); parse_integer(word)) id = word;
-  }
-  if (id.empty()) throw Error("sbatch gave no job id");
-  return id;
-}
-
-Queue look_up_queue(const std::vector<std::string>& jobs) {
-  Queue queue;
-  if (jobs.empty()) return queue;
-  // squeue fails if Slurm has forgotten the jobs, and then they are not in the queue either.
-  std::istringstream lines(
-      run_shell(shell_line({"squeue", "--noheader", "--array", "--format=%F %K",
-                            "--states=PENDING,CONFIGURING,RUNNING,SUSPENDED,REQUEUED",
-                            fmt::format("--jobs={}", fmt::join(jobs, ","))}) +
-                " 2>/dev/null")
-          .output);
-  for (std::string job, task; lines >> job >> task;) {
-    const std::optional<std::int64_t> shard = parse_integer(task);
-    (shard ? queue.arrays : queue.merges).insert(job);
-    if (shard) queue.shards.insert(*shard);
-  }
-  return queue;
+std::vector<std::string> merge_call(const SlurmPlan& plan, const Placement& placement) {
+  std::vector<std::string> call = sbatch_call(plan, "-merge", "merge.log", placement);
+  call.push_back(plan.merge_file());
+  return call;
 }
 
 }  // namespace episweep::cluster

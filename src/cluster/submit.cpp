@@ -1,14 +1,20 @@
 #include "cluster/submit.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <algorithm>
 #include <fstream>
 #include <sstream>
 
+#include "cluster/controller.hpp"
+#include "cluster/job_record.hpp"
 #include "cluster/slurm.hpp"
 #include "episweep/error.hpp"
 #include "store/file.hpp"
 #include "support/files.hpp"
+#include "support/format.hpp"
+#include "support/lock.hpp"
 #include "support/shards.hpp"
 #include "support/shell.hpp"
 #include "sweep/contents.hpp"
@@ -20,33 +26,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// What has been submitted from a folder: the number of shards, then the jobs' ids.
-struct EarlierJobs {
-  std::int64_t shards = 0;
-  std::vector<std::string> jobs;
-};
-
-EarlierJobs read_earlier_jobs(const SlurmPlan& plan) {
-  EarlierJobs earlier;
-  std::ifstream file(plan.folder / "jobs.txt");
-  std::string label;
-  file >> label >> earlier.shards;
-  for (std::string id; file >> label >> id;) earlier.jobs.push_back(id);
-  return earlier;
-}
-
-void record(const SlurmPlan& plan, const std::vector<std::string>& jobs) {
-  std::string text = fmt::format("shards {}\n", plan.shards);
-  for (const std::string& id : jobs) text += fmt::format("job {}\n", id);
-  replace_text(plan.folder / "jobs.txt", text);
-}
+/// Each task counts against Slurm's `MaxJobCount`, which is 10,000 by default for all users
+/// together.
+constexpr std::int64_t most_tasks_by_default = 5000;
 
 SlurmPlan plan_of(const SubmitOptions& options) {
   check_shard({0, options.shards});
+  if (options.tasks < 0 || options.throttle < 0)
+    throw InputError("the number of tasks and the throttle cannot be negative");
   SlurmPlan plan{.program = options.program.has_parent_path() ? fs::absolute(options.program)
                                                               : options.program,
                  .output = fs::absolute(usable_path(options.output)).lexically_normal(),
                  .shards = options.shards,
+                 .throttle = options.throttle,
                  .sbatch_options = options.sbatch_options};
   plan.folder = plan.output.parent_path() / (plan.output.stem().string() + ".shards");
   if (options.force) plan.merge_options.emplace_back("--force");
@@ -56,7 +48,8 @@ SlurmPlan plan_of(const SubmitOptions& options) {
   for (const std::string& word : plan.sbatch_options) {
     if (word.starts_with("-a") || word.starts_with("--array") || word.starts_with("--wrap")) {
       throw InputError(
-          fmt::format("'{}' cannot go to sbatch: submit makes the array itself", word));
+          fmt::format("'{}' cannot go to sbatch: submit makes the array itself{}", word,
+ word.starts_with("--wrap") ? "" : "; --throttle N limits the tasks that run at once"));
     }
   }
   return plan;
@@ -71,8 +64,16 @@ bool is_finished(const fs::path& path, const study::Study& study, Shard shard) t
   return false;
 }
 
+std::string cancel_command(const Queue& queue) {
+  const std::vector<Job> jobs = queue.jobs();
+  std::vector<std::string> words = {"scancel"};
+  if (!jobs[0].cluster.empty()) words.push_back("--clusters=" + jobs[0].cluster);
+  for (const Job& job : jobs) words.push_back(job.id);
+  return shell_line(words);
+}
+
 /// Shards of a different submission are replaced only with `--force`, and never while it is queued.
-void check_folder(const SlurmPlan& plan, const study::Study& study, const EarlierJobs& earlier,
+void check_folder(const SlurmPlan& plan, const study::Study& study, const JobRecord& earlier,
                   const Queue& queue, bool force) {
   if (earlier.shards == 0 || !fs::exists(plan.study_file())) return;
   std::ostringstream frozen;
@@ -81,19 +82,53 @@ void check_folder(const SlurmPlan& plan, const study::Study& study, const Earlie
   if (!change && earlier.shards != plan.shards) {
     change = fmt::format("--shards is {} there and {} here", earlier.shards, plan.shards);
   }
-  const bool queued = !queue.arrays.empty() || !queue.merges.empty();
+  const bool queued = !queue.jobs().empty();
   if (!change || (force && !queued)) return;
-  throw InputError(fmt::format(
-      "'{}' holds a different submission: {}\n{}", plan.folder.string(), *change,
-      queued ? fmt::format("Choose another -o, or first: scancel {}", fmt::join(earlier.jobs, " "))
-             : "Choose another -o, or add --force to replace it."));
+  throw InputError(fmt::format("'{}' holds a different submission: {}\nChoose another -o, or {}",
+                               plan.folder.string(), *change,
+                               queued ? "first: " + cancel_command(queue)
+                                      : "add --force to replace it."));
+}
+
+/// A job can wait only for jobs of its own cluster, so new ones must join those in the queue.
+void check_cluster(const Queue& queue, const std::string& clusters) {
+  for (const Job& job : queue.jobs()) {
+    if (is_among(job.cluster, clusters)) continue;
+    throw InputError(fmt::format(
+        "job {} is still in the queue of {}\nLeave out --clusters={}, or first: {}", job.id,
+        job.cluster.empty() ? "this cluster" : job.cluster, clusters, cancel_command(queue)));
+  }
+}
+
+std::int64_t array_size(const SubmitOptions& options, const std::string& clusters) {
+  return std::min({options.shards, options.tasks > 0 ? options.tasks : most_tasks_by_default,
+                   max_array_size(clusters)});
+}
+
+/// Tasks that are in the queue, but may never run without the user's help.
+std::vector<std::string> doubtful_tasks(const Queue& queue) {
+  std::vector<std::int64_t> held, ending;
+  for (const auto& [task, state] : queue.tasks) {
+    if (state.ends_with("_HOLD") || state == "SPECIAL_EXIT") held.push_back(task);
+    if (state == "COMPLETING") ending.push_back(task);
+  }
+  std::vector<std::string> warnings;
+  const auto add = [&](const std::vector<std::int64_t>& tasks, std::string_view state) {
+    if (tasks.empty()) return;
+    const bool one = tasks.size() == 1;
+    warnings.push_back(fmt::format("{} {} {} {}", one ? "task" : "tasks", format_ranges(tasks),
+                                   one ? "is" : "are", state));
+  };
+  add(held, "held, and the merge waits until you use 'scontrol release'");
+  add(ending, "ending or being requeued; run this command again once that is over");
+  return warnings;
 }
 
 /// An earlier array may have lost a task that is being run again, so it need only have ended.
-std::string dependency_on(const std::string& array, const Queue& queue) {
+std::string dependency_on(const std::string& array, const std::vector<Job>& earlier_arrays) {
   std::vector<std::string> conditions;
   if (!array.empty()) conditions.push_back("afterok:" + array);
-  for (const std::string& job : queue.arrays) conditions.push_back("afterany:" + job);
+  for (const Job& job : earlier_arrays) conditions.push_back("afterany:" + job.id);
   return fmt::to_string(fmt::join(conditions, ","));
 }
 
@@ -113,21 +148,28 @@ void freeze(const SlurmPlan& plan, const study::Study& study) {
 
 /// With `dry_run` the jobs are only described.
 void add_jobs(Submission& submission, const SlurmPlan& plan, const Queue& queue, bool dry_run) {
-  std::vector<std::string> ids(queue.arrays.begin(), queue.arrays.end());
-  ids.insert(ids.end(), queue.merges.begin(), queue.merges.end());
+  JobRecord record{plan.shards, plan.tasks, queue.jobs()};
+  const auto cluster = [&] { return record.jobs.empty() ? "" : record.jobs.back().cluster; };
   const auto job = [&](const std::vector<std::string>& call, const std::string& script) {
     SlurmJob made{shell_line(call), script};
     if (dry_run) return made;
-    ids.push_back(made.id = call_sbatch(call));
-    record(plan, ids);
+    Job submitted = call_sbatch(call);
+    if (submitted.cluster.empty()) submitted.cluster = requested_clusters(call);
+    made.id = record.jobs.emplace_back(std::move(submitted)).id;
+    write_job_record(plan.record_file(), record);
     return made;
   };
 
-  if (!submission.shards.empty())
-    submission.array = job(array_call(plan, submission.shards), task_script(plan));
+  if (!submission.shards.empty()) {
+    // Slurm throttles each array by itself, so a second one must wait for the first.
+    const std::string turn = plan.throttle > 0 ? dependency_on("", queue.arrays) : "";
+    submission.array =
+        job(array_call(plan, submission.shards, {turn, cluster()}), task_script(plan));
+  }
   const std::string array = !submission.array ? "" : dry_run ? "ARRAY_JOB" : submission.array->id;
   try {
-    submission.merge = job(merge_call(plan, dependency_on(array, queue)), merge_script(plan));
+    submission.merge = job(merge_call(plan, {dependency_on(array, queue.arrays), cluster()}),
+                           merge_script(plan));
   } catch (const Error& error) {
     if (array.empty()) throw;
     throw Error(fmt::format(
@@ -140,17 +182,27 @@ void add_jobs(Submission& submission, const SlurmPlan& plan, const Queue& queue,
 
 Submission submit(const study::Study& study, const SubmitOptions& options) {
   using enum Submission::State;
-  const SlurmPlan plan = plan_of(options);
+  SlurmPlan plan = plan_of(options);
   Submission submission{complete, plan.output, plan.folder};
   if (is_finished(plan.output, study, {})) return submission;
   new_file_path(plan.output, options.force);
 
-  const EarlierJobs earlier = read_earlier_jobs(plan);
+  std::optional<WriteLock> only_submitter;
+  if (!options.dry_run) only_submitter.emplace(plan.folder);
+  const std::string clusters = requested_clusters(plan.sbatch_options);
+  const JobRecord earlier = read_job_record(plan.record_file(), clusters);
   const Queue queue = look_up_queue(earlier.jobs);
   check_folder(plan, study, earlier, queue, options.force);
+  check_cluster(queue, clusters);
+  submission.warnings = doubtful_tasks(queue);
+
+  // Tasks that are in the queue keep their shards.
+  plan.tasks = queue.arrays.empty() ? array_size(options, clusters) : earlier.tasks;
+  submission.tasks = plan.tasks;
   for (std::int64_t i = 0; i < plan.shards; ++i) {
-    const bool finished = is_finished(plan.shard_file(std::to_string(i)), study, {i, plan.shards});
-    if (!finished && !queue.shards.contains(i)) submission.shards.push_back(i);
+    if (!queue.tasks.contains(plan.task_of(i)) &&
+        !is_finished(plan.shard_file(std::to_string(i)), study, {i, plan.shards}))
+      submission.shards.push_back(i);
   }
 
   const bool is_queued = submission.shards.empty() && !queue.merges.empty();

@@ -1,12 +1,14 @@
 #include "sweep/shard_set.hpp"
 
 #include <fmt/format.h>
+#include <fnmatch.h>
 
 #include <algorithm>
 #include <map>
 
 #include "episweep/error.hpp"
 #include "store/statuses.hpp"
+#include "support/files.hpp"
 #include "support/format.hpp"
 #include "support/shards.hpp"
 #include "sweep/copying.hpp"
@@ -83,7 +85,43 @@ void put_in_order(ShardGroup& group, std::int64_t unreadable, store::Names& faul
                                one ? "is" : "are"));
 }
 
+/// The files that match the last part of `pattern`, in which only `*` has a meaning.
+std::vector<std::filesystem::path> files_matching(const std::filesystem::path& pattern) {
+  std::string escaped;
+  for (const char c : pattern.filename().string()) {
+    if (c == '?' || c == '[' || c == '\\') escaped += '\\';
+    escaped += c;
+  }
+  std::vector<std::filesystem::path> files;
+  std::error_code cause;
+  for (const auto& entry : std::filesystem::directory_iterator(folder_of(pattern), cause)) {
+    const std::filesystem::path name = entry.path().filename();
+    if (::fnmatch(escaped.c_str(), name.c_str(), FNM_PERIOD) == 0)
+      files.push_back(pattern.parent_path() / name);
+  }
+  if (files.empty()) {
+    throw InputError(fmt::format("cannot merge: no file matches '{}'{}", pattern.string(),
+                                 cause ? ": " + cause.message() : ""));
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
 }  // namespace
+
+std::vector<std::filesystem::path> find_shards(const std::vector<std::filesystem::path>& paths) {
+  std::vector<std::filesystem::path> files;
+  for (std::filesystem::path path : paths) {
+    std::error_code ignored;
+    if (std::filesystem::is_directory(path, ignored)) path /= "*shard-*-of-*.h5";
+    if (path.filename().string().find('*') == std::string::npos || exists(path, ignored)) {
+      files.push_back(std::move(path));
+    } else {
+      std::ranges::move(files_matching(path), std::back_inserter(files));
+    }
+  }
+  return files;
+}
 
 ShardSet gather_shards(const std::vector<std::filesystem::path>& paths) {
   if (paths.empty()) throw InputError("there are no shards to merge");

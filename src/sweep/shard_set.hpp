@@ -14,6 +14,9 @@ struct ShardSet {
   store::Names cpus;     ///< Each once.
 };
 
+/// As `episweep::find_shards`.
+std::vector<std::filesystem::path> find_shards(const std::vector<std::filesystem::path>& paths);
+
 /// Throws `InputError`, which names every shard that is missing, repeated, unfinished, unreadable
 /// or of another study. Only one file is open at a time, so there may be thousands.
 ShardSet gather_shards(const std::vector<std::filesystem::path>& paths);

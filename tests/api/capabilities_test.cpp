@@ -231,7 +231,16 @@ TEST(Export, WritesTheSameRowsToAStreamAndToAFile) {
   EXPECT_THROW(export_csv(file, {.output = file, .force = true}), InputError);
 }
 
+TEST(Threads, ANegativeNumberIsRefusedBeforeAnyFileIsMade) {
+  const ScratchFolder folder;
+  EXPECT_THAT([&] { run(sis_grid(), folder / "out.h5", {{.threads = -1}}); },
+              testing::ThrowsMessage<InputError>(HasSubstr("threads cannot be -1")));
+  EXPECT_TRUE(std::filesystem::is_empty(folder / ""));
+  EXPECT_THROW(compare({sis_grid()}, {.threads = -2}), InputError);
+}
+
 TEST(Submit, ADryRunDescribesBothJobsAndWritesNothing) {
+  setenv("SLURM_CONF", "/dev/null", 1);  // So that no real cluster is asked for its limits.
   const ScratchFolder folder;
   SubmitOptions options{.shards = 3,
                         .output = folder / "big.h5",

@@ -53,6 +53,7 @@ def test_every_command_and_option_has_help_and_is_in_the_manual(episweep):
         ("run neraph --shard 1", "such as 0/8"),
         ("run neraph --cpu pentium9", "pentium9"),
         ("merge a.h5", "needs -o FILE"),
+        ("run neraph --threads -1", "--threads must be a whole number from 1"),
         ("submit neraph", "needs --shards N"),
         ("submit neraph --shards 2 --time=10", "go after '--'"),
         ("submit neraph --shards 2 -- --array=1-2", "makes the array itself"),

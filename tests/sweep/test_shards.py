@@ -1,5 +1,6 @@
 """The same bits for any threads and shards, and merges that refuse what does not fit."""
 
+import json
 import os
 import random
 import subprocess
@@ -85,6 +86,19 @@ def test_merge_names_each_shard_that_does_not_fit(episweep, tmp_path):
     assert "one of the shards" in episweep("merge", a, b, c, "-o", b, "--force", status=2).stderr
 
 
+def test_merge_takes_a_pattern_or_a_folder(episweep, tmp_path):
+    study = write_sir(tmp_path)
+    episweep("run", study, "-o", "whole.h5")
+    (tmp_path / "a[1]*").mkdir()
+    for i in range(2):
+        episweep("run", study, f"--shard={i}/2", "-o", f"a[1]*/b[2].shard-{i}-of-2.h5")
+    for shards in ("a[1]*/b[2].*.h5", "a[1]*"):
+        done = episweep("merge", shards, "-o", "a[1]*/all.h5", "--force")
+        assert "Merging 2 shards" in done.stderr
+        assert_same_bits(tmp_path / "a[1]*/all.h5", tmp_path / "whole.h5")
+    assert "no file matches 'c*.h5'" in episweep("merge", "c*.h5", "-o", "x.h5", status=2).stderr
+
+
 def test_compressed_shards_merge_too(episweep, tmp_path):
     study = write_sir(tmp_path)
     episweep("run", study, "-o", "whole.h5")
@@ -142,6 +156,25 @@ def test_threads_follow_the_allocation(episweep):
     one_cpu = [min(os.sched_getaffinity(0))]
     pinned = dict(env=outside_any_job(), preexec_fn=lambda: os.sched_setaffinity(0, one_cpu))
     assert "on 1 thread\n" in episweep("run", "neraph", "--force", **pinned).stderr
+
+
+def default_threads(episweep, **variables):
+    plan = episweep("run", "neraph", "--dry-run", "--json", env=outside_any_job(**variables))
+    return json.loads(plan.stdout)["threads"]
+
+
+@pytest.mark.parametrize("ranks", ["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"])
+def test_ranks_on_one_node_share_its_cpus(episweep, ranks):
+    alone = default_threads(episweep)
+    assert default_threads(episweep, **{ranks: 1}) == alone
+    assert default_threads(episweep, **{ranks: 2}) == max(alone // 2, 1)
+    assert default_threads(episweep, SLURM_CPUS_ON_NODE=2, SLURM_CPUS_PER_TASK=2, **{ranks: 2}) == 1
+
+
+def test_a_task_of_srun_shares_with_those_on_its_own_node(episweep):
+    step = dict(SLURM_CPUS_ON_NODE=2, SLURM_STEP_TASKS_PER_NODE="2(x3),1")
+    assert default_threads(episweep, SLURM_NODEID=2, **step) == 1
+    assert default_threads(episweep, SLURM_NODEID=3, **step) == min(default_threads(episweep), 2)
 
 
 def test_the_script_for_a_workstation(episweep, tmp_path):

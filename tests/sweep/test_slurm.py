@@ -56,6 +56,26 @@ def test_a_study_survives_a_cancelled_and_a_requeued_task(slurm, episweep, tmp_p
     assert "already complete" in submit().stdout
 
 
+def test_more_shards_than_the_array_holds_run_under_a_throttle(slurm, episweep, tmp_path):
+    study = write_sir(tmp_path)
+    command = ("submit", study, "--shards=7", "--throttle=2", "--", "--hold")
+    array, merge = re.findall(r"job (\d+)", episweep(*command, env=slurm.environment).stdout)
+    assert set(slurm.queue()) == {f"{array}_0", f"{array}_1", f"{array}_2", merge}
+    assert "ArrayTaskThrottle=2" in slurm("scontrol", "show", "job", array)
+
+    slurm("scontrol", "release", f"{array},{merge}")
+    episweep("run", study, "-o", "whole.h5")
+    wait_for_empty_queue(slurm)
+    assert_same_bits(tmp_path / "sir.h5", tmp_path / "whole.h5")
+
+
+def test_jobs_that_slurm_has_forgotten_are_submitted_again(slurm, episweep, tmp_path):
+    (tmp_path / "sir.shards").mkdir()
+    (tmp_path / "sir.shards/jobs.txt").write_text("shards 2\ntasks 2\njob 9998\njob 9999\n")
+    command = ("submit", write_sir(tmp_path), "--shards=2", "--dry-run")
+    assert "--array=0-1 " in episweep(*command, env=slurm.environment).stdout
+
+
 def test_the_scripts_for_one_node_and_for_an_array(slurm, episweep, tmp_path):
     study = write_sir(tmp_path)
     slurm("sbatch", "-c", 1, ROOT / "jobs/one_node.sbatch", study, "one node.h5", cwd=tmp_path)

@@ -10,7 +10,7 @@
 namespace episweep {
 
 struct SubmitOptions {
-  std::int64_t shards = 1;       ///< The number of tasks in the array.
+  std::int64_t shards = 1;       ///< Each is one task of the array, if Slurm allows so many.
   std::filesystem::path output;  ///< The merged file. Empty for the study's name with `.h5`.
   /// The `episweep` program that the jobs start. A plain name is looked up in their PATH.
   std::filesystem::path program = "episweep";
@@ -19,6 +19,9 @@ struct SubmitOptions {
   bool force = false;                       ///< Replace the results of a different study.
   bool strict = false;                      ///< Let the merge fail if any run has failed.
   bool dry_run = false;                     ///< Only make the scripts and commands.
+  /// The most tasks in the array; 0 for what Slurm allows. Each then runs several shards in turn.
+  std::int64_t tasks = 0;
+  std::int64_t throttle = 0;  ///< The most tasks that run at once; 0 for any number.
 };
 
 struct SlurmJob {
@@ -40,6 +43,8 @@ struct Submission {
   std::filesystem::path folder;      ///< For a copy of the study, the scripts, shards and logs.
   std::vector<std::int64_t> shards;  ///< Those that `array` runs.
   std::optional<SlurmJob> array, merge;
+  std::int64_t tasks = 0;  ///< Task T runs the shards T, T + tasks and so on.
+  std::vector<std::string> warnings;
 };
 
 }  // namespace episweep
