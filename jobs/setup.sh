@@ -12,7 +12,7 @@ venv=$root/build/venv
 declare -A debian=(
   [build]="g++ cmake ninja-build llvm-19-dev libsleef-dev libhdf5-dev libeigen3-dev libfmt-dev
     libtomlplusplus-dev libboost-dev libboost-program-options-dev librandom123-dev
-    libnlopt-cxx-dev libnlopt-dev nlohmann-json3-dev"
+    libnlopt-cxx-dev libnlopt-dev libutf8proc-dev nlohmann-json3-dev"
   [python]="python3 python3-venv"
   [test]="python3 python3-venv git file dpkg-dev libgtest-dev libgmock-dev librapidcheck-dev
     libsundials-dev"
@@ -20,7 +20,7 @@ declare -A debian=(
   [thorough]="python3 clang-19 libclang-rt-19-dev libomp-19-dev llvm-19 libgtest-dev libgmock-dev
     librapidcheck-dev libsundials-dev"
   [outside]="slurmctld slurmd slurm-client munge r-base-core r-bioc-rhdf5 octave octave-netcdf
-    chromium"
+    hdf5-tools chromium"
   [bench]="python3 python3-venv libsundials-dev gfortran time eatmydata"
 )
 

@@ -102,13 +102,21 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
     length(only) == 0 || any(startsWith(name, paste0(only, "/")), startsWith(paste0(only, "/"), name))
   }
 
+  # The file has `time_` for an output called `time`, and the like.
+  renamed <- split_attribute("/", "renamed", "\n")
+  in_study <- function(names) {
+    at <- match(names, sub("\t.*", "", renamed))
+    replace(names, !is.na(at), sub(".*\t", "", renamed)[at[!is.na(at)]])
+  }
+
   read_all <- function(names, prefix) {
     names <- Filter(function(name) is_wanted(paste0(prefix, name)), names)
-    sapply(names, function(name) {
+    values <- lapply(names, function(name) {
       name <- paste0(prefix, name)
       if (!(name %in% groups)) return(mask_not_run(read_array(name)))
       read_all(split_attribute(name, "names", "\n"), paste0(name, "/"))
-    }, simplify = FALSE)
+    })
+    setNames(values, in_study(names))
   }
   contents <- setdiff(members, c(names(axes), "status"))
   values <- read_all(contents, "")

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Container
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from episweep.errors import InputError, unknown
 from episweep.quantiles import LEVELS, output_quantiles
-from episweep.storage import lazy, open_file, text_of
+from episweep.storage import Renamings, lazy, open_file, text_of
 from episweep.study import Study
 from episweep.subscripts import element_name, element_names, find_element, subscripts_of
 
@@ -35,6 +36,7 @@ class Result:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
         self._file = open_file(self.path)
+        self._renamed = Renamings(self._file)
         self._axes: dict[str, xr.Variable] = {}
         self._places: dict[str, dict[str, int]] = {}
         #: Read before the statuses are, since a sweep may still be writing.
@@ -70,8 +72,8 @@ class Result:
         dataset, element = self._locate(path) or (None, {})
         if not isinstance(dataset, h5py.Dataset):
             raise self._missing(path)
-        name = dataset.name.rpartition("/")[2]
-        if not (axes := text_of(dataset, "axes").split()):
+        name = self._renamed.in_study(dataset.name.rpartition("/")[2])
+        if not (axes := self._axes_of(dataset)):
             return xr.DataArray(self._axis(name), {name: self._axis(name)}, name=name)
         data = lazy(dataset, self._done(axes) if dataset.dtype.kind == "f" else None)
         variable = xr.Variable(axes, data, _attributes(dataset)).isel(element)
@@ -83,19 +85,27 @@ class Result:
     def names(self, group: str) -> list[str]:
         """What a group such as `outputs` or `global/R0` holds, in the order of the study."""
         node, _ = self._locate(group) or (None, {})
-        return list(node) if isinstance(node, h5py.Group) else []
+        return list(map(self._renamed.in_study, node)) if isinstance(node, h5py.Group) else []
 
     def group(self, group: str) -> xr.Dataset:
-        """The datasets of a group such as `outputs` or `global/R0`."""
+        """The datasets of a group such as `outputs` or `global/R0`.
+
+        One that is named like an axis of the group gets an underscore at its end.
+        """
         node, _ = self._locate(group) or ({}, {})
-        names = [name for name in self.names(group) if isinstance(node[name], h5py.Dataset)]
-        return xr.Dataset({name: self[f"{group}/{name}"] for name in names})
+        members = node.items() if self.names(group) else []
+        names = [self._renamed.in_study(n) for n, item in members if isinstance(item, h5py.Dataset)]
+        arrays = {name: self[f"{group}/{name}"] for name in names}
+        axes = {axis for array in arrays.values() for axis in array.dims}
+        return xr.Dataset(
+            {_unused(name, arrays) if name in axes else name: a for name, a in arrays.items()}
+        )
 
     def strata(self, path: str) -> dict[str, list[Any]]:
         """The strata axes of a dataset, or of a group such as `global/attack`, and their labels."""
         if (found := self._locate(path)) is None:
             raise self._missing(path)
-        axes = [] if found[1] else _strata_axes(found[0])
+        axes = [] if found[1] else self._strata_axes(found[0])
         return {axis: self._axis(axis).values.tolist() for axis in axes}
 
     def elements(self, group: str) -> list[str]:
@@ -182,7 +192,7 @@ class Result:
                 values = self[f"{group}/{name}"].values.reshape(-1, len(elements))
                 values = np.tile(values, (scenarios, 1)) if group == "inputs" else values
                 for element, column in zip(elements, values.T, strict=True):
-                    columns[f"{element}_" if element in columns else element] = column
+                    columns[_unused(element, columns)] = column
         return pd.DataFrame(columns)
 
     def quantiles(self, output: str, *, difference_from: str | None = None) -> pd.DataFrame:
@@ -247,18 +257,31 @@ class Result:
 
     def _locate(self, path: str) -> tuple[h5py.HLObject, dict[str, int]] | None:
         """The dataset or group, and the place on each strata axis if the path has an element."""
-        if path in self._file:
-            return self._file[path], {}
+        if (node := self._node(path)) is not None:
+            return node, {}
         if not (parts := _ELEMENT_PATH.fullmatch(path)):
             return None
         array, brackets, rest = parts.groups("")
-        if array + rest in self._file:
-            axes = _strata_axes(node := self._file[array + rest])
+        if (node := self._node(array + rest)) is not None:
+            axes = self._strata_axes(node)
             places = find_element(brackets, [self._places_on(axis) for axis in axes])
             return None if places is None else (node, dict(zip(axes, places, strict=True)))
         # An element that is stored by itself may also be written with spaces or quotes.
         alone = array + element_name("", [s.strip("'\"") for s in subscripts_of(brackets)]) + rest
-        return (self._file[alone], {}) if alone in self._file else None
+        return None if (node := self._node(alone)) is None else (node, {})
+
+    def _node(self, path: str) -> h5py.HLObject | None:
+        stored = self._renamed.in_file(path)
+        return self._file[stored] if stored in self._file else None
+
+    def _axes_of(self, node: h5py.HLObject) -> list[str]:
+        return [self._renamed.in_study(axis) for axis in text_of(node, "axes").split(" ") if axis]
+
+    def _strata_axes(self, node: h5py.HLObject) -> list[str]:
+        """Those of a dataset, or those that the datasets of an output's group have in common."""
+        if isinstance(node, h5py.Group) and node.name.count("/") > 1:
+            node = next(iter(node.values()), node)
+        return [axis for axis in self._axes_of(node) if axis not in _FIXED_AXES]
 
     def _missing(self, path: str) -> InputError:
         parts = _ELEMENT_PATH.fullmatch(path.strip("/"))
@@ -276,7 +299,7 @@ class Result:
 
     def _axis(self, name: str) -> xr.Variable:
         if name not in self._axes:
-            scale = self._file[name]
+            scale = self._file[self._renamed.in_file(name)]
             labels = scale.asstr()[:] if scale.dtype.kind == "O" else scale[:]
             self._axes[name] = xr.Variable([name], labels, _attributes(scale))
         return self._axes[name]
@@ -289,15 +312,15 @@ class Result:
         return done[0] if axes[0] == "sample" else done
 
 
-def _strata_axes(node: h5py.HLObject) -> list[str]:
-    """Those of a dataset, or those that the datasets of an output's group have in common."""
-    if isinstance(node, h5py.Group) and node.name.count("/") > 1:
-        node = next(iter(node.values()), node)
-    return [axis for axis in text_of(node, "axes").split() if axis not in _FIXED_AXES]
+def _unused(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def _attributes(dataset: h5py.Dataset) -> dict[str, str]:
     texts = {key: text_of(dataset, key) for key in ("units", "long_name", "flag_meanings")}
+    texts["units"] = text_of(dataset, "stated_units") or texts["units"]
     return {key: text for key, text in texts.items() if text}
 
 

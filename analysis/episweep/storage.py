@@ -1,5 +1,7 @@
 """Opens a result file with HDF5, and reads each dataset only when it is used."""
 
+import contextlib
+import io
 from pathlib import Path
 from typing import Any
 
@@ -40,13 +42,42 @@ def open_file(path: Path) -> h5py.File:
     return file
 
 
+class _Stream(io.FileIO):
+    """HDF5 drops its stream when the file is closed, but does not close it."""
+
+    def __del__(self) -> None:
+        self.close()
+
+
 def _open_with_or_without_locks(path: Path) -> h5py.File:
-    try:
-        return h5py.File(path)
-    except OSError:
-        # NFS and Lustre may have no locks. This is not the first try, because HDF5 refuses to open
-        # a file both with and without them in one process.
-        return h5py.File(path, locking=False)
+    # NFS and Lustre may have no locks. Going without is not the first try, because HDF5 refuses to
+    # open a file both with and without them in one process.
+    for locking in (None, False):
+        with contextlib.suppress(OSError):
+            return h5py.File(path, locking=locking)
+    # HDF5_USE_FILE_LOCKING overrides `locking`, but HDF5 cannot lock a stream of Python's.
+    return h5py.File(_Stream(path))
+
+
+class Renamings:
+    """The names that the file spells differently from the study, such as `time_` for `time`."""
+
+    def __init__(self, file: h5py.File) -> None:
+        lines = text_of(file, "renamed").split("\n")
+        self._in_study = dict(line.split("\t") for line in lines if line)
+        self._in_file = {name: stored for stored, name in self._in_study.items()}
+        self._root = set(file)
+
+    def in_study(self, name: str) -> str:
+        return self._in_study.get(name, name)
+
+    def in_file(self, path: str) -> str:
+        if not self._in_file:
+            return path
+        first, *rest = path.strip("/").split("/")
+        # An axis keeps the name that it shares with an input or an output.
+        first = first if first in self._root else self._in_file.get(first, first)
+        return "/".join([first, *(self._in_file.get(name, name) for name in rest)]) or "/"
 
 
 def _format_problem(file: h5py.File) -> str | None:

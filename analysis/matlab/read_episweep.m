@@ -42,6 +42,7 @@ function result = read_episweep(path, only, samples)
   [result.status, result.axes.status] = read_array(file, 'status');
   names = datasets(path, '', {'steps', 'method', 'regrowth', 'inputs', 'outputs', 'trajectories', ...
                               'bands', 'local', 'delsa', 'global', 'analysis'});
+  renamed = split_attribute(path, '', 'renamed', char(10));
   for name = wanted(path, names, cellstr(only))
     for axis = split_attribute(path, name{1}, 'axes', ' ')
       if isKey(file.sizes, axis{1}), continue; end
@@ -51,7 +52,7 @@ function result = read_episweep(path, only, samples)
     end
     [values, axis_names] = read_array(file, name{1});
     if ~result.attributes.complete, values = mask_not_run(values, axis_names, result.status); end
-    fields = cellfun(@field_name, strsplit(name{1}, '/'), 'UniformOutput', false);
+    fields = cellfun(@field_name, in_study(strsplit(name{1}, '/'), renamed), 'UniformOutput', false);
     result = setfield(result, fields{:}, values);
     result = setfield(result, 'axes', fields{:}, axis_names);
   end
@@ -59,6 +60,14 @@ end
 
 function yes = is_octave()
   yes = exist('OCTAVE_VERSION', 'builtin') > 0;
+end
+
+% The file has time_ for an output called time, and the like.
+function names = in_study(names, renamed)
+  for line = renamed
+    pair = strsplit(line{1}, char(9));
+    names(strcmp(names, pair{1})) = pair(2);
+  end
 end
 
 % MATLAB's field names are ASCII. Octave's may be anything.

@@ -100,13 +100,13 @@ struct File::Parts {
     return found;
   }
 
-  void read(const std::string& dataset, const Place& from, const Hyperslabs& hyperslabs,
+  void read(const Place& from, const Hyperslabs& hyperslabs,
             std::span<std::byte> bytes) const {
     if (std::ssize(bytes) != hyperslabs.elements() * size_of(from.type)) {
       throw std::length_error("the values do not fit their box");
     }
     if (from.offset) return gather(descriptor, from, hyperslabs, bytes);
-    read_through_library(path, dataset, from.type, hyperslabs.box(), bytes.data());
+    read_through_library(path, from, hyperslabs.box(), bytes.data());
   }
 
   void write(const Place& to, const Box& box, std::span<const std::byte> bytes) {
@@ -175,7 +175,7 @@ std::vector<T> File::read(const std::string& path, const Box& part) const {
   if constexpr (std::is_same_v<T, double>) {
     read_into(dataset, box, values);
   } else {
-    parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(std::span(values)));
+    parts_->read(place, hyperslabs, std::as_writable_bytes(std::span(values)));
   }
   return values;
 }
@@ -188,7 +188,7 @@ void File::read_columns(const std::string& dataset, int scenario, Range rows, Ra
   if (place.offset) {
     const Hyperslabs hyperslabs({place.shape[0], place.shape[1], width},
                                 {{scenario, 1}, rows, columns});
-    return parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(values));
+    return parts_->read(place, hyperslabs, std::as_writable_bytes(values));
   }
   const std::vector<double> whole = read(dataset, {{scenario, 1}, rows});
   for (std::int64_t row = 0; row < rows.count; ++row)
@@ -207,7 +207,7 @@ void File::read_into(const std::string& path, const Box& part, std::span<double>
         read<std::uint8_t>("status", dataset.starts_with("inputs/") ? Box{{0, 1}, full[0]}  //
                                                                     : Box{full[0], full[1]});
   }
-  parts_->read(dataset, place, hyperslabs, std::as_writable_bytes(values));
+  parts_->read(place, hyperslabs, std::as_writable_bytes(values));
   const std::size_t per_run = statuses.empty() ? 0 : values.size() / statuses.size();
   for (std::size_t run = 0; run < statuses.size(); ++run) {
     if (statuses[run] == not_run) std::ranges::fill(values.subspan(run * per_run, per_run), NAN);
@@ -231,7 +231,7 @@ void File::copy(const std::string& dataset, const Box& to, const File& source, c
                                    *there.offset + origin.start(0) * size, origin.length() * size);
   }
   std::vector<std::byte> bytes(origin.elements() * size);
-  source.parts_->read(dataset, there, origin, bytes);
+  source.parts_->read(there, origin, bytes);
   parts_->write(here, to, bytes);
 }
 

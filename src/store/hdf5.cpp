@@ -37,14 +37,30 @@ Handle open_scalar(hid_t object, const char* name) {
   return attribute;
 }
 
+/// HDF5's usual file driver, less its locks. `H5Pset_file_locking` would not do: some versions lack
+/// it, and `HDF5_USE_FILE_LOCKING` overrides it. Nor is the environment ours to change.
+hid_t driver_without_locks() {
+  static hid_t driver = H5I_INVALID_HID;
+  // A program that uses HDF5 itself may have closed the library since.
+  if (H5Iget_type(driver) == H5I_VFL) return driver;
+  const Handle list(H5Pcreate(H5P_FILE_ACCESS));
+  check(H5Pset_fapl_sec2(list));
+  // Only an open file shows its driver's table of functions.
+  H5FD_t* any_file = H5FDopen("/dev/null", H5F_ACC_RDONLY, list, HADDR_UNDEF);
+  if (any_file == nullptr) fail();
+  H5FD_class_t functions = *any_file->cls;
+  check(H5FDclose(any_file));
+  functions.lock = nullptr;
+  functions.unlock = nullptr;
+  functions.terminate = nullptr;
+  return driver = check(H5FDregister(&functions));
+}
+
 }  // namespace
 
 Session::Session() : lock_(library_mutex) {
   // HDF5 1.10 crashes in its exit handler if a file could not be closed, as on a full disk.
   static const herr_t no_exit_handler [[maybe_unused]] = H5dont_atexit();
-#if !H5_VERSION_GE(1, 10, 7)
-  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
-#endif
   H5Eget_auto2(H5E_DEFAULT, &printer_, &printer_data_);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
@@ -64,9 +80,7 @@ void fail() {
 Handle access_list() {
   Handle list(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V18));
-#if H5_VERSION_GE(1, 10, 7)
-  check(H5Pset_file_locking(list, false, true));
-#endif
+  check(H5Pset_driver(list, driver_without_locks(), nullptr));
   return list;
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <unordered_set>
 #include <utility>
 
 namespace episweep::store {
@@ -25,6 +24,33 @@ std::int64_t Axis::size() const {
 
 bool Dataset::per_sample() const { return std::ranges::count(axes, "sample") > 0; }
 
+DatasetList::DatasetList(std::vector<Dataset> datasets) {
+  for (Dataset& dataset : datasets) push_back(std::move(dataset));
+}
+
+void DatasetList::push_back(Dataset dataset) {
+  places_.emplace(dataset.path, datasets_.size());
+  // Each name along the path is entered in its group, up to a group that was there before.
+  for (std::string path = dataset.path; !path.empty();) {
+    const std::size_t slash = path.rfind('/');
+    const std::string group = slash == path.npos ? "" : path.substr(0, slash);
+    const auto [entry, is_new] = groups_.try_emplace(group);
+    entry->second.push_back(slash == path.npos ? path : path.substr(slash + 1));
+    path = is_new ? group : "";
+  }
+  datasets_.push_back(std::move(dataset));
+}
+
+const Dataset* DatasetList::find(const std::string& path) const {
+  const auto found = places_.find(path);
+  return found == places_.end() ? nullptr : &datasets_[found->second];
+}
+
+Names DatasetList::members(const std::string& group) const {
+  const auto found = groups_.find(group);
+  return found == groups_.end() ? Names() : found->second;
+}
+
 const Axis* Layout::find_axis(const std::string& name) const {
   const auto found = std::ranges::find(axes, name, &Axis::name);
   return found == axes.end() ? nullptr : &*found;
@@ -39,8 +65,7 @@ std::span<const std::string> Dataset::strata() const {
 }
 
 const Dataset* Layout::find(const std::string& path) const {
-  const auto found = std::ranges::find(datasets, path, &Dataset::path);
-  if (found != datasets.end()) return &*found;
+  if (const Dataset* found = datasets.find(path)) return found;
   const std::size_t open = path.find('['), close = path.rfind(']');
   if (open == path.npos || close == path.npos || close < open) return nullptr;
   const Dataset* whole = find(path.substr(0, open) + path.substr(close + 1));
@@ -85,18 +110,7 @@ std::vector<double> Layout::values(const std::string& axis) const {
 
 Range Layout::samples() const { return labels_of<Range>(find_axis("sample")); }
 
-Names Layout::members(const std::string& group) const {
-  const std::string prefix = group.empty() ? "" : group + "/";
-  Names found;
-  std::unordered_set<std::string> seen;
-  for (const Dataset& dataset : datasets) {
-    if (!dataset.path.starts_with(prefix)) continue;
-    const std::string rest = dataset.path.substr(prefix.size());
-    std::string name = rest.substr(0, rest.find('/'));
-    if (seen.insert(name).second) found.push_back(std::move(name));
-  }
-  return found;
-}
+Names Layout::members(const std::string& group) const { return datasets.members(group); }
 
 std::vector<std::int64_t> Layout::shape(const Dataset& dataset) const {
   std::vector<std::int64_t> sizes;

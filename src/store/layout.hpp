@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <unordered_map>
 #include <variant>
 #include <vector>
 #include "episweep/types/flow.hpp"
@@ -39,6 +40,27 @@ struct Dataset {
   std::span<const std::string> strata() const;
 };
 
+/// Datasets in their order, and by their paths. A study of many outputs has tens of thousands.
+class DatasetList {
+ public:
+  DatasetList(std::vector<Dataset> datasets = {});
+  DatasetList(std::initializer_list<Dataset> datasets) : DatasetList(std::vector(datasets)) {}
+
+  void push_back(Dataset dataset);
+  auto begin() const { return datasets_.begin(); }
+  auto end() const { return datasets_.end(); }
+
+  /// Null if there is none.
+  const Dataset* find(const std::string& path) const;
+  /// What lies directly in a group, in order. The root group is the empty path.
+  Names members(const std::string& group) const;
+
+ private:
+  std::vector<Dataset> datasets_;
+  std::unordered_map<std::string, std::size_t> places_;
+  std::unordered_map<std::string, Names> groups_;
+};
+
 /// The root group's attributes.
 struct Header {
   std::string name;
@@ -56,7 +78,7 @@ struct Header {
 struct Layout {
   Header header;
   std::vector<Axis> axes;
-  std::vector<Dataset> datasets;
+  DatasetList datasets;
 
   /// These return null if there is none. In every path, the name of an array may be that of one of
   /// its elements, as in `global/attack[adult]/prcc`. This finds the array's dataset.

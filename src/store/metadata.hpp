@@ -12,6 +12,7 @@ inline constexpr int format_version = 1;
 
 /// How a dataset is stored.
 struct Place {
+  std::string path;  ///< In the file, where a name may differ from the study's.
   Type type = Type::float64;
   std::vector<std::int64_t> shape;
   bool per_sample = false;
@@ -37,7 +38,6 @@ void write_complete(const std::filesystem::path& path);
 Metadata read_metadata(const std::filesystem::path& path);
 
 /// The slow way, for a dataset with no offset. `box` has every axis.
-void read_through_library(const std::filesystem::path& path, const std::string& dataset, Type type,
-                          const Box& box, void* values);
+void read_through_library(const std::filesystem::path& path, const Place& place, const Box& box, void* values);
 
 }  // namespace episweep::store

@@ -6,6 +6,7 @@
 #include "episweep/error.hpp"
 #include "store/hdf5.hpp"
 #include "store/metadata.hpp"
+#include "store/stored_names.hpp"
 
 namespace episweep::store {
 namespace {
@@ -27,6 +28,11 @@ std::vector<FlowArrow> read_flows(hid_t file) {
                        std::getline(lines, flow.target, '\t') && std::getline(lines, flow.rate);)
     flows.push_back(flow);
   return flows;
+}
+
+std::string read_unit(hid_t object) {
+  const std::string stated = hdf5::read_text(object, "stated_units");
+  return stated.empty() ? hdf5::read_text(object, "units") : stated;
 }
 
 Header read_header(hid_t file) {
@@ -60,7 +66,7 @@ void read_box(hid_t dataset, hid_t type, const Box& box, void* values) {
 Axis read_axis(hid_t scale, const std::string& name) {
   const std::vector<std::int64_t> shape = hdf5::shape_of(scale);
   if (shape.size() != 1) throw hdf5::Failure(fmt::format("/{} is not an axis", name));
-  Axis axis{.name = name, .unit = hdf5::read_text(scale, "units")};
+  Axis axis{.name = name, .unit = read_unit(scale)};
   if (name == "sample") {
     Range range{.count = shape[0]};
     read_box(scale, H5T_NATIVE_INT64, {{0, std::min<std::int64_t>(range.count, 1)}}, &range.first);
@@ -75,9 +81,9 @@ Axis read_axis(hid_t scale, const std::string& name) {
   return axis;
 }
 
-Place read_place(hid_t dataset) {
+Place read_place(hid_t dataset, const std::string& path) {
   const hdf5::Handle type(H5Dget_type(dataset));
-  Place place{.shape = hdf5::shape_of(dataset)};
+  Place place{.path = path, .shape = hdf5::shape_of(dataset)};
   if (H5Tget_class(type) == H5T_INTEGER) {
     place.type = H5Tget_size(type) == 1 ? Type::uint8 : Type::uint32;
   }
@@ -91,32 +97,34 @@ Place read_place(hid_t dataset) {
 }
 
 /// Datasets with no `axes` were added by the user, and are skipped.
-void read_dataset(hid_t object, const std::string& path, Metadata& metadata) {
+void read_dataset(hid_t object, const std::string& path, const StudyNames& names, Metadata& metadata) {
   Names axes = parts_of(hdf5::read_text(object, "axes"));
   if (axes.empty()) return;
-  Place place = read_place(object);
-  metadata.layout.datasets.push_back({.path = path,
-                                      .axes = std::move(axes),
-                                      .unit = hdf5::read_text(object, "units"),
-                                      .description = hdf5::read_text(object, "long_name"),
-                                      .type = place.type,
-                                      .flags = parts_of(hdf5::read_text(object, "flag_meanings"))});
-  place.per_sample = metadata.layout.datasets.back().per_sample();
-  metadata.places.emplace(path, std::move(place));
+  for (std::string& axis : axes) axis = names.path(axis);
+  Place place = read_place(object, path);
+  Dataset dataset{.path = names.path(path),
+                  .axes = std::move(axes),
+                  .unit = read_unit(object),
+                  .description = hdf5::read_text(object, "long_name"),
+                  .type = place.type,
+                  .flags = parts_of(hdf5::read_text(object, "flag_meanings"))};
+  place.per_sample = dataset.per_sample();
+  metadata.places.emplace(dataset.path, std::move(place));
+  metadata.layout.datasets.push_back(std::move(dataset));
 }
 
-void read_group(hid_t group, const std::string& prefix, Metadata& metadata) {
+void read_group(hid_t group, const std::string& prefix, const StudyNames& names, Metadata& metadata) {
   constexpr int deepest = 2;  // As in global/R0/prcc. Groups can form a cycle.
   const auto depth = std::ranges::count(prefix, '/');
   for (const std::string& name : hdf5::members(group)) {
     const hdf5::Handle object(H5Oopen(group, name.c_str(), H5P_DEFAULT));
     const H5I_type_t kind = H5Iget_type(object);
-    if (kind == H5I_GROUP && depth < deepest) read_group(object, prefix + name + "/", metadata);
+    if (kind == H5I_GROUP && depth < deepest) read_group(object, prefix + name + "/", names, metadata);
     if (kind != H5I_DATASET) continue;
     if (depth == 0 && hdf5::read_text(object, "CLASS") == "DIMENSION_SCALE") {
-      metadata.layout.axes.push_back(read_axis(object, name));
+      metadata.layout.axes.push_back(read_axis(object, names.path(name)));
     } else {
-      read_dataset(object, prefix + name, metadata);
+      read_dataset(object, prefix + name, names, metadata);
     }
   }
 }
@@ -160,18 +168,17 @@ Metadata read_metadata(const std::filesystem::path& path) try {
   }
   Metadata metadata{.layout = {.header = read_header(file)},
                     .complete = hdf5::read_integer(file, "complete") == 1};
-  read_group(file, "", metadata);
+  read_group(file, "", StudyNames(hdf5::read_text(file, "renamed")), metadata);
   check_consistency(metadata);
   return metadata;
 } catch (const hdf5::Failure& failure) {
   refuse(path, failure.what());
 }
 
-void read_through_library(const std::filesystem::path& path, const std::string& dataset, Type type,
-                          const Box& box, void* values) try {
+void read_through_library(const std::filesystem::path& path, const Place& place, const Box& box, void* values) try {
   const hdf5::Session session;
   const hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, hdf5::access_list()));
-  read_box(hdf5::Handle(H5Dopen2(file, dataset.c_str(), H5P_DEFAULT)), hdf5::type_of(type), box,
+  read_box(hdf5::Handle(H5Dopen2(file, place.path.c_str(), H5P_DEFAULT)), hdf5::type_of(place.type), box,
            values);
 } catch (const hdf5::Failure& failure) {
   refuse(path, failure.what());

@@ -1,14 +1,14 @@
 #include <fmt/format.h>
-#include <hdf5_hl.h>
 
 #include <algorithm>
 #include <array>
-#include <map>
 #include <numeric>
 
 #include "episweep/error.hpp"
 #include "store/hdf5.hpp"
 #include "store/metadata.hpp"
+#include "store/scales.hpp"
+#include "store/stored_names.hpp"
 
 namespace episweep::store {
 namespace {
@@ -35,18 +35,32 @@ Handle utf8_link_list() {
 Handle create_dataset(hid_t file, const std::string& path, hid_t type,
                       const std::vector<std::int64_t>& shape) {
   const Handle list = creation_list(H5P_DATASET_CREATE);
-  check(H5Pset_layout(list, H5D_CONTIGUOUS));
-  check(H5Pset_alloc_time(list, H5D_ALLOC_TIME_EARLY));
+  const Handle space = hdf5::space_of(shape);
+  if (std::ranges::count(shape, 0) > 0) {
+    // h5repack cannot choose chunks for an empty dataset, but it keeps those that are there.
+    const std::vector<hsize_t> sizes(shape.begin(), shape.end()), ones(shape.size(), 1);
+    std::vector<hsize_t> limits = sizes;
+    std::ranges::replace(limits, hsize_t{0}, H5S_UNLIMITED);
+    check(H5Sset_extent_simple(space, sizes.size(), sizes.data(), limits.data()));
+    check(H5Pset_chunk(list, ones.size(), ones.data()));
+  } else {
+    check(H5Pset_layout(list, H5D_CONTIGUOUS));
+    check(H5Pset_alloc_time(list, H5D_ALLOC_TIME_EARLY));
+  }
   if (H5Tget_class(type) != H5T_STRING) check(H5Pset_fill_time(list, H5D_FILL_TIME_NEVER));
-  return Handle(H5Dcreate2(file, path.c_str(), type, hdf5::space_of(shape), utf8_link_list(), list,
-                           H5P_DEFAULT));
+  return Handle(H5Dcreate2(file, path.c_str(), type, space, utf8_link_list(), list, H5P_DEFAULT));
 }
 
-/// xarray takes a number in "days" for a time span, and leaves one in "day" alone.
+/// xarray takes a number in "days" for a time span, and leaves one in "day" alone. It takes any
+/// unit with "since" for that of a date, and refuses the whole file if no date follows.
 void write_unit(hid_t object, std::string unit) {
   constexpr std::array spans = {"days",         "hours",        "minutes",    "seconds",
                                 "milliseconds", "microseconds", "nanoseconds"};
   if (std::ranges::count(spans, unit) > 0) unit.pop_back();
+  constexpr std::string_view since = "since";
+  if (unit.find(since) != unit.npos) hdf5::write_characters(object, "stated_units", unit);
+  for (auto at = unit.find(since); at != unit.npos; at = unit.find(since))
+    unit.replace(at, since.size(), "after");
   hdf5::write_characters(object, "units", unit);
 }
 
@@ -141,13 +155,23 @@ void write_flags(hid_t object, const Names& flags) {
   hdf5::write_characters(object, "flag_meanings", fmt::to_string(fmt::join(flags, " ")));
 }
 
+Layout with_stored_names(const Layout& layout, const StoredNames& names) {
+  Layout stored{.axes = layout.axes};
+  for (Axis& axis : stored.axes) axis.name = names.axis(axis.name);
+  for (Dataset dataset : layout.datasets) {
+    dataset.path = names.path(dataset.path);
+    for (std::string& axis : dataset.axes) axis = names.axis(axis);
+    stored.datasets.push_back(std::move(dataset));
+  }
+  return stored;
+}
+
 void write_contents(hid_t file, const Layout& layout) {
-  std::map<std::string, Handle> scales;
+  Scales scales;
   for (const Axis& axis : layout.axes) {
     Handle scale = write_axis_labels(file, axis);
-    check(H5DSset_scale(scale, axis.name.c_str()));
     write_unit(scale, axis.unit);
-    scales.emplace(axis.name, std::move(scale));
+    scales.add(axis.name, std::move(scale));
   }
   // Readers may count on these two, even where they are empty.
   create_groups(file, layout, "inputs/");
@@ -156,20 +180,20 @@ void write_contents(hid_t file, const Layout& layout) {
     create_groups(file, layout, dataset.path);
     const Handle object =
         create_dataset(file, dataset.path, hdf5::type_of(dataset.type), layout.shape(dataset));
-    for (unsigned i = 0; i < dataset.axes.size(); ++i) {
-      check(H5DSattach_scale(object, scales.at(dataset.axes[i]), i));
-    }
+    scales.attach(object, dataset.axes);
     hdf5::write_characters(object, "axes", fmt::to_string(fmt::join(dataset.axes, " ")));
     hdf5::write_characters(object, "long_name", dataset.description);
     write_unit(object, dataset.unit);
     write_flags(object, dataset.flags);
   }
+  scales.write_users();
 }
 
 }  // namespace
 
 void write_metadata(const std::filesystem::path& path, const Layout& layout,
                     const std::string& name) try {
+  const StoredNames names(layout);
   const hdf5::Session session;
   const Handle creation = creation_list(H5P_FILE_CREATE);
   // Keeps all of the root's attributes in its header, where `complete` can be rewritten in place.
@@ -181,7 +205,8 @@ void write_metadata(const std::filesystem::path& path, const Layout& layout,
   check(H5Pset_alignment(access, min_aligned_bytes, page_bytes));
   Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
   write_header(file, layout.header);
-  write_contents(file, layout);
+  hdf5::write_characters(file, "renamed", names.table());
+  write_contents(file, with_stored_names(layout, names));
   file.close();
 } catch (const hdf5::Failure& failure) {
   throw Error(fmt::format("cannot write '{}': {}", name, failure.what()));

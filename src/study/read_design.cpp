@@ -102,7 +102,6 @@ void warn_of_unused_override(Reading& reading, const Entry& input) {
 /// The index of the parameter that an input of this name sets.
 int parameter_of_input(Reading& reading, const std::string& name, const Place& place) {
   reading.names.lookup(base_name(name), place, {Kind::parameter, Kind::state});
-  check_dataset_name(base_name(name), place, {"sample"});
   const auto& parameters = reading.study.model.parameters;
   const auto found = std::ranges::find(parameters, name, &model::Parameter::name);
   if (found == parameters.end())

@@ -226,8 +226,6 @@ void read_outputs(Reading& reading) {
   bool is_declared = true;
   for (const Variable& variable : variables) {
     is_declared &= reading.diagnostics.attempt([&] {
-      check_dataset_name(variable.name, variable.place,
-                         {"scenario", "sample", "parameter", "input"});
       const int first = static_cast<int>(model.outputs.size());
       const Meaning& meaning =
           declare_variable(reading, variable, Kind::output, first, max_listed_elements - first);

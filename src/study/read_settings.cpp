@@ -110,7 +110,6 @@ std::vector<model::Named> trajectories_named(Reading& reading, const std::string
                                              const Place& place) {
   const auto [meaning, name, elements, is_whole] =
       select_elements(reading, word, place, {Kind::state, Kind::definition, Kind::rt});
-  check_dataset_name(name, meaning->place, {"scenario", "sample", "time", "quantile"});
   meaning->used = true;
   if (is_whole) return {{name, meaning->value, meaning->shape}};
   std::vector<model::Named> parts;
@@ -209,7 +208,6 @@ void read_results(Reading& reading) {
   reading.optional(table, "over_time", [&](const Value& v) {
     study.analysis.over_time = read_over_time(reading, v);
     for (const std::string& name : study.analysis.over_time) {
-      check_dataset_name(name, v.place, {"input"});
       if (name != "R0" || !study.model.infection) continue;
       throw Diagnostic(v.place,
                        "the indices of this 'R0' would take the place of those of the output",

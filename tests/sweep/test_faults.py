@@ -3,8 +3,10 @@
 import errno
 import os
 import random
+import shutil
 import signal
 import subprocess
+import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -149,6 +151,32 @@ def test_a_second_writer_is_refused_until_the_first_is_dead(bench, tmp_path, flo
         assert f"being written by another process (number {first.pid} " in refusal.stderr
     assert reader.returncode == 0
     assert bench.call([*bench.run, "-o", path, "--force"], flock=flock_error).returncode == 0
+    assert_same_bits(path, bench.reference)
+
+
+@pytest.mark.parametrize("locking, flock_error", [("TRUE", errno.ENOLCK), ("BEST_EFFORT", 524)])
+def test_a_site_that_demands_hdf5s_locks_breaks_nothing(bench, tmp_path, locking, flock_error):
+    path = tmp_path / "out.h5"
+    site = bench.environment(flock=flock_error) | {"HDF5_USE_FILE_LOCKING": locking}
+    command = ["run", write_sir(tmp_path), *SLOW, "--set=design.samples=100000", "-o", path]
+    writer = start_until_saved(path, *command, "--threads=1", env=site)
+    try:
+        subprocess.run([BINARY, "summary", path], env=site, check=True, capture_output=True)
+        reader = "import episweep, sys; assert episweep.open(sys.argv[1]).status.any()"
+        subprocess.run([sys.executable, "-c", reader, path], env=site, check=True)
+    finally:
+        writer.kill()
+        writer.communicate()
+
+
+def test_a_run_ends_while_a_reader_holds_hdf5s_lock(bench, tmp_path):
+    path = tmp_path / "out.h5"
+    shutil.copy(bench.reference, path)
+    with h5py.File(path, "r+") as file:
+        file.attrs.modify("complete", 0)
+    site = os.environ | {"HDF5_USE_FILE_LOCKING": "TRUE"}
+    with h5py.File(path, locking=True):
+        subprocess.run([BINARY, *bench.run, "-o", path, "--resume"], env=site, check=True)
     assert_same_bits(path, bench.reference)
 
 
