@@ -1,10 +1,12 @@
 #!/usr/bin/env bash
-# Installs whatever is missing on Debian or Ubuntu, with sudo where needed.
+# Installs whatever is missing on Debian 12, with sudo where needed.
 #
 #   jobs/setup.sh [GROUP...]
+#   jobs/setup.sh --list GROUP    only prints the group's Debian packages
 #
 # Groups: build (the default), python, test, lint, thorough (for tests/thorough.sh), outside (the
-# programs that some tests drive) and bench. Python packages go into build/venv.
+# programs that some tests drive), bench and aarch64 (for tests/portability/aarch64.sh).
+# Python packages go into build/venv.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/build/venv
@@ -21,12 +23,13 @@ declare -A debian=(
     librapidcheck-dev libsundials-dev"
   [outside]="slurmctld slurmd slurm-client munge r-base-core r-bioc-rhdf5 octave octave-netcdf
     hdf5-tools chromium"
+  [aarch64]="g++-aarch64-linux-gnu qemu-user cmake ninja-build"
   [bench]="python3 python3-venv libsundials-dev gfortran time eatmydata"
 )
 
 install_debian() {
   if ! command -v dpkg-query >/dev/null; then
-    echo "setup: this is not Debian or Ubuntu; going on in the hope that these are there: $*" >&2
+    echo "setup: this is not Debian; going on in the hope that these are there: $*" >&2
     return
   fi
   local package missing=() apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
@@ -56,6 +59,11 @@ install_python() {
   (cd "$root" && "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$list")
   cp "$list" "$stamp"
 }
+
+if [[ ${1-} == --list ]]; then
+  xargs -n 1 <<<"${debian[${2:?name a group}]}"
+  exit
+fi
 
 (($#)) || set -- build
 for group; do

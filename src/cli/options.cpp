@@ -29,7 +29,7 @@ Option cpu_option() {
   return {.name = "cpu",
           .value = "NAME",
           .help =
-              "Compile the model for this CPU, by its LLVM name such as x86-64-v3. "
+              "Compile the model for this CPU, by its LLVM name such as x86-64-v3 or neoverse-v2. "
               "The default is this machine's."};
 }
 

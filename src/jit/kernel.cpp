@@ -1,11 +1,10 @@
 #include "jit/kernel.hpp"
 
-#include <pmmintrin.h>
-
 #include <algorithm>
 #include <new>
 
 #include "episweep/error.hpp"
+#include "jit/architecture.hpp"
 #include "jit/emitter.hpp"
 #include "jit/optimize.hpp"
 
@@ -50,10 +49,8 @@ Frame Kernel::new_frame() const {
 
 void Kernel::operator()(const Frame& frame, const Call& call) const {
   const auto entry = reinterpret_cast<Emitted::Entry>(compiled_->emitted.code.get());
-  const unsigned modes = _mm_getcsr();
-  _mm_setcsr(modes | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+  const FlushToZero no_subnormals;
   entry(frame.slot(0), &call, call.stragglers, call.turns);
-  _mm_setcsr(modes);
 }
 
 std::int64_t Kernel::operations_per_repeat() const {

@@ -10,6 +10,8 @@
 #include <bit>
 
 #include "episweep/error.hpp"
+#include "jit/architecture.hpp"
+#include "jit/executable_memory.hpp"
 
 namespace episweep::jit {
 namespace {
@@ -25,6 +27,7 @@ void check_llvm(LLVMErrorRef error) {
 /// The linker that all kernels of the process share.
 LLVMOrcLLJITRef linker() {
   static auto* const instance = [] {
+    require_executable_memory();
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
     LLVMOrcLLJITRef jit = nullptr;
@@ -40,7 +43,7 @@ LLVMMemoryBufferRef object_file(LLVMModuleRef module, const Target& target) {
   char* message = nullptr;
   if (LLVMGetTargetFromTriple(triple, &architecture, &message) != 0) fail_in_llvm(message);
   const std::unique_ptr<LLVMOpaqueTargetMachine, decltype(&LLVMDisposeTargetMachine)> machine(
-      LLVMCreateTargetMachine(architecture, triple, target.cpu.c_str(), target.features.c_str(),
+      LLVMCreateTargetMachine(architecture, triple, instruction_set_cpu(target).c_str(), target.features.c_str(),
                               LLVMCodeGenLevelLess, LLVMRelocPIC, LLVMCodeModelSmall),
       LLVMDisposeTargetMachine);
   LLVMSetTarget(module, triple);
@@ -69,6 +72,7 @@ Module::Module(Target target)
   function_ =
       LLVMAddFunction(module_, name_.c_str(),
                       LLVMFunctionType(void_type(), parameters.data(), parameters.size(), 0));
+  LLVMAddTargetDependentFunctionAttr(function_, "tune-cpu", target_.cpu.c_str());
   // Left to itself, LLVM splits 512-bit vectors in two on most Intel CPUs.
   LLVMAddTargetDependentFunctionAttr(function_, "prefer-vector-width", "512");
   LLVMAddTargetDependentFunctionAttr(function_, "min-legal-vector-width", "512");

@@ -1,16 +1,29 @@
 #include "jit/vector_math.hpp"
 
-#include <stdexcept>
+#include <array>
+
+// The variants of a function, from the narrowest to the widest. In
+// SLEEF 3, only those called `finz_` (with FMA) and `cinz_` (without) give the same bits at every
+// width. In SLEEF 4 all do, and there are none for AVX without AVX2.
+#if defined(__aarch64__) && defined(EPISWEEP_SLEEF_3)
+#define EPISWEEP_VARIANTS(name) Sleef_finz_##name##d2_u10advsimd
+#elif defined(__aarch64__)
+#define EPISWEEP_VARIANTS(name) Sleef_##name##d2_u10advsimd
+#elif defined(EPISWEEP_SLEEF_3)
+#define EPISWEEP_VARIANTS(name) \
+  Sleef_cinz_##name##d2_u10sse2, Sleef_cinz_##name##d4_u10avx, Sleef_finz_##name##d4_u10avx2, Sleef_finz_##name##d8_u10avx512f
+#else
+#define EPISWEEP_VARIANTS(name) \
+  Sleef_##name##d2_u10sse2, Sleef_##name##d4_u10avx2, Sleef_##name##d8_u10avx512f
+#endif
 
 // sleef.h declares only the functions for the instruction sets that the compiler has been given.
 // Nothing here calls them, so their names are all that is needed.
 // NOLINTBEGIN(readability-identifier-naming)
-#define EPISWEEP_SLEEF(name)                                                                     \
-  extern "C" void Sleef_cinz_##name##d2_u10sse2(), Sleef_cinz_##name##d4_u10avx(),               \
-      Sleef_finz_##name##d4_u10avx2(), Sleef_finz_##name##d8_u10avx512f();                       \
-  constexpr std::array sleef_##name{Sleef_cinz_##name##d2_u10sse2, Sleef_cinz_##name##d4_u10avx, \
-                                    Sleef_finz_##name##d4_u10avx2,                               \
-                                    Sleef_finz_##name##d8_u10avx512f};
+using SleefFunction = void();
+#define EPISWEEP_SLEEF(name)                        \
+  extern "C" SleefFunction EPISWEEP_VARIANTS(name); \
+  constexpr std::array sleef_##name{EPISWEEP_VARIANTS(name)};
 EPISWEEP_SLEEF(exp)
 EPISWEEP_SLEEF(log)
 EPISWEEP_SLEEF(log10)
@@ -25,8 +38,11 @@ EPISWEEP_SLEEF(pow)
 
 namespace episweep::jit {
 
+bool has_math_for_plain_avx() { return sleef_exp.size() == 4; }
+
 const void* vector_function(expr::Op op, const Target& target) {
-  const int variant = target.width == 8 ? 3 : target.fma ? 2 : target.width == 4 ? 1 : 0;
+  const std::size_t widest = sleef_exp.size() - 1;
+  const std::size_t variant = target.width == 2 ? 0 : target.width == 8 ? widest : target.fma ? widest - 1 : 1;
 
   using expr::Op;
   const std::array table{std::pair{Op::exp, sleef_exp},     std::pair{Op::log, sleef_log},

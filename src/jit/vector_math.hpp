@@ -9,4 +9,7 @@ namespace episweep::jit {
 /// its deterministic variants: all CPUs with FMA give the same bits, and so do all without.
 const void* vector_function(expr::Op op, const Target& target);
 
+/// Whether there are such functions of four doubles for a CPU that has AVX but no FMA.
+bool has_math_for_plain_avx();
+
 }  // namespace episweep::jit

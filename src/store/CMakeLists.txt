@@ -1,2 +1,6 @@
 episweep_layer(store 2 LIBRARIES ${HDF5_C_LIBRARIES} episweep_with_utf8proc)
 target_include_directories(episweep_store SYSTEM PRIVATE ${HDF5_C_INCLUDE_DIRS})
+if(HDF5_IS_PARALLEL)
+  target_link_libraries(episweep_store PRIVATE MPI::MPI_C)
+  target_compile_definitions(episweep_store PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()

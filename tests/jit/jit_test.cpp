@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
-#include <map>
 
 #include "episweep/error.hpp"
 #include "jit/function.hpp"
+#include "jit/vector_math.hpp"
 #include "random_formula.hpp"
 
 namespace episweep::jit {
@@ -15,11 +15,24 @@ using trials::xyz;
 constexpr double as_tape = 1;
 constexpr double as_native = 1e12;
 
+struct NamedCpu {
+  const char* name;
+  int width;
+  bool fma;
+};
+
+#ifdef __aarch64__
+const std::vector<NamedCpu> named_cpus = {{"generic", 2, true}, {"neoverse-v2", 2, true}, {"a64fx", 2, true}};
+#else
+const std::vector<NamedCpu> named_cpus = {{"x86-64", 2, false},
+ {"sandybridge", has_math_for_plain_avx() ? 4 : 2, false}, {"x86-64-v3", 4, true}, {"x86-64-v4", 8, true}};
+#endif
+
 std::vector<Target> runnable_targets() {
   std::vector<Target> targets;
-  for (const char* cpu : {"x86-64", "sandybridge", "x86-64-v3", "x86-64-v4"}) {
+  for (const NamedCpu& cpu : named_cpus) {
     try {
-      targets.push_back(find_target(cpu));
+      targets.push_back(find_target(cpu.name));
     } catch (const InputError&) {
       break;
     }
@@ -148,12 +161,10 @@ TEST(Function, RoughPowerIsWithinItsBound) {
 }
 
 TEST(Target, HasTheFullWidthOfANamedCpu) {
-  const std::map<std::string, std::pair<int, bool>> width_and_fma{{"x86-64", {2, false}},
-                                                                  {"sandybridge", {4, false}},
-                                                                  {"x86-64-v3", {4, true}},
-                                                                  {"x86-64-v4", {8, true}}};
-  for (const Target& target : runnable_targets())
-    EXPECT_EQ(std::pair(target.width, target.fma), width_and_fma.at(target.cpu)) << target.cpu;
+  for (auto cpu = named_cpus.begin(); const Target& target : runnable_targets()) {
+    EXPECT_EQ(std::pair(target.width, target.fma), std::pair(cpu->width, cpu->fma)) << cpu->name;
+    ++cpu;
+  }
 }
 
 TEST(Target, RefusesAnUnknownCpuAndOneThatTheHostIsNot) {

@@ -338,7 +338,7 @@ TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
     solve::EngineOptions request = trial.request();
     const solve::Engine modest(trial.model(), request);
     request.expected_runs = 1'000'000'000;
-    if (request.target.fma) request.target = jit::find_target("x86-64-v3");
+    if (request.target.width == 8) request.target = jit::find_target("x86-64-v3");
     const solve::RunResults together = solve::Engine(trial.model(), request).run(rows);
     for (int row = 0; row < rows.rows(); ++row)
       EXPECT_EQ(bits(modest.run(rows.row(row)), 0), bits(together, row)) << row;

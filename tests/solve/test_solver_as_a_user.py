@@ -1,5 +1,6 @@
 """What only the whole program can show of the solver: other CPUs, large models, and replays."""
 
+import platform
 from pathlib import Path
 
 import h5py
@@ -24,6 +25,7 @@ day = { dist = "uniform", spread = 0.5 }
 """
 
 
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names CPUs of x86-64")
 def test_every_cpu_with_fma_gives_the_same_bits_and_older_ones_agree(episweep, tmp_path):
     (tmp_path / "study.toml").write_text(CURVED)
 

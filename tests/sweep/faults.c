@@ -4,6 +4,7 @@
 //   FAULT_KILL=N     sends SIGKILL during the Nth of them
 //   FAULT_FULL=N     makes the Nth and all later ones fail as on a full disk
 //   FAULT_FLOCK=E    makes flock fail with the error number E
+//   FAULT_NO_EXEC=1  forbids making memory executable, as SELinux can
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
@@ -11,6 +12,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -79,5 +81,12 @@ int rename(const char* from, const char* to) {
 int flock(int file, int operation) {
   if (!setting("FAULT_FLOCK")) return (int)syscall(SYS_flock, file, operation);
   errno = (int)setting("FAULT_FLOCK");
+  return -1;
+}
+
+int mprotect(void* start, size_t size, int access) {
+  if (!setting("FAULT_NO_EXEC") || !(access & PROT_EXEC))
+    return (int)syscall(SYS_mprotect, start, size, access);
+  errno = EACCES;
   return -1;
 }

@@ -187,3 +187,10 @@ def test_without_locks_a_writer_on_another_node_counts_until_it_falls_silent(ben
     long_ago = marker.stat().st_mtime - 60
     os.utime(marker, (long_ago, long_ago))
     assert bench.call(command, flock=errno.ENOLCK).returncode == 0
+
+
+def test_a_ban_on_executable_memory_is_named(bench, tmp_path):
+    done = bench.call([*bench.run, "-o", tmp_path / "out.h5"], no_exec=1)
+    assert done.returncode == 1 and "this system forbids executable memory" in done.stderr
+    assert not list(tmp_path.iterdir())
+    assert bench.call(["summary", bench.reference], no_exec=1).returncode == 0
