@@ -29,7 +29,8 @@ void print_submitted(const Submission& submission, std::int64_t shards) {
 int submit_study(const Arguments& arguments) {
   const Study study = load_study(arguments);
   const auto shards = arguments.integer("shards", 1, max_shards);
-  if (!shards) throw InputError("'submit' needs --shards N, the number of parts to split the study into");
+  if (!shards)
+    throw InputError("'submit' needs --shards N, the number of parts to split the study into");
   const Submission submission =
       submit(study, {.shards = *shards,
                      .output = output_path(arguments, study),
@@ -39,8 +40,8 @@ int submit_study(const Arguments& arguments) {
                      .force = arguments.has("force"),
                      .strict = arguments.has("strict"),
                      .dry_run = arguments.has("dry-run"),
- .tasks = arguments.integer("tasks", 1, max_shards).value_or(0),
- .throttle = arguments.integer("throttle", 1, max_shards).value_or(0)});
+                     .tasks = arguments.integer("tasks", 1, max_shards).value_or(0),
+                     .throttle = arguments.integer("throttle", 1, max_shards).value_or(0)});
   warn(submission.warnings);
 
   switch (submission.state) {
@@ -74,9 +75,14 @@ Command submit_command() {
           "A task that nears its time limit queues itself again and resumes. The same command "
           "again submits only what is missing. Options after -- go to sbatch for both jobs; each "
           "task uses all the CPUs that it is given.",
-      .options = {{.name = "shards", .value = "N", .help = "The number of parts to split the study into."},
- {.name = "throttle", .value = "N", .help = "Let at most N tasks run at once."},
- {.name = "tasks", .value = "N", .help = "Put at most N tasks in the array. With more shards than this, or than Slurm's MaxArraySize, each task runs several in turn."},
+      .options = {{.name = "shards",
+                   .value = "N",
+                   .help = "The number of parts to split the study into."},
+                  {.name = "throttle", .value = "N", .help = "Let at most N tasks run at once."},
+                  {.name = "tasks",
+                   .value = "N",
+                   .help = "Put at most N tasks in the array. With more shards than this, or than "
+                           "Slurm's MaxArraySize, each task runs several in turn."},
                   output_option("The merged file. The default is the study's name with .h5."),
                   set_option(),
                   cpu_option(),

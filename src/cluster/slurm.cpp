@@ -70,16 +70,15 @@ std::filesystem::path SlurmPlan::shard_file(const std::string& index) const {
 }
 
 std::string task_script(const SlurmPlan& plan) {
-  const std::string work =
-      fmt::format(R"(for ((shard = SLURM_ARRAY_TASK_ID; shard < {shards}; shard += {tasks})); do
+  const std::string work = fmt::format(
+      R"(for ((shard = SLURM_ARRAY_TASK_ID; shard < {shards}; shard += {tasks})); do
   run {program} run {study} --resume{options} \
     --shard "$shard/{shards}" -o {folder}"/shard-$shard-of-{shards}.h5"
 done)",
-                  fmt::arg("shards", plan.shards), fmt::arg("tasks", plan.tasks),
-                  fmt::arg("program", shell_word(plan.program)),
-                  fmt::arg("study", shell_word(plan.study_file())),
-                  fmt::arg("options", trailing(plan.run_options)),
-                  fmt::arg("folder", shell_word(plan.folder)));
+      fmt::arg("shards", plan.shards), fmt::arg("tasks", plan.tasks),
+      fmt::arg("program", shell_word(plan.program)),
+      fmt::arg("study", shell_word(plan.study_file())),
+      fmt::arg("options", trailing(plan.run_options)), fmt::arg("folder", shell_word(plan.folder)));
   // The plain job id of an array's last task stands for the whole array.
   return requeueing_script("The shards of the study that fall to one task of an array.", work,
                            "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID", most_task_restarts);
@@ -87,9 +86,9 @@ done)",
 
 std::string merge_script(const SlurmPlan& plan) {
   // The pattern is in quotes, since the names that it stands for may not fit on a command line.
-  const std::string work = fmt::format(
-      "run {} merge {} --resume{} \\\n  -o {}", shell_word(plan.program),
-      shell_word(plan.shard_file("*")), trailing(plan.merge_options), shell_word(plan.output));
+  const std::string work = fmt::format("run {} merge {} --resume{} \\\n  -o {}",
+                                       shell_word(plan.program), shell_word(plan.shard_file("*")),
+                                       trailing(plan.merge_options), shell_word(plan.output));
   return requeueing_script("Joins the shards, and computes the global indices and bands.", work,
                            "$SLURM_JOB_ID", most_merge_restarts);
 }

@@ -47,9 +47,9 @@ SlurmPlan plan_of(const SubmitOptions& options) {
   if (!options.cpu.empty()) plan.run_options.push_back("--cpu=" + options.cpu);
   for (const std::string& word : plan.sbatch_options) {
     if (word.starts_with("-a") || word.starts_with("--array") || word.starts_with("--wrap")) {
-      throw InputError(
-          fmt::format("'{}' cannot go to sbatch: submit makes the array itself{}", word,
- word.starts_with("--wrap") ? "" : "; --throttle N limits the tasks that run at once"));
+      throw InputError(fmt::format(
+          "'{}' cannot go to sbatch: submit makes the array itself{}", word,
+          word.starts_with("--wrap") ? "" : "; --throttle N limits the tasks that run at once"));
     }
   }
   return plan;
@@ -84,10 +84,9 @@ void check_folder(const SlurmPlan& plan, const study::Study& study, const JobRec
   }
   const bool queued = !queue.jobs().empty();
   if (!change || (force && !queued)) return;
-  throw InputError(fmt::format("'{}' holds a different submission: {}\nChoose another -o, or {}",
-                               plan.folder.string(), *change,
-                               queued ? "first: " + cancel_command(queue)
-                                      : "add --force to replace it."));
+  throw InputError(fmt::format(
+      "'{}' holds a different submission: {}\nChoose another -o, or {}", plan.folder.string(),
+      *change, queued ? "first: " + cancel_command(queue) : "add --force to replace it."));
 }
 
 /// A job can wait only for jobs of its own cluster, so new ones must join those in the queue.
@@ -168,8 +167,8 @@ void add_jobs(Submission& submission, const SlurmPlan& plan, const Queue& queue,
   }
   const std::string array = !submission.array ? "" : dry_run ? "ARRAY_JOB" : submission.array->id;
   try {
-    submission.merge = job(merge_call(plan, {dependency_on(array, queue.arrays), cluster()}),
-                           merge_script(plan));
+    submission.merge =
+        job(merge_call(plan, {dependency_on(array, queue.arrays), cluster()}), merge_script(plan));
   } catch (const Error& error) {
     if (array.empty()) throw;
     throw Error(fmt::format(

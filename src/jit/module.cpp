@@ -43,8 +43,9 @@ LLVMMemoryBufferRef object_file(LLVMModuleRef module, const Target& target) {
   char* message = nullptr;
   if (LLVMGetTargetFromTriple(triple, &architecture, &message) != 0) fail_in_llvm(message);
   const std::unique_ptr<LLVMOpaqueTargetMachine, decltype(&LLVMDisposeTargetMachine)> machine(
-      LLVMCreateTargetMachine(architecture, triple, instruction_set_cpu(target).c_str(), target.features.c_str(),
-                              LLVMCodeGenLevelLess, LLVMRelocPIC, LLVMCodeModelSmall),
+      LLVMCreateTargetMachine(architecture, triple, instruction_set_cpu(target).c_str(),
+                              target.features.c_str(), LLVMCodeGenLevelLess, LLVMRelocPIC,
+                              LLVMCodeModelSmall),
       LLVMDisposeTargetMachine);
   LLVMSetTarget(module, triple);
   LLVMMemoryBufferRef object = nullptr;

@@ -10,8 +10,9 @@
 #elif defined(__aarch64__)
 #define EPISWEEP_VARIANTS(name) Sleef_##name##d2_u10advsimd
 #elif defined(EPISWEEP_SLEEF_3)
-#define EPISWEEP_VARIANTS(name) \
-  Sleef_cinz_##name##d2_u10sse2, Sleef_cinz_##name##d4_u10avx, Sleef_finz_##name##d4_u10avx2, Sleef_finz_##name##d8_u10avx512f
+#define EPISWEEP_VARIANTS(name)                                                               \
+  Sleef_cinz_##name##d2_u10sse2, Sleef_cinz_##name##d4_u10avx, Sleef_finz_##name##d4_u10avx2, \
+      Sleef_finz_##name##d8_u10avx512f
 #else
 #define EPISWEEP_VARIANTS(name) \
   Sleef_##name##d2_u10sse2, Sleef_##name##d4_u10avx2, Sleef_##name##d8_u10avx512f
@@ -42,7 +43,10 @@ bool has_math_for_plain_avx() { return sleef_exp.size() == 4; }
 
 const void* vector_function(expr::Op op, const Target& target) {
   const std::size_t widest = sleef_exp.size() - 1;
-  const std::size_t variant = target.width == 2 ? 0 : target.width == 8 ? widest : target.fma ? widest - 1 : 1;
+  const std::size_t variant = target.width == 2   ? 0
+                              : target.width == 8 ? widest
+                              : target.fma        ? widest - 1
+                                                  : 1;
 
   using expr::Op;
   const std::array table{std::pair{Op::exp, sleef_exp},     std::pair{Op::log, sleef_log},

@@ -100,8 +100,7 @@ struct File::Parts {
     return found;
   }
 
-  void read(const Place& from, const Hyperslabs& hyperslabs,
-            std::span<std::byte> bytes) const {
+  void read(const Place& from, const Hyperslabs& hyperslabs, std::span<std::byte> bytes) const {
     if (std::ssize(bytes) != hyperslabs.elements() * size_of(from.type)) {
       throw std::length_error("the values do not fit their box");
     }

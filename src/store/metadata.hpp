@@ -38,6 +38,7 @@ void write_complete(const std::filesystem::path& path);
 Metadata read_metadata(const std::filesystem::path& path);
 
 /// The slow way, for a dataset with no offset. `box` has every axis.
-void read_through_library(const std::filesystem::path& path, const Place& place, const Box& box, void* values);
+void read_through_library(const std::filesystem::path& path, const Place& place, const Box& box,
+                          void* values);
 
 }  // namespace episweep::store

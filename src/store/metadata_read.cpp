@@ -97,7 +97,8 @@ Place read_place(hid_t dataset, const std::string& path) {
 }
 
 /// Datasets with no `axes` were added by the user, and are skipped.
-void read_dataset(hid_t object, const std::string& path, const StudyNames& names, Metadata& metadata) {
+void read_dataset(hid_t object, const std::string& path, const StudyNames& names,
+                  Metadata& metadata) {
   Names axes = parts_of(hdf5::read_text(object, "axes"));
   if (axes.empty()) return;
   for (std::string& axis : axes) axis = names.path(axis);
@@ -113,13 +114,15 @@ void read_dataset(hid_t object, const std::string& path, const StudyNames& names
   metadata.layout.datasets.push_back(std::move(dataset));
 }
 
-void read_group(hid_t group, const std::string& prefix, const StudyNames& names, Metadata& metadata) {
+void read_group(hid_t group, const std::string& prefix, const StudyNames& names,
+                Metadata& metadata) {
   constexpr int deepest = 2;  // As in global/R0/prcc. Groups can form a cycle.
   const auto depth = std::ranges::count(prefix, '/');
   for (const std::string& name : hdf5::members(group)) {
     const hdf5::Handle object(H5Oopen(group, name.c_str(), H5P_DEFAULT));
     const H5I_type_t kind = H5Iget_type(object);
-    if (kind == H5I_GROUP && depth < deepest) read_group(object, prefix + name + "/", names, metadata);
+    if (kind == H5I_GROUP && depth < deepest)
+      read_group(object, prefix + name + "/", names, metadata);
     if (kind != H5I_DATASET) continue;
     if (depth == 0 && hdf5::read_text(object, "CLASS") == "DIMENSION_SCALE") {
       metadata.layout.axes.push_back(read_axis(object, names.path(name)));
@@ -175,11 +178,12 @@ Metadata read_metadata(const std::filesystem::path& path) try {
   refuse(path, failure.what());
 }
 
-void read_through_library(const std::filesystem::path& path, const Place& place, const Box& box, void* values) try {
+void read_through_library(const std::filesystem::path& path, const Place& place, const Box& box,
+                          void* values) try {
   const hdf5::Session session;
   const hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, hdf5::access_list()));
-  read_box(hdf5::Handle(H5Dopen2(file, place.path.c_str(), H5P_DEFAULT)), hdf5::type_of(place.type), box,
-           values);
+  read_box(hdf5::Handle(H5Dopen2(file, place.path.c_str(), H5P_DEFAULT)), hdf5::type_of(place.type),
+           box, values);
 } catch (const hdf5::Failure& failure) {
   refuse(path, failure.what());
 }

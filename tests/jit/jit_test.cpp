@@ -22,10 +22,13 @@ struct NamedCpu {
 };
 
 #ifdef __aarch64__
-const std::vector<NamedCpu> named_cpus = {{"generic", 2, true}, {"neoverse-v2", 2, true}, {"a64fx", 2, true}};
+const std::vector<NamedCpu> named_cpus = {
+    {"generic", 2, true}, {"neoverse-v2", 2, true}, {"a64fx", 2, true}};
 #else
 const std::vector<NamedCpu> named_cpus = {{"x86-64", 2, false},
- {"sandybridge", has_math_for_plain_avx() ? 4 : 2, false}, {"x86-64-v3", 4, true}, {"x86-64-v4", 8, true}};
+                                          {"sandybridge", has_math_for_plain_avx() ? 4 : 2, false},
+                                          {"x86-64-v3", 4, true},
+                                          {"x86-64-v4", 8, true}};
 #endif
 
 std::vector<Target> runnable_targets() {

@@ -22,8 +22,8 @@ std::pair<double, double> one_step_errors(const solve::Stepper& stepper, double 
   const solve::Rhs f{{expr::symbol("y")}, {expr::parse("y^2 * cos(t)")}, 1};
   const solve::Step step = stepper.step(f, f.f, h);
   const expr::Expr within =
-      f.y[0] +
-      (stepper.implicit ? 1 : h) * solve::combine(stepper.interpolant.value_at(0.4), step.stages)[0];
+      f.y[0] + (stepper.implicit ? 1 : h) *
+                   solve::combine(stepper.interpolant.value_at(0.4), step.stages)[0];
   const expr::Values start{{f.y[0], exact(0.9)}, {expr::time(), 0.9}};
   return {evaluate(step.y[0], start) - exact(0.9 + h),
           evaluate(within, start) - exact(0.9 + 0.4 * h)};

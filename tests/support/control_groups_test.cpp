@@ -57,9 +57,9 @@ TEST(ControlGroups, MemoryIsLimitedInBothVersions) {
   EXPECT_EQ(limit_with("0::/a/b", {{"a/memory.max", "4096"}, {"a/b/memory.max", "max"}},
                        control_group_memory),
             4096);
-  EXPECT_EQ(limit_with("4:memory:/a", {{"memory/a/memory.limit_in_bytes", "8192"}},
-                       control_group_memory),
-            8192);
+  EXPECT_EQ(
+      limit_with("4:memory:/a", {{"memory/a/memory.limit_in_bytes", "8192"}}, control_group_memory),
+      8192);
 }
 
 }  // namespace
