@@ -22,8 +22,8 @@ std::pair<double, double> one_step_errors(const solve::Stepper& stepper, double 
   const solve::Rhs f{{expr::symbol("y")}, {expr::parse("y^2 * cos(t)")}, 1};
   const solve::Step step = stepper.step(f, f.f, h);
   const expr::Expr within =
-      f.y[0] +
-      (stepper.implicit ? 1 : h) * solve::combine(stepper.interpolant.value_at(0.4), step.stages)[0];
+      f.y[0] + (stepper.implicit ? 1 : h) *
+                   solve::combine(stepper.interpolant.value_at(0.4), step.stages)[0];
   const expr::Values start{{f.y[0], exact(0.9)}, {expr::time(), 0.9}};
   return {evaluate(step.y[0], start) - exact(0.9 + h),
           evaluate(within, start) - exact(0.9 + 0.4 * h)};
@@ -338,7 +338,7 @@ TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
     solve::EngineOptions request = trial.request();
     const solve::Engine modest(trial.model(), request);
     request.expected_runs = 1'000'000'000;
-    if (request.target.fma) request.target = jit::find_target("x86-64-v3");
+    if (request.target.width == 8) request.target = jit::find_target("x86-64-v3");
     const solve::RunResults together = solve::Engine(trial.model(), request).run(rows);
     for (int row = 0; row < rows.rows(); ++row)
       EXPECT_EQ(bits(modest.run(rows.row(row)), 0), bits(together, row)) << row;
