@@ -41,6 +41,7 @@ target_compile_options(episweep_options INTERFACE
 target_compile_definitions(episweep_options INTERFACE EIGEN_DONT_PARALLELIZE)
 target_link_libraries(episweep_options INTERFACE fmt::fmt Eigen3::Eigen OpenMP::OpenMP_CXX)
 
+include(cmake/python.cmake)
 include(cmake/layers.cmake)
 
 if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
@@ -52,6 +53,9 @@ else()
   set_target_properties(episweep ${layers} PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 
+if(nanobind_FOUND)
+  include(cmake/wheel.cmake)
+endif()
 if(EPISWEEP_FUZZ)
   add_subdirectory(tests/fuzz)
 endif()

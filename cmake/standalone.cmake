@@ -13,6 +13,9 @@ set_target_properties(standalone PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMA
 file(GLOB_RECURSE headers RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS
      include/*.hpp src/*.hpp tests/*.hpp)
 list(FILTER headers EXCLUDE REGEX "^tests/(bench|releases)/")
+if(NOT nanobind_FOUND)
+  list(FILTER headers EXCLUDE REGEX "^src/python/")
+endif()
 foreach(header IN LISTS headers)
   # A header that its source file includes before any other is checked with that file.
   string(REGEX REPLACE "hpp$" "cpp" source ${PROJECT_SOURCE_DIR}/${header})

@@ -3,8 +3,8 @@
 #
 #   jobs/setup.sh [GROUP...]
 #
-# Groups: build (the default), python, test, lint, thorough (for tests/thorough.sh), outside (the
-# programs that some tests drive) and bench. Python packages go into build/venv.
+# Groups: build (the default), python, wheel, test, lint, thorough (for tests/thorough.sh), outside
+# (the programs that some tests drive) and bench. Python packages go into build/venv.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/build/venv
@@ -14,6 +14,7 @@ declare -A debian=(
     libtomlplusplus-dev libboost-dev libboost-program-options-dev librandom123-dev
     libnlopt-cxx-dev libnlopt-dev nlohmann-json3-dev"
   [python]="python3 python3-venv"
+  [wheel]="python3 python3-venv python3-dev libzstd-dev"
   [test]="python3 python3-venv git file dpkg-dev libgtest-dev libgmock-dev librapidcheck-dev
     libsundials-dev"
   [lint]="python3 python3-venv git clang-format-19 clang-tidy-19 libomp-19-dev shellcheck"

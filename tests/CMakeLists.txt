@@ -25,7 +25,6 @@ find_library(CVODE_LIBRARY sundials_cvode REQUIRED)
 target_link_libraries(solve_tests PRIVATE ${CVODE_LIBRARY} Boost::headers)
 
 # One CTest test for each pytest file. These drive the program as a user does.
-set(EPISWEEP_PYTHON ${PROJECT_BINARY_DIR}/venv/bin/python CACHE FILEPATH "Python with pytest")
 file(GLOB_RECURSE scripts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.py)
 foreach(script IN LISTS scripts)
   add_test(NAME ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}

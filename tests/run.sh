@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
-jobs/setup.sh build test
+jobs/setup.sh build wheel test
 jobs/build.sh -DEPISWEEP_TESTS=ON -DEPISWEEP_WERROR="${CI:+ON}"
 ctest --test-dir build --output-on-failure --no-tests=error --parallel "$(nproc)" "$@"
 

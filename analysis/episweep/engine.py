@@ -1,35 +1,19 @@
 """Runs the episweep program."""
 
-import json
 import os
-import shutil
 import signal
 import subprocess
-import sys
 import tempfile
-import warnings
-import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from episweep.binding.observer import warn
+from episweep.binding.running import result_of
 from episweep.errors import EXIT_BAD_INPUT, Error, InputError
+from episweep.overrides import assignments
+from episweep.program import find_program
 from episweep.result import Result
-
-
-def find_program() -> Path:
-    """EPISWEEP_BINARY if it is set; else the program of this checkout, or the one on the PATH."""
-    if given := os.environ.get("EPISWEEP_BINARY"):
-        if found := shutil.which(given):
-            return Path(found)
-        raise Error(f"EPISWEEP_BINARY is '{given}', which is not a program")
-    checkout = Path(__file__).resolve().parent.parent.parent / "build"
-    for folder in (checkout, None, Path(sys.executable).parent):
-        if found := shutil.which("episweep", path=folder):
-            return Path(found)
-    raise Error("the episweep program was not found; put it on the PATH, or set EPISWEEP_BINARY")
 
 
 def run(
@@ -47,23 +31,19 @@ def run(
     `study` is a path, the name of a built-in model, or the TOML text itself. `set` overrides
     entries by their dotted keys. Without `output` the file is a temporary one.
     """
-    scratch = Path(tempfile.mkdtemp(prefix="episweep-"))
-    try:
-        if isinstance(study, str) and "\n" in study:
-            (scratch / "study.toml").write_text(study, encoding="utf-8")
-            study = scratch / "study.toml"
-        path = scratch / "result.h5" if output is None else Path(output).expanduser()
-        flags = {"--force": force, "--resume": resume, "--strict": strict}
-        arguments = [f"--output={path}", *(flag for flag, wanted in flags.items() if wanted)]
-        arguments += [f"--set={key}={to_toml(value)}" for key, value in (set or {}).items()]
-        arguments += [] if threads is None else [f"--threads={threads}"]
-        call(["run", *arguments, "--", os.path.expanduser(study)])
-        result = Result(path)
-    except BaseException:
-        shutil.rmtree(scratch)
-        raise
-    weakref.finalize(result, shutil.rmtree, scratch, ignore_errors=True)
-    return result
+    flags = {"--force": force, "--resume": resume, "--strict": strict}
+    arguments = [flag for flag, wanted in flags.items() if wanted]
+    arguments += [f"--set={assignment}" for assignment in assignments(set or {})]
+    arguments += [] if threads is None else [f"--threads={threads}"]
+
+    def write(path: Path) -> None:
+        with tempfile.TemporaryDirectory(prefix="episweep-") as scratch:
+            source = study
+            if isinstance(study, str) and "\n" in study:
+                (source := Path(scratch) / "study.toml").write_text(study, encoding="utf-8")
+            call(["run", f"--output={path}", *arguments, "--", os.path.expanduser(source)])
+
+    return result_of(write, output)
 
 
 def call(arguments: list[str]) -> str:
@@ -80,24 +60,5 @@ def call(arguments: list[str]) -> str:
     if process.returncode != 0:
         message = stderr.strip() or f"episweep ended with status {process.returncode}"
         raise InputError(message) if process.returncode == EXIT_BAD_INPUT else Error(message)
-    for line in stderr.splitlines():
-        if "warning: " in line:
-            warnings.warn(line.replace("warning: ", "", 1), stacklevel=3)
+    warn(line for line in stderr.splitlines() if "warning: " in line)
     return stdout
-
-
-def to_toml(value: Any) -> str:
-    """The value as TOML text on one line."""
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, str | os.PathLike):
-        return json.dumps(os.fspath(value), ensure_ascii=False)
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        return repr(value)
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{to_toml(k)} = {to_toml(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, Iterable):
-        return "[" + ", ".join(map(to_toml, value)) + "]"
-    raise InputError(f"{value!r} cannot be written in a study file")

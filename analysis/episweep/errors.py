@@ -1,4 +1,4 @@
-"""The two kinds of failure, as in the program's exit statuses."""
+"""The two kinds of failure, as in the program's exit statuses, and the engine's warnings."""
 
 import difflib
 import sys
@@ -17,6 +17,10 @@ class Error(Exception):
 
 class InputError(Error, ValueError):
     """Bad input or usage. The message names the place and the cause."""
+
+
+class StudyWarning(UserWarning):
+    """Something in a study or its results that is allowed, but may mislead."""
 
 
 def unknown(kind: str, name: str, known: Iterable[str], place: object) -> InputError:

@@ -9,9 +9,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from episweep.engine import run, to_toml
+from episweep.engine import run
 from episweep.errors import Error, InputError
 from episweep.indexed_equations import ScalarModel
+from episweep.overrides import to_toml
 from episweep.study import Study
 
 #: The two ends of a flow. A label in brackets may hold an arrow itself.

@@ -10,11 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from episweep import plot
-from episweep.engine import find_program, run
+from episweep.engine import run
 from episweep.errors import Error, InputError, exit_status
 from episweep.export import Draw, render
 from episweep.plot.rows import write_values
 from episweep.plot.style import add_legend, line_style, prepare_rows
+from episweep.program import find_program
 from episweep.result import Result
 
 Figures = Iterator[tuple[str, Draw]]

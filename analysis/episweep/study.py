@@ -1,12 +1,15 @@
-"""The study that a result file holds, as far as figures and reports need it."""
+"""A study, and what its TOML text says. Nothing here needs the engine but the base class."""
 
+import os
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from episweep import long_lists
+from episweep.binding.capabilities import Capabilities
 from episweep.errors import InputError
 from episweep.subscripts import base_name, subscripts_of
 
@@ -35,11 +38,21 @@ class Quantity:
         return f"{self.name}[{', '.join(self.dimensions)}]" if self.dimensions else self.name
 
 
-class Study:
-    """`text` is the whole study in TOML, including its model and every override."""
+class Study(Capabilities):
+    """A model and what is asked of it.
 
-    def __init__(self, text: str) -> None:
-        self.text = text
+    `text` is TOML text, the path of a file, or the name of a built-in model. `set` overrides
+    entries by their dotted keys, as in `{"time.end": 60}`. The attribute `text` is then the whole
+    study in TOML, including its model and every override.
+
+    TOML text without `set` is kept as it is, and the engine first checks it when a method needs
+    it. Anything else is read at once. A study with errors raises `InputError`.
+    """
+
+    def __init__(
+        self, text: str | os.PathLike[str], *, set: Mapping[str, Any] | None = None
+    ) -> None:
+        super().__init__(text, set or {})
         #: The `implied_flows` attribute of a result file, or None while it is not known.
         self._implied_flows: str | None = None
 

@@ -21,4 +21,5 @@
 #include "episweep/study.hpp"
 #include "episweep/submit.hpp"
 #include "episweep/summary.hpp"
+#include "episweep/variables.hpp"
 #include "episweep/version.hpp"

@@ -6,6 +6,7 @@
 
 #include "episweep/results.hpp"
 #include "episweep/study.hpp"
+#include "episweep/types/run.hpp"
 #include "episweep/types/status.hpp"
 
 namespace episweep {
@@ -49,14 +50,22 @@ struct Evaluation {
   std::vector<Array> gradients;
 };
 
+/// For one call of an `Evaluator`.
+struct CallOptions {
+  const std::atomic<bool>* stop = nullptr;  ///< If given, it replaces the evaluator's own.
+  /// Called often, from one thread at a time.
+  std::function<void(const Progress&)> on_progress;
+};
+
 /// A study that is compiled once, for many calls. Threads may call at once. Copies are cheap.
 class Evaluator {
  public:
   /// Throws `InputError` for a name that the study does not have.
   explicit Evaluator(const Study& study, const EvaluateOptions& options = {});
 
-  /// Throws `InputError` for a matrix of the wrong shape, or with a value that is not finite.
-  Evaluation operator()(const Matrix& values) const;
+  /// Throws `InputError` for a matrix of the wrong shape, or with a value that is not finite,
+  /// and `Error` if the results would not fit in memory.
+  Evaluation operator()(const Matrix& values, const CallOptions& options = {}) const;
 
  private:
   struct Compiled;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "episweep/study.hpp"
 #include "episweep/types/optimization.hpp"
 
@@ -13,6 +15,8 @@ struct OptimizeOptions {
   int starts = 8;        ///< The number of starting points of the search.
   int threads = 0;       ///< 0 for all that are available. The result does not depend on it.
   std::string cpu;       ///< LLVM's name for the CPU to compile for; empty for the host.
+  /// Set it, from any thread, to make the call throw `Stopped`.
+  const std::atomic<bool>* stop = nullptr;
 };
 
 /// Chooses the study's `[controls]` for its `[objective]`, and throws `InputError` if it has none.

@@ -1,6 +1,7 @@
 // One run of a model.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <optional>
 
@@ -15,6 +16,8 @@ struct SimulateOptions {
   /// A row of the design, from 0. Without it, inputs have their stated values.
   std::optional<std::int64_t> sample;
   std::string cpu;  ///< LLVM's name for the CPU to compile for; empty for the host.
+  /// Set it, from any thread, to make the call throw `Stopped`.
+  const std::atomic<bool>* stop = nullptr;
 };
 
 struct Trajectory {

@@ -41,7 +41,7 @@ Optimization optimize(const Study& study, const OptimizeOptions& options) {
   }
   return control::optimize(
       study.definition(), api::scenario_named(study.definition(), options.scenario),
-      {options.starts, thread_count(options.threads), jit::find_target(options.cpu)});
+      {options.starts, thread_count(options.threads), jit::find_target(options.cpu), options.stop});
 }
 
 }  // namespace episweep

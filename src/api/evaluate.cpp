@@ -1,9 +1,13 @@
 #include "episweep/evaluate.hpp"
 
 #include <fmt/format.h>
+
+#include <mutex>
+#include <numeric>
+
 #include "api/names.hpp"
 #include "episweep/error.hpp"
-#include "study/stored_arrays.hpp"
+#include "episweep/variables.hpp"
 #include "support/format.hpp"
 #include "support/machine.hpp"
 #include "sweep/runner.hpp"
@@ -24,8 +28,10 @@ study::Request evaluation_request(const Study& study, const EvaluateOptions& opt
     }
     return found;
   };
-  if (!options.parameters.empty())
-    request.inputs = places(options.parameters, study.parameters(), "parameter");
+  std::vector<std::string> parameters;
+  for (const std::string& name : options.parameters)
+    parameters.push_back(definition.model.parameters[api::place_of_parameter(definition, name)].name);
+  if (!parameters.empty()) request.inputs = places(parameters, study.parameters(), "parameter");
   if (!options.scenarios.empty())
     request.scenarios = places(options.scenarios, study.scenarios(), "scenario");
   request.differentiated = places(options.gradients, study.outputs(), "output");
@@ -60,26 +66,42 @@ solve::Table checked_table(const Matrix& matrix, const std::vector<std::string>&
   return solve::RowTable::Map(matrix.values.data(), matrix.rows, matrix.columns);
 }
 
-/// Stacks `table_of(scenario)` for each scenario. The tables' columns are the axis `last`.
-Array stacked(const sweep::ScenarioResults& results, const std::string& last,
-              const auto& table_of) {
-  Array array{.axes = {"scenario", "sample", last}};
-  for (std::size_t s = 0; s < results.size(); ++s) {
-    const auto& table = table_of(s);
-    array.shape = {std::ssize(results), table.rows(), table.cols()};
-    array.values.resize(results.size() * table.size());
-    solve::RowTable::Map(array.values.data() + s * table.size(), table.rows(), table.cols()) =
-        table;
-  }
-  return array;
+/// With no samples yet.
+Array empty_array(std::size_t scenarios, const std::string& last_axis, std::size_t size) {
+  return {.axes = {"scenario", "sample", last_axis},
+          .shape = {static_cast<std::int64_t>(scenarios), 0, static_cast<std::int64_t>(size)}};
 }
 
-/// Splits a trajectory's last axis into time and its dimensions.
-void add_strata(Array& array, const study::Study& study, const std::string& name) {
-  const model::Shape shape = trajectory_of(study, study.scenarios.front(), name).shape;
-  array.shape.back() = std::ssize(study.saved_times);
-  for (const int dimension : shape) array.shape.push_back(study.model.dimensions[dimension].size());
-  std::ranges::copy(study::axis_names(study.model, shape), std::back_inserter(array.axes));
+/// The numbers that an array has for each run.
+std::int64_t run_size(const Array& array) {
+  return std::reduce(array.shape.begin() + 2, array.shape.end(), std::int64_t{1}, std::multiplies());
+}
+
+void make_room(Evaluation& evaluation, std::int64_t samples) {
+  std::vector<Array*> arrays = {&evaluation.outputs};
+  for (Array& array : evaluation.trajectories) arrays.push_back(&array);
+  for (Array& array : evaluation.gradients) arrays.push_back(&array);
+  const std::int64_t runs = samples * std::ssize(evaluation.scenarios);
+
+  double bytes = 0;
+  for (const Array* array : arrays) bytes += 1.0 * sizeof(double) * runs * run_size(*array);
+  constexpr double always_available = 1 << 26;  // Asking the system would slow down small calls.
+  if (bytes > always_available && bytes > available_memory()) {
+    throw Error(fmt::format(
+        "the results would take {} of memory, and {} is free; evaluate fewer samples at a time, or "
+        "run the study into a file",
+        format_bytes(bytes), format_bytes(available_memory())));
+  }
+  evaluation.statuses.resize(runs);
+  for (Array* array : arrays) {
+    array->shape[1] = samples;
+    array->values.resize(runs * run_size(*array));
+  }
+}
+
+void place_runs(const auto& table, std::int64_t first_run, Array& array) {
+  solve::RowTable::Map(array.values.data() + first_run * table.cols(), table.rows(), table.cols()) =
+      table;
 }
 
 }  // namespace
@@ -97,6 +119,32 @@ struct Evaluator::Compiled {
       labels.parameters.push_back(definition.model.parameters[p].name);
     labels.output_names = study.outputs();
     if (!options.trajectories.empty()) labels.time = definition.saved_times;
+
+    const std::size_t scenarios = labels.scenarios.size();
+    labels.outputs = empty_array(scenarios, "output", labels.output_names.size());
+    labels.gradients.assign(options.gradients.size(),
+                            empty_array(scenarios, "parameter", labels.parameters.size()));
+    for (const std::string& name : options.trajectories) {
+      Array& array =
+          labels.trajectories.emplace_back(empty_array(scenarios, "time", labels.time.size()));
+      for (const Variable::Axis& axis : trajectory_variable(study, name).axes) {
+        array.axes.push_back(axis.name);
+        array.shape.push_back(std::ssize(axis.labels));
+      }
+    }
+  }
+
+  void place(const sweep::ScenarioResults& results, Range rows, Evaluation& whole) const {
+    for (int s = 0; s < std::ssize(results); ++s) {
+      const solve::RunResults& part = results[s];
+      const std::int64_t first = s * whole.outputs.shape[1] + rows.first;
+      std::ranges::transform(part.outcomes, whole.statuses.begin() + first, &solve::Outcome::status);
+      place_runs(part.outputs, first, whole.outputs);
+      for (std::size_t i = 0; i < whole.trajectories.size(); ++i)
+        place_runs(part.trajectories[i], first, whole.trajectories[i]);
+      for (std::size_t i = 0; i < whole.gradients.size(); ++i)
+        place_runs(gradient_in(s, part.gradients[i]), first, whole.gradients[i]);
+    }
   }
 
   /// By the matrix's columns. A value that the scenario replaces has no effect.
@@ -114,34 +162,28 @@ struct Evaluator::Compiled {
   Study study;  ///< Keeps the runner's study alive.
   sweep::Runner runner;
   Workers workers;
-  Evaluation labels;
+  Evaluation labels;  ///< Of no samples.
 };
 
 Evaluator::Evaluator(const Study& study, const EvaluateOptions& options)
     : compiled_(std::make_shared<const Compiled>(study, options)) {}
 
-Evaluation Evaluator::operator()(const Matrix& values) const {
-  const sweep::Runner& runner = compiled_->runner;
+Evaluation Evaluator::operator()(const Matrix& values, const CallOptions& options) const {
   Evaluation evaluation = compiled_->labels;
-  const sweep::ScenarioResults results =
-      runner.run_in_parallel(checked_table(values, evaluation.parameters), compiled_->workers);
+  const solve::Table inputs = checked_table(values, evaluation.parameters);
+  make_room(evaluation, inputs.rows());
 
-  for (const solve::RunResults& scenario : results) {
-    for (const solve::Outcome& outcome : scenario.outcomes)
-      evaluation.statuses.push_back(outcome.status());
-  }
-  evaluation.outputs =
-      stacked(results, "output", [&](std::size_t s) -> auto& { return results[s].outputs; });
-  for (std::size_t i = 0; i < runner.request().trajectories.size(); ++i) {
-    Array& array = evaluation.trajectories.emplace_back(stacked(
-        results, "time", [&](std::size_t s) -> auto& { return results[s].trajectories[i]; }));
-    add_strata(array, runner.study(), runner.request().trajectories[i]);
-  }
-  for (std::size_t i = 0; i < runner.request().differentiated.size(); ++i) {
-    evaluation.gradients.push_back(stacked(results, "parameter", [&](std::size_t s) {
-      return compiled_->gradient_in(s, results[s].gradients[i]);
-    }));
-  }
+  Workers workers = compiled_->workers;
+  if (options.stop) workers.stop = options.stop;
+  Progress progress{.total = std::ssize(evaluation.statuses)};
+  std::mutex mutex;
+  compiled_->runner.run_in_parts(inputs, workers, [&](Range rows, const sweep::ScenarioResults& results) {
+    compiled_->place(results, rows, evaluation);
+    if (!options.on_progress) return;
+    const std::scoped_lock lock(mutex);
+    progress.done += rows.count * std::ssize(results);
+    options.on_progress(progress);
+  });
   return evaluation;
 }
 

@@ -75,7 +75,7 @@ Simulation simulate(const Study& loaded, const SimulateOptions& options) {
   const solve::Table inputs = chosen_inputs(study, options.sample);
   const jit::Target target = jit::find_target(options.cpu);
   const sweep::Runner runner(study, simulation_request(study, place), target, 1);
-  const solve::RunResults results = runner.run(inputs)[0];
+  const solve::RunResults results = runner.run(inputs, options.stop)[0];
   const solve::Outcome& outcome = results.outcomes[0];
 
   const std::vector<double>& times = study.saved_times;

@@ -20,14 +20,14 @@ std::string stability_word(const Equilibrium& point) {
 }
 
 std::string direction_word(BifurcationDirection direction) {
-  return std::array{"forward", "backward", "undetermined"}[static_cast<int>(direction)];
+  return std::string(name_of(direction));
 }
 
 std::string event_word(const Equilibrium& point) {
   if (point.threshold)
     return point.threshold == BifurcationDirection::undetermined ? "threshold"
                                                                  : direction_word(*point.threshold);
-  return std::array{"", "fold", "hopf", "branch_point"}[static_cast<int>(point.event)];
+  return point.event == Bifurcation::none ? "" : std::string(name_of(point.event));
 }
 
 Json word_or_null(const std::string& word) { return word.empty() ? Json() : Json(word); }

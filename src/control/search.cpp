@@ -150,7 +150,7 @@ struct Search {
   Search(const study::Study& study, const study::Scenario& scenario,
          const std::vector<study::Control>& controls, const Table& samples,
          const SearchSettings& settings)
-      : workers{settings.threads},
+      : workers{settings.threads, settings.stop},
         problem(formulate(study, scenario, controls)),
         evaluator(study, problem, settings.target, workers),
         averaged(problem, evaluator, samples,

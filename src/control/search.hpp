@@ -1,6 +1,8 @@
 // The search for the best strategy.
 #pragma once
 
+#include <atomic>
+
 #include "episweep/types/optimization.hpp"
 #include "jit/target.hpp"
 #include "study/study.hpp"
@@ -14,6 +16,7 @@ struct SearchSettings {
   int starts = 8;
   int threads = 1;  ///< The result does not depend on it.
   jit::Target target;
+  const std::atomic<bool>* stop = nullptr;
 };
 
 struct SearchResult {

@@ -91,21 +91,31 @@ solve::RunResults Runner::allocate_results(std::int64_t rows) const {
 
 ScenarioResults Runner::run_in_parallel(const solve::Table& inputs, const Workers& workers,
                                         double tightness) const {
+  ScenarioResults whole;
+  while (whole.size() < engine_of_.size()) whole.push_back(allocate_results(inputs.rows()));
+  const auto take = [&](Range rows, const ScenarioResults& results) {
+    for (std::size_t i = 0; i < results.size(); ++i) place_rows(results[i], rows, whole[i]);
+  };
+  run_in_parts(inputs, workers, take, tightness);
+  return whole;
+}
+
+void Runner::run_in_parts(const solve::Table& inputs, const Workers& workers,
+                          const std::function<void(Range, const ScenarioResults&)>& take,
+                          double tightness) const {
   constexpr std::int64_t widest_vector = 8;
   constexpr std::int64_t parts_per_thread = 2;  // Evens out runs of unequal length.
   const std::int64_t vectors = inputs.rows() / (parts_per_thread * workers.threads * widest_vector);
   const std::int64_t size =
       std::min(std::max<std::int64_t>(vectors, 1) * widest_vector, preferred_samples());
-
-  ScenarioResults whole;
-  while (whole.size() < engine_of_.size()) whole.push_back(allocate_results(inputs.rows()));
-  workers.for_each((inputs.rows() + size - 1) / size, [&](std::int64_t part) {
+  const std::int64_t parts = (inputs.rows() + size - 1) / size;
+  // On a large machine, waking the threads that get no part would be most of a small call's time.
+  const Workers busy{static_cast<int>(std::min<std::int64_t>(workers.threads, parts)),
+                     workers.stop};
+  busy.for_each(parts, [&](std::int64_t part) {
     const Range rows{part * size, std::min(size, inputs.rows() - part * size)};
-    const ScenarioResults results =
-        run(inputs.middleRows(rows.first, rows.count), workers.stop, tightness);
-    for (std::size_t i = 0; i < results.size(); ++i) place_rows(results[i], rows, whole[i]);
+    take(rows, run(inputs.middleRows(rows.first, rows.count), workers.stop, tightness));
   });
-  return whole;
 }
 
 std::int64_t Runner::preferred_samples() const {

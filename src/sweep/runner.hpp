@@ -37,6 +37,11 @@ class Runner {
   ScenarioResults run_in_parallel(const solve::Table& inputs, const Workers& workers,
                                   double tightness = 1) const;
 
+  /// The same, but each part's results go to `take`, on the thread that made them.
+  void run_in_parts(const solve::Table& inputs, const Workers& workers,
+                    const std::function<void(Range, const ScenarioResults&)>& take,
+                    double tightness = 1) const;
+
   /// Some rows of a design, on the calling thread.
   Block run_block(const sample::Sampler& sampler, Range samples,
                   const std::atomic<bool>* stop = nullptr) const;

@@ -13,7 +13,7 @@ if [[ ! -f $script ]]; then
   echo "there is no $script; these are there:" tests/bench/bench_*.py >&2
   exit 2
 fi
-jobs/setup.sh build bench
+jobs/setup.sh build wheel bench
 if [[ -z ${EPISWEEP_BUILD:-} ]]; then
   jobs/build.sh -DEPISWEEP_BENCH=ON ${EPISWEEP_SUNDIALS:+"-DEPISWEEP_SUNDIALS=$EPISWEEP_SUNDIALS"} >&2
 fi

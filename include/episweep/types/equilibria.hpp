@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <complex>
 #include <optional>
@@ -13,7 +14,15 @@ namespace episweep {
 /// How the endemic branch leaves the disease-free one at R0 = 1: toward R0 > 1, or toward R0 < 1.
 enum class BifurcationDirection { forward, backward, undetermined };
 
+constexpr std::string_view name_of(BifurcationDirection direction) {
+  return std::array{"forward", "backward", "undetermined"}.at(static_cast<std::size_t>(direction));
+}
+
 enum class Bifurcation { none, fold, hopf, branch_point };
+
+constexpr std::string_view name_of(Bifurcation event) {
+  return std::array{"none", "fold", "hopf", "branch_point"}.at(static_cast<std::size_t>(event));
+}
 
 struct Equilibrium {
   double parameter = NAN;      ///< On a branch, the value of the parameter that is varied.

@@ -1,0 +1,1 @@
+"""What a `Study` computes in this process, through the extension module `episweep._engine`."""

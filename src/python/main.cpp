@@ -1,0 +1,3 @@
+#include "python/module.hpp"
+
+NB_MODULE(_engine, module) { episweep::python::define_module(module); }
