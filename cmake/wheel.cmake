@@ -8,6 +8,9 @@ list(TRANSFORM library_objects REPLACE ".+" "$<TARGET_OBJECTS:\\0>")
 
 # LLVM's archives give only the parts that are called, and exports.map hides them from any other
 # LLVM in the process. They come first, so the linker finds no use for the whole shared LLVM.
+if(LLVM_ENABLE_ZSTD AND NOT zstd_FOUND)
+  message(FATAL_ERROR "LLVM's archives need zstd (Debian: libzstd-dev); jobs/setup.sh installs it.")
+endif()
 llvm_map_components_to_libnames(llvm_parts orcjit native)
 add_library(wheel_library SHARED ${library_objects})
 target_link_libraries(wheel_library PRIVATE ${llvm_parts} episweep_api)
@@ -44,4 +47,5 @@ install(TARGETS wheel_library DESTINATION episweep/lib ${for_wheel})
 install(TARGETS wheel_program DESTINATION episweep/bin ${for_wheel})
 install(TARGETS wheel_module DESTINATION episweep ${for_wheel})
 install(DIRECTORY include DESTINATION episweep ${for_wheel})
-install(DIRECTORY configs/studies analysis/R analysis/matlab DESTINATION episweep/share ${for_wheel})
+install(DIRECTORY configs/studies analysis/R analysis/matlab DESTINATION episweep/share/episweep
+        ${for_wheel})

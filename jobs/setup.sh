@@ -12,9 +12,9 @@ venv=$root/build/venv
 declare -A debian=(
   [build]="g++ cmake ninja-build llvm-19-dev libsleef-dev libhdf5-dev libeigen3-dev libfmt-dev
     libtomlplusplus-dev libboost-dev libboost-program-options-dev librandom123-dev
-    libnlopt-cxx-dev libnlopt-dev nlohmann-json3-dev"
+    libnlopt-cxx-dev libnlopt-dev nlohmann-json3-dev libzstd-dev"
   [python]="python3 python3-venv"
-  [wheel]="python3 python3-venv python3-dev libzstd-dev"
+  [wheel]="python3 python3-venv python3-dev"
   [test]="python3 python3-venv git file dpkg-dev libgtest-dev libgmock-dev librapidcheck-dev
     libsundials-dev"
   [lint]="python3 python3-venv git clang-format-19 clang-tidy-19 libomp-19-dev shellcheck"

@@ -28,5 +28,5 @@ def main() -> None:
     """Replaces this process by the wheel's program, which then gets all its signals."""
     # Python ignores this signal, and the program would inherit that.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    program = PACKAGE / "bin" / "episweep"
+    program = str(PACKAGE / "bin" / "episweep")
     os.execv(program, [program, *sys.argv[1:]])

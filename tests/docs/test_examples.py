@@ -4,6 +4,7 @@ toml title="NAME"   is written to that file.
 console             has commands after `$ `, each followed by lines that it must print, in order.
                     Spacing is ignored, `...` stands for anything, and a last digit may be off.
 python              is run, with what the page's earlier blocks have defined.
+text                right after a python block, has lines that the block must print.
 Any other block, such as one of sh that builds or installs, is not run.
 """
 
@@ -37,10 +38,14 @@ def run_session(text):
             ["bash", "-c", f"exec 2>&1; {command}"], capture_output=True, text=True
         )
         assert done.returncode == 0, f"{command}\n{done.stdout}"
-        printed = iter(done.stdout.splitlines())
-        for line in shown:
-            if line.strip() not in ("", "..."):
-                assert any(matches(line, p) for p in printed), f"{command}\n{line}\n{done.stdout}"
+        assert_shows(shown, done.stdout, command)
+
+
+def assert_shows(shown, output, source):
+    printed = iter(output.splitlines())
+    for line in shown:
+        if line.strip() not in ("", "..."):
+            assert any(matches(line, p) for p in printed), f"{source}\n{line}\n{output}"
 
 
 @pytest.mark.parametrize(
@@ -50,10 +55,11 @@ def run_session(text):
         "docs/tutorial.md",
         "docs/tutorial-ages.md",
         "docs/strata.md",
+        "docs/python.md",
         "docs/analysis.md",
     ],
 )
-def test_examples_do_what_they_show(page, tmp_path, monkeypatch):
+def test_examples_do_what_they_show(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     folders = [BINARY.parent, Path(sys.executable).parent, os.environ["PATH"]]
     monkeypatch.setenv("PATH", os.pathsep.join(map(str, folders)))
@@ -64,13 +70,16 @@ def test_examples_do_what_they_show(page, tmp_path, monkeypatch):
 
     blocks, names = BLOCK.findall((ROOT / page).read_text()), {}
     assert any(language in ("console", "python") for language, _, _ in blocks)
-    for language, title, text in blocks:
+    for (language, title, text), following in zip(blocks, [*blocks[1:], None], strict=True):
         if title:
             Path(title).write_text(text)
         elif language == "console":
             run_session(text)
         elif language == "python":
             exec(compile(text, page, "exec"), names)
+            printed = capsys.readouterr().out
+            if following and following[:2] == ("text", ""):
+                assert_shows(following[2].splitlines(), printed, text)
 
 
 def test_only_a_last_digit_may_differ():
