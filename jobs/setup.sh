@@ -4,8 +4,8 @@
 #   jobs/setup.sh [GROUP...]
 #   jobs/setup.sh --list GROUP    only prints the group's Debian packages
 #
-# Groups: build (the default), python, test, lint, thorough (for tests/thorough.sh), outside (the
-# programs that some tests drive), bench and aarch64 (for tests/portability/aarch64.sh).
+# Groups: build (the default), python, wheel, test, lint, thorough (for tests/thorough.sh), outside
+# (the programs that some tests drive), bench and aarch64 (for tests/portability/aarch64.sh).
 # Python packages go into build/venv.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -14,8 +14,9 @@ venv=$root/build/venv
 declare -A debian=(
   [build]="g++ cmake ninja-build llvm-19-dev libsleef-dev libhdf5-dev libeigen3-dev libfmt-dev
     libtomlplusplus-dev libboost-dev libboost-program-options-dev librandom123-dev
-    libnlopt-cxx-dev libnlopt-dev libutf8proc-dev nlohmann-json3-dev libsbml5-dev"
+    libnlopt-cxx-dev libnlopt-dev libutf8proc-dev nlohmann-json3-dev libsbml5-dev libzstd-dev"
   [python]="python3 python3-venv"
+  [wheel]="python3 python3-venv python3-dev"
   [test]="python3 python3-venv git file dpkg-dev libgtest-dev libgmock-dev librapidcheck-dev
     libsundials-dev"
   [lint]="python3 python3-venv git clang-format-19 clang-tidy-19 libomp-19-dev shellcheck"
