@@ -30,7 +30,8 @@ study::Request evaluation_request(const Study& study, const EvaluateOptions& opt
   };
   std::vector<std::string> parameters;
   for (const std::string& name : options.parameters)
-    parameters.push_back(definition.model.parameters[api::place_of_parameter(definition, name)].name);
+    parameters.push_back(
+        definition.model.parameters[api::place_of_parameter(definition, name)].name);
   if (!parameters.empty()) request.inputs = places(parameters, study.parameters(), "parameter");
   if (!options.scenarios.empty())
     request.scenarios = places(options.scenarios, study.scenarios(), "scenario");
@@ -74,7 +75,8 @@ Array empty_array(std::size_t scenarios, const std::string& last_axis, std::size
 
 /// The numbers that an array has for each run.
 std::int64_t run_size(const Array& array) {
-  return std::reduce(array.shape.begin() + 2, array.shape.end(), std::int64_t{1}, std::multiplies());
+  return std::reduce(array.shape.begin() + 2, array.shape.end(), std::int64_t{1},
+                     std::multiplies());
 }
 
 void make_room(Evaluation& evaluation, std::int64_t samples) {
@@ -138,7 +140,8 @@ struct Evaluator::Compiled {
     for (int s = 0; s < std::ssize(results); ++s) {
       const solve::RunResults& part = results[s];
       const std::int64_t first = s * whole.outputs.shape[1] + rows.first;
-      std::ranges::transform(part.outcomes, whole.statuses.begin() + first, &solve::Outcome::status);
+      std::ranges::transform(part.outcomes, whole.statuses.begin() + first,
+                             &solve::Outcome::status);
       place_runs(part.outputs, first, whole.outputs);
       for (std::size_t i = 0; i < whole.trajectories.size(); ++i)
         place_runs(part.trajectories[i], first, whole.trajectories[i]);
@@ -177,13 +180,14 @@ Evaluation Evaluator::operator()(const Matrix& values, const CallOptions& option
   if (options.stop) workers.stop = options.stop;
   Progress progress{.total = std::ssize(evaluation.statuses)};
   std::mutex mutex;
-  compiled_->runner.run_in_parts(inputs, workers, [&](Range rows, const sweep::ScenarioResults& results) {
-    compiled_->place(results, rows, evaluation);
-    if (!options.on_progress) return;
-    const std::scoped_lock lock(mutex);
-    progress.done += rows.count * std::ssize(results);
-    options.on_progress(progress);
-  });
+  compiled_->runner.run_in_parts(inputs, workers,
+                                 [&](Range rows, const sweep::ScenarioResults& results) {
+                                   compiled_->place(results, rows, evaluation);
+                                   if (!options.on_progress) return;
+                                   const std::scoped_lock lock(mutex);
+                                   progress.done += rows.count * std::ssize(results);
+                                   options.on_progress(progress);
+                                 });
   return evaluation;
 }
 

@@ -26,14 +26,16 @@ study::Request simulation_request(const study::Study& study, int scenario) {
 }
 
 /// A row of the design, or else the inputs' stated values.
-solve::Table chosen_inputs(const study::Study& study, std::optional<std::int64_t> sample, const jit::Target& target) {
+solve::Table chosen_inputs(const study::Study& study, std::optional<std::int64_t> sample,
+                           const jit::Target& target) {
   if (!sample) return solve::stated_parameters(study.model)(Eigen::all, study.input_parameters);
   const std::int64_t rows = sample::row_count(study.design);
   if (*sample < 0 || *sample >= rows) {
     throw InputError(
         fmt::format("there is no sample {}: they count from 0 to {}", *sample, rows - 1));
   }
-  return calibrate::draws_of(study, *sample + 1, target, {available_threads()}).sampler.rows(*sample, 1);
+  return calibrate::draws_of(study, *sample + 1, target, {available_threads()})
+      .sampler.rows(*sample, 1);
 }
 
 std::vector<NamedValue> named_values(const auto& things, const solve::Table& row) {

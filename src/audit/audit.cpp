@@ -61,7 +61,8 @@ Finding check_fixed_step(const study::Study& study, const jit::Target& target) {
   study::Request request = request_for_outputs(study);
   for (const model::State& state : study.model.states) request.trajectories.push_back(state.name);
 
-  const solve::Table inputs = sweep::trial_inputs(study, sample::before_data(study.design), {0, sample::row_count(study.design)});
+  const solve::Table inputs = sweep::trial_inputs(study, sample::before_data(study.design),
+                                                  {0, sample::row_count(study.design)});
   const sweep::StepTrial trial(study, request, target, inputs);
   const auto complaint = [&] { return trial.warning_for({study, request, target, inputs.rows()}); };
   double& dt = *request.solver.dt;

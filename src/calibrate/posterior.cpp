@@ -68,8 +68,8 @@ void PosteriorSampler::advance(const Workers& workers) {
     return with_failures_as_nan((*parts.likelihood)(parts.transform(scores), workers.stop));
   };
   const auto start = std::chrono::steady_clock::now();
-  smc::advance({{parts.atlas, log_likelihood}, design.seed, parts.count},
-               parts.state, parts.tasks_per_thread * workers.threads, workers);
+  smc::advance({{parts.atlas, log_likelihood}, design.seed, parts.count}, parts.state,
+               parts.tasks_per_thread * workers.threads, workers);
   if (parts.state.phase == smc::Phase::barren) refuse_barren_prior(parts.study, parts.state);
 
   // A call should be long enough to keep the threads busy, and short enough to lose little.

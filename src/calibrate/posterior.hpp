@@ -46,7 +46,8 @@ class PosteriorSampler {
   std::unique_ptr<Parts> parts_;
 };
 
-/// About how many runs an easy posterior takes. A thin, curved one may take a hundred times as many.
+/// About how many runs an easy posterior takes. A thin, curved one may take a hundred times as
+/// many.
 std::int64_t typical_runs(const sample::Design& design, std::int64_t count);
 
 /// The first `count` rows of any design. A posterior's are drawn now, into memory.

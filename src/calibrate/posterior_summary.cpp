@@ -98,10 +98,11 @@ Draws summarise_draws(const sample::Design& design, const sample::ScoreTransform
 
   const std::optional<std::string> doubt = why_not_converged(state, reviews);
   const auto [log_evidence, error] = evidence_of(state);
-  Draws draws{sample::Sampler([table](std::int64_t first, std::int64_t rows) -> Eigen::MatrixXd {
-                return table->middleRows(first, rows);
-              }),
-              Posterior{log_evidence, error, !doubt, smc::population_count, state.runs, state.failed}};
+  Draws draws{
+      sample::Sampler([table](std::int64_t first, std::int64_t rows) -> Eigen::MatrixXd {
+        return table->middleRows(first, rows);
+      }),
+      Posterior{log_evidence, error, !doubt, smc::population_count, state.runs, state.failed}};
   for (const InputReview& review : reviews) draws.posterior->inputs.push_back(review.statistics);
   if (doubt) {
     draws.warnings.push_back(fmt::format(

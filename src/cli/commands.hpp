@@ -27,7 +27,7 @@ inline std::vector<Command> all_commands() {
       run_command(),     simulate_command(),   r0_command(),      check_command(),
       compare_command(), equilibria_command(), fit_command(),     optimize_command(),
       submit_command(),  merge_command(),      summary_command(), analyze_command(),
-      export_command(), convert_command(), models_command(),
+      export_command(),  convert_command(),    models_command(),
   };
 }
 

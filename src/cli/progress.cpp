@@ -60,7 +60,8 @@ void ProgressMeter::update_sampling(const Progress& progress) {
   const std::string state =
       progress.exponent < 1
           ? fmt::format("the likelihood's exponent is {:.2g} of 1", progress.exponent)
-          : fmt::format("{} of {}", format_count(progress.done), format_count(progress.total, "draw"));
+          : fmt::format("{} of {}", format_count(progress.done),
+                        format_count(progress.total, "draw"));
   show("", fmt::format("Sampling: {}, after {}", state, format_count(progress.evaluations, "run")));
 }
 

@@ -109,8 +109,11 @@ Json posterior_json(const Posterior& posterior) {
                            {"evaluations", posterior.evaluations},
                            {"failed", posterior.failed}};
   for (const auto& [name, mean, sd, quantiles, ess, rhat] : posterior.inputs) {
-    json["inputs"][name] = Json::Object{
-        {"mean", mean}, {"sd", sd}, {"quantiles", spread_json(quantiles)}, {"ess", ess}, {"rhat", rhat}};
+    json["inputs"][name] = Json::Object{{"mean", mean},
+                                        {"sd", sd},
+                                        {"quantiles", spread_json(quantiles)},
+                                        {"ess", ess},
+                                        {"rhat", rhat}};
   }
   return json;
 }

@@ -50,7 +50,8 @@ std::string posterior_text(const Posterior& posterior) {
                     format_count(std::llround(ess)), fmt::format("{:.3f}", rhat)});
   }
   const std::string failures =
-      posterior.failed > 0 ? fmt::format(", of which {} failed", format_count(posterior.failed)) : "";
+      posterior.failed > 0 ? fmt::format(", of which {} failed", format_count(posterior.failed))
+                           : "";
   return "\n" + format_table(rows) +
          wrap(fmt::format("The posterior has {}converged, after {}{}. Its log evidence is {:.3f}, "
                           "with a standard error of {}.",

@@ -27,7 +27,8 @@ void stop_on_signals() {
   for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) ::sigaction(signal, &action, nullptr);
 }
 
-void explain_stop(const std::string& command, const Arguments& arguments, const Report& report, const ProgressMeter& meter) {
+void explain_stop(const std::string& command, const Arguments& arguments, const Report& report,
+                  const ProgressMeter& meter) {
   std::vector<std::string> words = {"episweep", command};
   if (!arguments.has("resume")) words.emplace_back("--resume");
   words.insert(words.end(), arguments.words.begin(), arguments.words.end());
@@ -35,7 +36,8 @@ void explain_stop(const std::string& command, const Arguments& arguments, const 
       meter.is_sampling() ? "The sampler's work is saved beside"
                           : fmt::format("{} of {} are saved in", format_count(report.finished),
                                         format_count(report.runs, "run"));
-  fmt::print(stderr, "Stopped. {} '{}'. To go on:\n  {}\n", saved, report.path.string(), shell_line(words));
+  fmt::print(stderr, "Stopped. {} '{}'. To go on:\n  {}\n", saved, report.path.string(),
+             shell_line(words));
 }
 
 void explain_failure(const Arguments& arguments, const Report& report) {

@@ -74,8 +74,7 @@ Assessment assessment_of(const study::Objective& objective, const study::Scenari
 }  // namespace
 
 std::vector<Assessment> assess(const study::Study& study, const std::vector<int>& scenarios,
-                               const solve::Table& inputs, const jit::Target& target,
-                               int threads) {
+                               const solve::Table& inputs, const jit::Target& target, int threads) {
   study::Request request = request_for_outputs(study);
   request.scenarios = scenarios;
   request.with_outputs = [&](const study::Scenario& scenario) {

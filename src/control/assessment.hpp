@@ -10,7 +10,6 @@ namespace episweep::control {
 
 /// One for each of `scenarios`, over the rows of a table of the study's inputs.
 std::vector<Assessment> assess(const study::Study& study, const std::vector<int>& scenarios,
-                               const solve::Table& inputs, const jit::Target& target,
-                               int threads);
+                               const solve::Table& inputs, const jit::Target& target, int threads);
 
 }  // namespace episweep::control

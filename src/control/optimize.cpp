@@ -27,7 +27,8 @@ std::vector<OptimalControl> optimal_controls(const study::Study& study,
 
 /// The figures come from ordinary runs of the same study text that the result holds.
 void add_assessments(Optimization& result, const study::Study& original,
-                     const study::Scenario& scenario, const Samples& samples, const SearchSettings& settings) {
+                     const study::Scenario& scenario, const Samples& samples,
+                     const SearchSettings& settings) {
   const study::Study both = study::load_text(result.study_text);
   const auto assess_in = [&](const study::Study& study, const std::vector<int>& scenarios,
                              const solve::Table& inputs) {

@@ -9,7 +9,8 @@ Samples samples_of(const study::Study& study, const jit::Target& target, int thr
   const sample::Design& design = study.design;
   const std::int64_t count = sample::row_count(design);
   constexpr double most_cells = 2e8;  // The table of parameters then takes 1.6 GB.
-  if (static_cast<double>(count) * static_cast<double>(study.model.parameters.size()) > most_cells) {
+  if (static_cast<double>(count) * static_cast<double>(study.model.parameters.size()) >
+      most_cells) {
     throw InputError(
         "the samples of a search are held in memory, and these are too many: lower design.samples");
   }

@@ -292,7 +292,9 @@ class Parser {
       throw ParseError(name.span, fmt::format("unknown function '{}'", name.text),
                        did_you_mean(name.text, function_names()));
     }
-    const std::size_t wanted = known != functions.end() ? arity(known->op) : name.text == "mod" ? 2 : 1;
+    const std::size_t wanted = known != functions.end() ? arity(known->op)
+                               : name.text == "mod"     ? 2
+                                                        : 1;
     if (arguments.size() > wanted && decimal_comma) reject_decimal_comma(*decimal_comma);
     const bool takes_more = name.text == "min" || name.text == "max";
     if (takes_more ? arguments.size() < wanted : arguments.size() != wanted) {

@@ -42,7 +42,8 @@ std::vector<int> evaluation_order(const Vector& names, const Vector& formulas) {
 Substitution resolve(const Vector& names, const Vector& formulas) {
   Substitution resolved;
   for (const int i : evaluation_order(names, formulas)) {
-    const Expr formula = formulas[i].is_constant() ? formulas[i] : substitute(formulas[i], resolved);
+    const Expr formula =
+        formulas[i].is_constant() ? formulas[i] : substitute(formulas[i], resolved);
     resolved[names[i]] = formula;
   }
   return resolved;

@@ -5,8 +5,8 @@
 
 namespace episweep::expr {
 
-/// The indices of `formulas`, each after those whose `names` it holds. A formula that is in a cycle,
-/// or depends on one, is left out.
+/// The indices of `formulas`, each after those whose `names` it holds. A formula that is in a
+/// cycle, or depends on one, is left out.
 std::vector<int> evaluation_order(const Vector& names, const Vector& formulas);
 
 /// From each name to its formula with the others written out, for all that `evaluation_order` has.

@@ -61,7 +61,12 @@ const void* vector_function(expr::Op op, const Target& target) {
   const std::array table{std::pair{Op::exp, sleef_exp},     std::pair{Op::log, sleef_log},
                          std::pair{Op::log10, sleef_log10}, std::pair{Op::sin, sleef_sin},
                          std::pair{Op::cos, sleef_cos},     std::pair{Op::tan, sleef_tan},
-                         std::pair{Op::tanh, sleef_tanh},   std::pair{Op::asin, sleef_asin}, std::pair{Op::acos, sleef_acos}, std::pair{Op::atan, sleef_atan}, std::pair{Op::sinh, sleef_sinh}, std::pair{Op::cosh, sleef_cosh}, std::pair{Op::asinh, sleef_asinh}, std::pair{Op::acosh, sleef_acosh}, std::pair{Op::atanh, sleef_atanh}, std::pair{Op::factorial, sleef_tgamma}, std::pair{Op::pow, sleef_pow}};
+                         std::pair{Op::tanh, sleef_tanh},   std::pair{Op::asin, sleef_asin},
+                         std::pair{Op::acos, sleef_acos},   std::pair{Op::atan, sleef_atan},
+                         std::pair{Op::sinh, sleef_sinh},   std::pair{Op::cosh, sleef_cosh},
+                         std::pair{Op::asinh, sleef_asinh}, std::pair{Op::acosh, sleef_acosh},
+                         std::pair{Op::atanh, sleef_atanh}, std::pair{Op::factorial, sleef_tgamma},
+                         std::pair{Op::pow, sleef_pow}};
   for (const auto& [listed, variants] : table) {
     if (listed == op) return reinterpret_cast<const void*>(variants[variant]);
   }

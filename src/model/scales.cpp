@@ -21,7 +21,8 @@ double smallest_size(const std::vector<double>& values, double otherwise) {
 }
 
 /// How far an empty `state` fills while the others stay as they are: until its own losses balance
-/// its gains, or the time is up. Its sources may run out sooner, so it is held to the least of them.
+/// its gains, or the time is up. Its sources may run out sooner, so it is held to the least of
+/// them.
 double filled_size(Expr state, Expr rate, const expr::Set& states, expr::Values& point,
                    double duration) {
   const double gain = evaluate(rate, point);

@@ -123,7 +123,7 @@ std::vector<OutputSummary> spreads_of(const store::File& file, const std::string
     summary.above_one = stats::proportion(above_one, summary.count, effective_share(file));
   const std::string& design = file.layout().header.design;
   if (summary.above_one && design != "lhs" && design != "random" && design != "qmc" &&
- design != "posterior") {
+      design != "posterior") {
     summary.above_one = {summary.above_one->value};  // The rows are not independent draws.
   }
   return summaries;
@@ -177,7 +177,7 @@ Summary summarize(const store::File& file, bool with_local, const Workers& worke
                   .members = layout.elements("inputs"),
                   .warnings = layout.header.warnings,
                   .implied_flows = implied_flows_of(layout.header),
-.posterior = read_posterior(file)};
+                  .posterior = read_posterior(file)};
   const store::Names outputs = layout.members("outputs");
   for (int s = 0; const std::string& name : layout.names("scenario")) {
     ScenarioSummary scenario{.name = name};

@@ -29,7 +29,8 @@ void translate_error(const std::exception_ptr& failure, void* /*payload*/) {
   }
 }
 
-/// Calls a capability of the API, with the job's flag and callbacks in those options that take them.
+/// Calls a capability of the API, with the job's flag and callbacks in those options that take
+/// them.
 template <class Options, class Capability>
 nb::object call(nb::handle observer, Capability capability, const Study& study, Options options) {
   return to_python(in_background(observer, [=](Job& job) {
@@ -47,12 +48,16 @@ auto converted(auto function) {
 
 void define_study(nb::module_& module) {
   nb::class_<Study>(module, "Study")
-      .def_static("load", [](const Path& path, const Names& overrides) {
-        return in_background(nb::none(), [=](Job&) { return Study::load(path, overrides); });
-      })
-      .def_static("parse", [](const std::string& text, const Names& overrides) {
-        return in_background(nb::none(), [=](Job&) { return Study::parse(text, overrides); });
-      })
+      .def_static("load",
+                  [](const Path& path, const Names& overrides) {
+                    return in_background(nb::none(),
+                                         [=](Job&) { return Study::load(path, overrides); });
+                  })
+      .def_static("parse",
+                  [](const std::string& text, const Names& overrides) {
+                    return in_background(nb::none(),
+                                         [=](Job&) { return Study::parse(text, overrides); });
+                  })
       .def("name", converted(&Study::name))
       .def("text", converted(&Study::text))
       .def("warnings", converted(&Study::warnings))
@@ -85,9 +90,10 @@ nb::list evaluate_values(const Evaluator& evaluator, const Values& values, nb::h
   Matrix matrix{static_cast<std::int64_t>(values.shape(0)),
                 static_cast<std::int64_t>(values.shape(1)),
                 {values.data(), values.data() + values.size()}};
-  Evaluation evaluation = in_background(observer, [evaluator, matrix = std::move(matrix)](Job& job) {
-    return evaluator(matrix, {&job.stop, job.on_progress()});
-  });
+  Evaluation evaluation =
+      in_background(observer, [evaluator, matrix = std::move(matrix)](Job& job) {
+        return evaluator(matrix, {&job.stop, job.on_progress()});
+      });
   nb::list arrays;
   const auto add = [&](Array& array) { arrays.append(to_numpy<double>(std::move(array.values))); };
   arrays.append(to_numpy<std::uint8_t>(std::move(evaluation.statuses)));
@@ -144,9 +150,10 @@ void define_capabilities(nb::module_& module) {
         return call(observer, simulate, study, SimulateOptions{scenario, sample});
       },
       nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
-  module.def("equilibria", [](const Study& study, const std::string& scenario, nb::handle observer) {
-    return call(observer, equilibria, study, EquilibriaOptions{scenario});
-  });
+  module.def("equilibria",
+             [](const Study& study, const std::string& scenario, nb::handle observer) {
+               return call(observer, equilibria, study, EquilibriaOptions{scenario});
+             });
   module.def("bifurcation", [](const Study& study, const std::string& parameter, double from,
                                double to, const std::string& scenario, nb::handle observer) {
     return to_python(in_background(observer, [=](Job&) {

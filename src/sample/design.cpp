@@ -46,10 +46,10 @@ std::optional<KeyDiagnostic> validate_posterior(const Design& design) {
                                                max_posterior_inputs, inputs)};
   }
   if (design.samples <= max_posterior_values / inputs) return std::nullopt;
-  return KeyDiagnostic{
-      "samples", fmt::format("a posterior's draws are held in memory, so with these inputs "
-                             "'samples' can be at most {}",
-                             max_posterior_values / inputs)};
+  return KeyDiagnostic{"samples",
+                       fmt::format("a posterior's draws are held in memory, so with these inputs "
+                                   "'samples' can be at most {}",
+                                   max_posterior_values / inputs)};
 }
 
 std::optional<KeyDiagnostic> validate_settings(const Design& design) {

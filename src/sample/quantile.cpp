@@ -166,9 +166,8 @@ std::function<double(double)> score_function(const Distribution& distribution) {
   return [from_below = fast_quantile_function(distribution),
           from_above = truncated(distribution).from_above](double score) {
     constexpr double start_of_tail = 3;  // Below it, a probability loses three digits at most.
-    return score > start_of_tail && from_above
-               ? from_above(normal_probability(-score))
-               : from_below(normal_probability(score));
+    return score > start_of_tail && from_above ? from_above(normal_probability(-score))
+                                               : from_below(normal_probability(score));
   };
 }
 

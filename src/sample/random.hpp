@@ -9,7 +9,18 @@
 namespace episweep::sample {
 
 /// Each use has numbers of its own.
-enum class Use : std::uint8_t { value, strata, scores, scramble, path, phase, shuffle, move, resample, prediction };
+enum class Use : std::uint8_t {
+  value,
+  strata,
+  scores,
+  scramble,
+  path,
+  phase,
+  shuffle,
+  move,
+  resample,
+  prediction
+};
 
 /// An endless sequence of random words, by Philox (Salmon et al. 2011,
 /// doi:10.1145/2063384.2063405).

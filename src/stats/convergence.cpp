@@ -28,8 +28,8 @@ std::vector<double> normal_scores_of(std::span<const double> values) {
   return scores;
 }
 
-/// A variance's estimate exceeds this multiple of the truth once in 4,000 times (Wilson and Hilferty
-/// 1931, doi:10.1073/pnas.17.12.684). That is rare enough for a study with many inputs.
+/// A variance's estimate exceeds this multiple of the truth once in 4,000 times (Wilson and
+/// Hilferty 1931, doi:10.1073/pnas.17.12.684). That is rare enough for a study with many inputs.
 double largest_chance_excess(double degrees_of_freedom) {
   constexpr double score = 3.5;
   const double variance = 2 / (9 * degrees_of_freedom);
@@ -73,8 +73,8 @@ double effective_sample_size(std::span<const double> draws,
                              const std::vector<Grouping>& groupings) {
   const auto count = static_cast<double>(draws.size());
   const auto size_for = [&](std::span<const double> values) {
-    const double inflation =
-        variance_of_sum(values, groupings) / (centred_copy(values).square().sum() * count / (count - 1));
+    const double inflation = variance_of_sum(values, groupings) /
+                             (centred_copy(values).square().sum() * count / (count - 1));
     return inflation > 1 ? count / inflation : count;
   };
   return std::min(size_for(draws), size_for(normal_scores_of(draws)));

@@ -9,8 +9,8 @@ namespace episweep::stats {
 /// The group of each value, counted from 0. Values of different groups may be independent.
 using Grouping = std::vector<int>;
 
-/// The variance of the values' sum, from the scatter of the groups' sums. The groupings go from fine
-/// to coarse. A coarser one is noisier, so it counts only if it shows clearly more.
+/// The variance of the values' sum, from the scatter of the groups' sums. The groupings go from
+/// fine to coarse. A coarser one is noisier, so it counts only if it shows clearly more.
 double variance_of_sum(std::span<const double> values, const std::vector<Grouping>& groupings);
 
 /// The number of independent draws that would give the mean, or the mean rank if that needs fewer,

@@ -161,7 +161,7 @@ void read_equation(Reading& reading, const Variable& variable, const Meaning& st
             return expr::symbol(fmt::format("{}({})", name, to_string(x)));
           },
       .is_series = std::bind_front(&Names::is_series, &reading.names),
- .initial = [](std::string_view name, expr::Span) { return model::initial_symbol(name); }};
+      .initial = [](std::string_view name, expr::Span) { return model::initial_symbol(name); }};
   reading.study.written_equations.emplace_back(
       state.index, expression_of(variable.entries.front()->value, by_name));
 }

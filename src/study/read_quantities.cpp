@@ -60,9 +60,12 @@ void read_definitions(Reading& reading) {
       if (!notes.unit.empty() || !notes.description.empty())
         reading.study.definition_notes[variables[i].name] = notes;
       const double* number = plain_value(variables[i].entries.front()->value).as<double>();
-      const bool is_infinite_or_nan = number != nullptr && !std::isfinite(*number) && meaning.shape.empty();
-      meaning.value = is_infinite_or_nan ? *number :
-          read_array(reading, variables[i], meaning, parse_observable(reading.names)).value;
+      const bool is_infinite_or_nan =
+          number != nullptr && !std::isfinite(*number) && meaning.shape.empty();
+      meaning.value =
+          is_infinite_or_nan
+              ? *number
+              : read_array(reading, variables[i], meaning, parse_observable(reading.names)).value;
       meaning.has_incidence = may_have_incidence && has_incidence(meaning.value);
       reading.study.model.definitions[i].value = meaning.value;
     });

@@ -88,7 +88,8 @@ void read_fixed_step(Study& study, const Value& value) {
 }
 
 void read_solver(Reading& reading) {
-  const Value* table = reading.section("solver", {"method", "rtol", "atol", "dt", "max_steps", "allow_negative"});
+  const Value* table =
+      reading.section("solver", {"method", "rtol", "atol", "dt", "max_steps", "allow_negative"});
   model::SolverSettings& solver = reading.study.solver;
   reading.optional(table, "method", [&](const Value& v) {
     solver.method =
@@ -104,7 +105,8 @@ void read_solver(Reading& reading) {
     reading.scales_atol = v.as<std::string>() != nullptr && text_of(v) == "auto";
     if (!reading.scales_atol) solver.atol = positive_of(v, "atol");
   });
-  reading.optional(table, "allow_negative", [&](const Value& v) { solver.allow_negative = truth_of(v); });
+  reading.optional(table, "allow_negative",
+                   [&](const Value& v) { solver.allow_negative = truth_of(v); });
   reading.optional(table, "dt", [&](const Value& v) { read_fixed_step(reading.study, v); });
   reading.optional(table, "max_steps",
                    [&](const Value& v) { solver.max_steps = integer_of(v, 1, max_run_steps); });

@@ -34,11 +34,11 @@ std::vector<std::string> listed_labels(const Value& value) {
 }
 
 void read_dimension(Reading& reading, Entry& entry) {
-  check_dataset_name(
-      entry.key, entry.place,
-      {"scenario",     "sample", "time",  "input",  "input_2",  "parameter", "quantile",
-       "output",       "status", "steps", "method", "regrowth", "inputs",    "outputs",
-       "trajectories", "local",  "delsa", "global", "analysis", "bands", "posterior", "prior_draws"});
+  check_dataset_name(entry.key, entry.place,
+                     {"scenario", "sample",  "time",         "input",      "input_2", "parameter",
+                      "quantile", "output",  "status",       "steps",      "method",  "regrowth",
+                      "inputs",   "outputs", "trajectories", "local",      "delsa",   "global",
+                      "analysis", "bands",   "posterior",    "prior_draws"});
   reading.names.declare(entry.key, entry.place, Kind::dimension, 0);
   Value& value = entry.value;
   if (value.as<Table>()) {

@@ -20,7 +20,8 @@ void check_top_level(Reading& reading) {
       "name",       "description", "doi",       "time_unit",  "model",     "states",
       "parameters", "definitions", "flows",     "equations",  "r0",        "inputs",
       "design",     "time",        "solver",    "outputs",    "scenarios", "store",
-      "analysis",   "controls",    "objective", "dimensions", "data", "series", "events", "observations"};
+      "analysis",   "controls",    "objective", "dimensions", "data",      "series",
+      "events",     "observations"};
   bool has_stray_table = false;
   for (const Entry& entry : table_of(reading.document)) {
     if (std::ranges::count(known, entry.key) > 0) continue;

@@ -35,8 +35,8 @@ Eigen::ArrayXXd stored_values(const store::File& file, const std::string& datase
 
 }  // namespace
 
-References start_references(const study::Study& study, const sample::Sampler& sampler, const Runner* runner, Workers workers,
-                            std::launch policy) {
+References start_references(const study::Study& study, const sample::Sampler& sampler,
+                            const Runner* runner, Workers workers, std::launch policy) {
   return std::async(policy, [=, &study] {
     if (study.analysis.over_time.empty() && !has_solver_error(study.model))
       return ScenarioResults();

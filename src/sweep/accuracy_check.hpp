@@ -13,7 +13,8 @@ using References = std::shared_future<ScenarioResults>;
 
 /// They do not depend on the sweep, so they can fill the time in which it waits for the compiler.
 /// The study and the runner, which may be null, must outlive the result.
-References start_references(const study::Study& study, const sample::Sampler& sampler, const Runner* runner, Workers workers,
+References start_references(const study::Study& study, const sample::Sampler& sampler,
+                            const Runner* runner, Workers workers,
                             std::launch policy = std::launch::deferred);
 
 /// Compares the stored runs with their references, and writes what it finds of each output.

@@ -92,7 +92,8 @@ Dataset trajectory_dataset(const study::Study& study, std::size_t index) {
   return {.path = "trajectories/" + name,
           .axes = with_strata({"scenario", "sample", "time"}, study.model, shape),
           .unit = notes.unit.empty() ? unit_of_sum(study.model, formula) : notes.unit,
-          .description = formula == model::rt_symbol() ? "effective reproduction number" : notes.description};
+          .description =
+              formula == model::rt_symbol() ? "effective reproduction number" : notes.description};
 }
 
 std::vector<Dataset> run_datasets(const study::Study& study) {

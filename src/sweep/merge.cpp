@@ -109,8 +109,10 @@ Report merge(const std::vector<std::filesystem::path>& shards, const std::filesy
 
   const std::int64_t count = std::ssize(set.paths);
   return fill_and_analyse(
-      study, start_references(study, stored_rows(study, destination.file()), nullptr, workers_for(options)), destination,
-      Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
+      study,
+      start_references(study, stored_rows(study, destination.file()), nullptr,
+                       workers_for(options)),
+      destination, Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
         for (std::int64_t index = 0; index < count; ++index) {
           const store::File shard =
               open_shard(set.paths[index], layout_of(study, cpus, {index, count}));
@@ -141,8 +143,10 @@ Report reanalyse(const store::File& source, const std::vector<std::string>& over
   Destination destination(path, std::move(layout), Staging::scratch, options);
   postprocess::copy_fit(source, destination.file());
   return fill_and_analyse(
-      study, start_references(study, stored_rows(study, destination.file()), nullptr, workers_for(options)), destination,
-      Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
+      study,
+      start_references(study, stored_rows(study, destination.file()), nullptr,
+                       workers_for(options)),
+      destination, Progress::Stage::copying, options, [&](CheckpointedWrite& write) {
         copy_runs(source, destination.file(), write, thread_count(options.threads));
       });
 }

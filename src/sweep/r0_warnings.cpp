@@ -50,8 +50,8 @@ std::string on_start(const ThresholdTest& test) {
       test.r0, side_of(test.r0), test.initial_rt, test.r0 > 1 ? "fall" : "grow");
 }
 
-std::vector<std::string> r0_warnings(const study::Study& study, const sample::Sampler& sampler, const Runner& runner,
-                                     const jit::Target& target) {
+std::vector<std::string> r0_warnings(const study::Study& study, const sample::Sampler& sampler,
+                                     const Runner& runner, const jit::Target& target) {
   if (!study.model.infection) return {};
   const Subsample subsample(study, study.design.inputs.empty() ? 0 : affordable_tests(study));
   const solve::Table inputs = subsample.inputs(sampler);
@@ -61,8 +61,7 @@ std::vector<std::string> r0_warnings(const study::Study& study, const sample::Sa
     const study::Scenario& scenario = study.scenarios[s];
     solve::Table parameters(1 + sampled, study.model.parameters.size());
     parameters.topRows(1) = solve::stated_parameters(scenario.model);
-    parameters.bottomRows(sampled) =
-        parameter_table(scenario, study.input_parameters, inputs);
+    parameters.bottomRows(sampled) = parameter_table(scenario, study.input_parameters, inputs);
     const std::vector<ThresholdTest> tests =
         test_threshold(start_time(study), *runner.engine(s).reproduction(), parameters, target);
     for (const auto describe : {on_contradiction, on_other_instability, on_start}) {

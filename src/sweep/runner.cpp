@@ -160,8 +160,8 @@ std::int64_t Runner::preferred_samples() const {
   return std::clamp<std::int64_t>(rows * scenarios_at_full_size / std::ssize(engine_of_), 1, rows);
 }
 
-Block run_in_memory(const study::Study& study, const study::Request& request,
-                    solve::Table inputs, const jit::Target& target, int threads) {
+Block run_in_memory(const study::Study& study, const study::Request& request, solve::Table inputs,
+                    const jit::Target& target, int threads) {
   const std::int64_t rows = inputs.rows();
   Block whole{.samples = {0, rows}, .inputs = std::move(inputs)};
   whole.scenarios = Runner(study, request, target, rows).run_in_parallel(whole.inputs, {threads});

@@ -69,7 +69,7 @@ class Runner {
 };
 
 /// Runs all rows of a table of the study's inputs, into memory.
-Block run_in_memory(const study::Study& study, const study::Request& request,
-                    solve::Table inputs, const jit::Target& target, int threads);
+Block run_in_memory(const study::Study& study, const study::Request& request, solve::Table inputs,
+                    const jit::Target& target, int threads);
 
 }  // namespace episweep::sweep

@@ -20,11 +20,13 @@ std::uint64_t fingerprint_of(std::string_view bytes) {
   return hash;
 }
 
-/// Where a sampler's state is kept: under one name while it works, and another once it has finished.
+/// Where a sampler's state is kept: under one name while it works, and another once it has
+/// finished.
 class DrawsFile {
  public:
   DrawsFile(const study::Study& study, const std::filesystem::path& result, bool is_shared)
-      : heading_(fmt::format("episweep {} posterior {:016x}", version(), fingerprint_of(study.text))),
+      : heading_(
+            fmt::format("episweep {} posterior {:016x}", version(), fingerprint_of(study.text))),
         finished_(is_shared ? result.parent_path() /
                                   fmt::format("posterior-{:016x}.draws", fingerprint_of(heading_))
                             : hidden_sibling(result, "draws")),
@@ -129,7 +131,8 @@ sample::Sampler stored_rows(const study::Study& study, const store::File& file) 
   return sample::Sampler([&](std::int64_t first, std::int64_t count) {
     Eigen::MatrixXd rows(count, study.design.inputs.size());
     for (Eigen::Index j = 0; const sample::Input& input : study.design.inputs)
-      file.read_into("inputs/" + input.name, {{first, count}}, std::span(rows.col(j++).data(), count));
+      file.read_into("inputs/" + input.name, {{first, count}},
+                     std::span(rows.col(j++).data(), count));
     return rows;
   });
 }

@@ -73,7 +73,8 @@ std::optional<std::string> StepTrial::warning_for(const Runner& fixed) const {
       *fixed.request().solver.dt, finding);
 }
 
-solve::Table trial_inputs(const study::Study& study, const sample::Sampler& sampler, Range samples) {
+solve::Table trial_inputs(const study::Study& study, const sample::Sampler& sampler,
+                          Range samples) {
   constexpr std::int64_t one_vector = 8;
   const std::int64_t count = std::min(samples.count, one_vector);
   solve::Table inputs(count, study.design.inputs.size());

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <future>
 
-#include "postprocess/profiles.hpp"
 #include "postprocess/posterior.hpp"
+#include "postprocess/profiles.hpp"
 #include "store/statuses.hpp"
 #include "support/format.hpp"
 #include "support/machine.hpp"
@@ -24,7 +24,8 @@ namespace {
 
 /// Starts the trial on a thread that would be idle while the model is compiled.
 std::future<StepTrial> start_step_trial(const study::Study& study, const jit::Target& target,
-                                        const sample::Sampler& sampler, Range samples, const Options& options) {
+                                        const sample::Sampler& sampler, Range samples,
+                                        const Options& options) {
   if (!study.solver.dt || !options.on_warning || samples.count == 0) return {};
   return std::async(thread_count(options.threads) > 1 ? std::launch::async : std::launch::deferred,
                     [&, samples] {
@@ -73,8 +74,8 @@ Report run_rows(const study::Study& study, const jit::Target& target, const cali
 
 }  // namespace
 
-Report run(const study::Study& study, const std::filesystem::path& path,
-           const RunOptions& options, const Fit* fit) {
+Report run(const study::Study& study, const std::filesystem::path& path, const RunOptions& options,
+           const Fit* fit) {
   const Shard shard{options.shard, options.shards};
   check_shard(shard);
   const jit::Target target = jit::find_target(options.cpu);

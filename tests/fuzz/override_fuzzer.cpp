@@ -22,7 +22,8 @@ void check_override(std::string_view argument) {
     read_strings(change);
     // `model` names a file, and a fuzzer must not open paths that it has made up.
     study::Diagnostics diagnostics;
-    if (change.find("model") == nullptr) check_round_trip(study::flatten(source, {assignment}, diagnostics));
+    if (change.find("model") == nullptr)
+      check_round_trip(study::flatten(source, {assignment}, diagnostics));
   });
 }
 

@@ -38,10 +38,12 @@ void transfer(const auto& copy, T& value) {
   } else if constexpr (std::is_same_v<Plain, Population>) {
     auto& [particles, exponent, log_evidence, stages, proposals, step_size, origin, steps,
            is_tempered] = value;
-    each(particles, exponent, log_evidence, stages, proposals, step_size, origin, steps, is_tempered);
+    each(particles, exponent, log_evidence, stages, proposals, step_size, origin, steps,
+         is_tempered);
   } else {
     auto& [phase, attempts, sweeps, populations, tallies, is_done, totals, runs, failed,
-           tempered_evidences, was_hurried, means, is_drifting, thinning, correlation, rounds] = value;
+           tempered_evidences, was_hurried, means, is_drifting, thinning, correlation, rounds] =
+        value;
     each(phase, attempts, sweeps, populations, tallies, is_done, totals, runs, failed,
          tempered_evidences, was_hurried, means, is_drifting, thinning, correlation, rounds);
   }

@@ -85,7 +85,8 @@ Atlas::Choice Atlas::best_for(const Eigen::MatrixXd& scores, const Eigen::ArrayX
     const double value = log_likelihood(choice);
     if (value > highest) std::tie(best, highest) = std::tie(choice, value);
   };
-  // A ridge straightens only once all its inputs have the right chart, so all change together first.
+  // A ridge straightens only once all its inputs have the right chart, so all change together
+  // first.
   for (int kind = 1; kind < kinds; ++kind) consider(Choice(dimensions(), kind));
   for (int j = 0; j < dimensions(); ++j) {
     Choice choice = best;

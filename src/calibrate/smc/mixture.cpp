@@ -84,7 +84,9 @@ ArrayXd along_most_bimodal(const MatrixXd& centred, const ArrayXd& weights) {
   ArrayXd excess(centred.cols());
   for (Eigen::Index j = 0; j < centred.cols(); ++j) {
     const auto x = centred.col(j).array();
-    const auto mean_of = [&](const auto& values) { return (weights * values).sum() / weights.sum(); };
+    const auto mean_of = [&](const auto& values) {
+      return (weights * values).sum() / weights.sum();
+    };
     const double variance = mean_of(x.square()), third = mean_of(x.cube());
     excess[j] = (mean_of(x.square().square()) - third * third / variance) / (variance * variance);
   }
@@ -132,8 +134,8 @@ Leaf leaf_of(Cluster cluster, Component component) {
   constexpr double caution = 1.5, least_gain = 3;
   double cost = -optimism(own, count);
   for (const Component& part : leaf.split.mixture) cost += optimism(own, part.weight * count);
-  leaf.gain = leaf.split.log_likelihood - fit_of(own, {whole}).log_likelihood - caution * cost -
-              least_gain;
+  leaf.gain =
+      leaf.split.log_likelihood - fit_of(own, {whole}).log_likelihood - caution * cost - least_gain;
   if (std::isnan(leaf.gain)) leaf.gain = 0;
   return leaf;
 }

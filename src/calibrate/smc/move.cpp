@@ -20,7 +20,8 @@ struct Placing {
   Eigen::ArrayXd log_prior_ratios;                      ///< The prior over the proposal.
 
   /// `points` are the coordinates of `scores`.
-  Placing(const Proposal& proposal, const Atlas& atlas, const Eigen::MatrixXd& scores, const Eigen::MatrixXd& points)
+  Placing(const Proposal& proposal, const Atlas& atlas, const Eigen::MatrixXd& scores,
+          const Eigen::MatrixXd& points)
       : squared_distances(points.rows(), proposal.mixture.size()),
         responsibilities(points.rows(), proposal.mixture.size()) {
     const Mixture& mixture = proposal.mixture;
@@ -35,7 +36,8 @@ struct Placing {
     int sign = 0;
     const double log_constant =
         ::lgamma_r((nu + d) / 2, &sign) - ::lgamma_r(nu / 2, &sign) - d / 2 * std::log(nu / 2);
-    log_prior_ratios = -scores.rowwise().squaredNorm().array() / 2 - atlas.log_jacobians(proposal.charts, scores) -
+    log_prior_ratios = -scores.rowwise().squaredNorm().array() / 2 -
+                       atlas.log_jacobians(proposal.charts, scores) -
                        normalise_rows(responsibilities) - log_constant;
   }
 };
@@ -139,7 +141,9 @@ Tally move_particles(Population& population, Range rows, const Target& target,
   const Placing after(proposal, target.atlas, proposed, points);
   for (Eigen::Index i = 0; i < rows.count; ++i) {
     const double from = population.exponent * log_likelihoods[i] + before.log_prior_ratios[i];
-    const double to = std::isfinite(values[i]) ? population.exponent * values[i] + after.log_prior_ratios[i] : -HUGE_VAL;
+    const double to = std::isfinite(values[i])
+                          ? population.exponent * values[i] + after.log_prior_ratios[i]
+                          : -HUGE_VAL;
     const double probability = to >= from ? 1 : std::exp(to - from);
     if (is_sized(i)) tally += {.sized = 1, .acceptance = probability};
     if (steps[i] >= 1) {

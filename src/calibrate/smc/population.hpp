@@ -14,8 +14,8 @@ namespace episweep::calibrate::smc {
 /// A posterior of scores whose prior is the standard normal.
 struct Target {
   const Atlas& atlas;
-  /// Of each row. It is NaN for a run that failed, which counts as zero likelihood. Threads may call
-  /// at once.
+  /// Of each row. It is NaN for a run that failed, which counts as zero likelihood. Threads may
+  /// call at once.
   std::function<Eigen::VectorXd(const Eigen::MatrixXd& scores)> log_likelihood;
 };
 
@@ -38,8 +38,8 @@ struct Population {
   double log_evidence = 0;  ///< The logarithm of that product's integral.
   std::int64_t stages = 0;  ///< The exponents or the proposals that it has had.
 
-  /// For each half of the particles, fitted to the other half. Particles that were moved by a fit to
-  /// themselves would leave the tails too readily.
+  /// For each half of the particles, fitted to the other half. Particles that were moved by a fit
+  /// to themselves would leave the tails too readily.
   std::array<Proposal, 2> proposals;
   double step_size = 1;  ///< Of a local move, where 1 is a component's own width.
 
@@ -70,7 +70,8 @@ Tally move_particles(Population& population, Range rows, const Target& target,
                      sample::Generator random);
 
 /// Fits the proposal of one half. There is a weight for each particle.
-void fit_proposal(Population& population, int half, const Eigen::ArrayXd& weights, const Atlas& atlas);
+void fit_proposal(Population& population, int half, const Eigen::ArrayXd& weights,
+                  const Atlas& atlas);
 
 /// Raises the exponent as far as the particles bear, or to 1 if `is_last`. Then fits the proposal
 /// and resamples, with `offset` between 0 and 1.

@@ -16,7 +16,8 @@ std::vector<int> chains_of(const State& state, std::int64_t count) {
   while (std::gcd(stride, size) != 1) ++stride;
   std::vector<int> chains(count);
   for (std::int64_t i = 0; i < count; ++i)
-    chains[i] = static_cast<int>(i % population_count * size + i / population_count * stride % size);
+    chains[i] =
+        static_cast<int>(i % population_count * size + i / population_count * stride % size);
   return chains;
 }
 

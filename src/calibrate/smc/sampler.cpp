@@ -36,7 +36,8 @@ Tally sum_for(const State& state, const std::vector<Tally>& tallies, std::int64_
 
 void start_attempt(const Problem& problem, State& state) {
   std::int64_t tasks =
-      2 * (std::max(fewest_particles, particles_per_dimension * problem.dimensions()) / (2 * task_size));
+      2 * (std::max(fewest_particles, particles_per_dimension * problem.dimensions()) /
+           (2 * task_size));
   for (std::int64_t i = 0; i < state.attempts; ++i) tasks *= growth;
   const Particles empty{Eigen::MatrixXd::Zero(tasks * task_size, problem.dimensions()),
                         Eigen::VectorXd::Constant(tasks * task_size, -HUGE_VAL)};
@@ -53,7 +54,8 @@ void start_attempt(const Problem& problem, State& state) {
 void start_stage(const Problem& problem, State& state, std::int64_t index) {
   Population& population = state.populations[index];
   sample::Generator random({problem.seed, sample::Use::resample, state.sweeps, index});
-  raise_exponent(population, problem.target.atlas, random.uniform(), population.stages == most_stages);
+  raise_exponent(population, problem.target.atlas, random.uniform(),
+                 population.stages == most_stages);
 }
 
 void end_prior_sweep(const Problem& problem, State& state, const Workers& workers) {
@@ -89,7 +91,8 @@ void start_round(State& state) {
 void start_warm_up(const Problem& problem, State& state, const Workers& workers) {
   Population& all = state.populations[0];
   workers.for_each(2, [&](std::int64_t half) {
-    fit_proposal(all, static_cast<int>(half), Eigen::ArrayXd::Ones(all.particles.size()), problem.target.atlas);
+    fit_proposal(all, static_cast<int>(half), Eigen::ArrayXd::Ones(all.particles.size()),
+                 problem.target.atlas);
   });
   ++all.stages;
   std::ranges::fill(state.totals, Tally());

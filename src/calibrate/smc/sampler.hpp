@@ -1,4 +1,5 @@
-// Draws from a posterior whose prior is the standard normal. docs/posterior.md describes the method.
+// Draws from a posterior whose prior is the standard normal. docs/posterior.md describes the
+// method.
 #pragma once
 
 #include <optional>
@@ -46,11 +47,11 @@ struct State {
 
   std::vector<double> tempered_evidences;  ///< The logarithm that each population found by itself.
   bool was_hurried = false;                ///< Whether any ran out of stages.
-  std::vector<Eigen::ArrayXd> means;  ///< Of the particles, after each round of the warm-up.
-  bool is_drifting = false;  ///< Whether the warm-up ended before the particles had settled.
-  std::int64_t thinning = 0;               ///< The steps from one of a chain's draws to the next,
-  double correlation = 0;                  ///< and about how alike those draws are.
-  std::vector<Eigen::MatrixXd> rounds;     ///< Each has one draw of every chain.
+  std::vector<Eigen::ArrayXd> means;       ///< Of the particles, after each round of the warm-up.
+  bool is_drifting = false;   ///< Whether the warm-up ended before the particles had settled.
+  std::int64_t thinning = 0;  ///< The steps from one of a chain's draws to the next,
+  double correlation = 0;     ///< and about how alike those draws are.
+  std::vector<Eigen::MatrixXd> rounds;  ///< Each has one draw of every chain.
 
   bool has_ended() const { return phase == Phase::finished || phase == Phase::barren; }
   std::int64_t drawn() const { return rounds.empty() ? 0 : std::ssize(rounds) * rounds[0].rows(); }

@@ -60,7 +60,8 @@ double correlation_of(const Eigen::ArrayXd& a, const Eigen::ArrayXd& b) {
 
 }  // namespace
 
-void fit_proposal(Population& population, int half, const Eigen::ArrayXd& weights, const Atlas& atlas) {
+void fit_proposal(Population& population, int half, const Eigen::ArrayXd& weights,
+                  const Atlas& atlas) {
   Range rows{(1 - half) * weights.size() / 2, weights.size() / 2};
   // Where the prior leaves very few particles, one half may have none.
   if (weights.segment(rows.first, rows.count).sum() == 0) rows = {0, weights.size()};
@@ -69,9 +70,8 @@ void fit_proposal(Population& population, int half, const Eigen::ArrayXd& weight
   const Eigen::MatrixXd scores = population.particles.scores.middleRows(rows.first, rows.count);
   Proposal& proposal = population.proposals[half];
   // A few points would fit some chart by chance, and their proposal needs the prior's own shape.
-  proposal.charts = theirs.sum() < fewest_points_in(scores.cols())
-                        ? Atlas::Choice(scores.cols(), 0)
-                        : atlas.best_for(scores, theirs);
+  proposal.charts = theirs.sum() < fewest_points_in(scores.cols()) ? Atlas::Choice(scores.cols(), 0)
+                                                                   : atlas.best_for(scores, theirs);
   proposal.mixture = fit_mixture(atlas.coordinates(proposal.charts, scores), theirs);
 }
 

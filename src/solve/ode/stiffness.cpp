@@ -45,7 +45,8 @@ Expr StiffnessDetector::squared_distance(const Vector& difference, const Vector&
     if (std::ranges::find(used, system_.rhs.y[i]) == used.end()) continue;
     const std::optional<int> leader = troughs_.leader_of(i);
     const double per_size = 1 / atol_factor(problem_, system_.rhs.y[i]);
-    const Expr scale = leader ? greater(settings_.atol * least(weights[*leader]), per_size) : per_size;
+    const Expr scale =
+        leader ? greater(settings_.atol * least(weights[*leader]), per_size) : per_size;
     squares[i] = (scale * difference[i]) * (scale * difference[i]);
   }
   return grand_total(squares, system_.rhs.y);

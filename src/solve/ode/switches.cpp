@@ -22,8 +22,8 @@ Expr Switches::mode_for(Expr test, bool timed) {
   const Expr guard = test.op() == Op::floor   ? test.operand(0)
                      : test.op() == Op::piece ? test.operand(1)
                                               : test.operand(0) - test.operand(1);
-  switches_.push_back(
-      {expr::symbol(prefix_ + "#" + std::to_string(switches_.size()), test.size()), test, guard, timed});
+  switches_.push_back({expr::symbol(prefix_ + "#" + std::to_string(switches_.size()), test.size()),
+                       test, guard, timed});
   return switches_.back().mode;
 }
 

@@ -146,7 +146,8 @@ Expr negative_slack(const Problem& problem, const model::SolverSettings& setting
   const Expr population = sum_of_sizes(values, problem.states);
   double factor = 1;
   for (const auto& [state, own] : problem.atol_factors) factor = std::max(factor, own);
-  return times_atol * factor * settings.atol + (share_of_rtol * settings.rtol + round_off) * population;
+  return times_atol * factor * settings.atol +
+         (share_of_rtol * settings.rtol + round_off) * population;
 }
 
 Expr System::sensitivity(Expr e) const { return seeds.empty() ? Expr(0) : tangent(e, seeds); }

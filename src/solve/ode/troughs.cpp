@@ -73,10 +73,10 @@ Expr Troughs::first_tolerance(const model::Lineage& lineage) const {
   const Expr size =
       sum_of_sizes(pick(problem_.initial, lineage.states), pick(problem_.states, lineage.states));
   return tightening() *
-         select(
-             size > 0,
-             lesser(share_of_first_cases * settings_.rtol * size + least_tolerance, usual_tolerance(lineage)),
-             share_of_atol * usual_tolerance(lineage));
+         select(size > 0,
+                lesser(share_of_first_cases * settings_.rtol * size + least_tolerance,
+                       usual_tolerance(lineage)),
+                share_of_atol * usual_tolerance(lineage));
 }
 
 void Troughs::start(jit::Update& update) const {

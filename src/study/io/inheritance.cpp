@@ -138,7 +138,8 @@ Value merged_with_model(Value document, std::vector<std::string> chain, Diagnost
         fmt::format("the chain of models is longer than the limit of {}", max_model_chain));
   }
   chain.push_back(source->name);
-  Value model = merged_with_model(parse_document(source, diagnostics), std::move(chain), diagnostics);
+  Value model =
+      merged_with_model(parse_document(source, diagnostics), std::move(chain), diagnostics);
   overlay_document(model, std::move(document));
   return model;
 }

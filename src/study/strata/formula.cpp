@@ -205,7 +205,7 @@ Expr IndexedFormula::parse(const Value& value, const Resolver& resolve,
                         .series = [&](auto word, auto span, const auto& at,
                                       const Expr& x) { return series(word, span, at, x, resolve); },
                         .is_series = std::bind_front(&Names::is_series, &names_),
- .initial = std::bind_front(&Names::initial_value, &names_)});
+                        .initial = std::bind_front(&Names::initial_value, &names_)});
 }
 
 /// A branch that a condition on the indices rules out is not read.

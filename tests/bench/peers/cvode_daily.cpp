@@ -1,5 +1,5 @@
-// cvode_daily SAMPLES ANSWERS RTOL ATOL DAYS adams|bdf: an SEIR whose contact rate is a step for each
-// day in the file DAYS. CVODE stops at each step and starts again, as its manual advises.
+// cvode_daily SAMPLES ANSWERS RTOL ATOL DAYS adams|bdf: an SEIR whose contact rate is a step for
+// each day in the file DAYS. CVODE stops at each step and starts again, as its manual advises.
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_dense.h>
