@@ -9,7 +9,7 @@ DiseaseFree find_disease_free(const solve::ReproductionNumber& reproduction, dou
   const model::Model& model = reproduction.model();
   const model::NextGeneration& parts = reproduction.next_generation();
   const solve::Table parameters = solve::stated_parameters(model);
-  const auto [states, are_shares] = reproduction.disease_free(parameters);
+  const auto [states, are_shares, set_parameters] = reproduction.disease_free(parameters);
   DiseaseFree found{parts,
                     reproduction(parameters, false).causes[0],
                     test_threshold(start, reproduction, parameters, target)[0],

@@ -58,7 +58,8 @@ std::vector<std::pair<double, int>> stops_of(const study::Observations& table) {
 Expr within_tolerance(Expr x, double highest, const model::Model& model,
                       const model::SolverSettings& solver) {
   const Vector states = state_symbols(model);
-  const Expr slack = negative_slack({.states = states, .initial = initial_values(model)}, solver);
+  const Expr slack =
+      solve::negative_slack({.states = states, .initial = initial_values(model)}, solver);
   constexpr double global_error = 10;  // As a multiple of the local tolerance.
   expr::Substitution errors;
   for (const Expr& state : states) errors[state] = slack + global_error * solver.rtol * abs(state);

@@ -42,7 +42,7 @@ std::string explain_zero_likelihood(const study::Study& study, const Eigen::Matr
     arguments.push_back(
         fmt::format("{} = {:.4g}", name, pointwise.arguments[arguments.size()](example, worst)));
   const study::Observation& point = table.points[worst];
-  return as_error(
+  return study::as_error(
       {point.place,
        fmt::format("{} produce the data: {}, which is impossible for a {} with, for example, {}",
                    tried, describe(study, table, point), name_of(table.model),

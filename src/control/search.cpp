@@ -32,7 +32,7 @@ std::vector<VectorXd> survey_of(const Formulation& problem, int count, std::uint
   std::vector<VectorXd> survey{problem.stated, problem.lower + 0.5 * range, problem.lower,
                                problem.upper};
   sample::Design design{.samples = count, .seed = seed};
-  design.inputs.resize(2 * (problem.controls.back() + 1), {"", sample::Uniform{{0, 1}}});
+  design.inputs.resize(2 * (problem.controls.back() + 1), {"", {sample::Uniform{0, 1}}});
   const Table ends = sample::Sampler(design).rows(0, count);
   for (int row = 0; row < count; ++row) {
     VectorXd shares(range.size());

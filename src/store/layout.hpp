@@ -43,6 +43,8 @@ struct Dataset {
 /// Datasets in their order, and by their paths. A study of many outputs has tens of thousands.
 class DatasetList {
  public:
+  using value_type = Dataset;
+
   DatasetList(std::vector<Dataset> datasets = {});
   DatasetList(std::initializer_list<Dataset> datasets) : DatasetList(std::vector(datasets)) {}
 

@@ -138,7 +138,7 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
 }
 
 /// Those that every file has, and any other that a dataset needs.
-std::vector<store::Axis> axes_of(const study::Study& study, const std::vector<Dataset>& datasets,
+std::vector<store::Axis> axes_of(const study::Study& study, const store::DatasetList& datasets,
                                  Range samples) {
   const auto needed = [&](const std::string& axis) {
     return std::ranges::any_of(
