@@ -118,8 +118,13 @@ read_episweep <- function(path, only = NULL, samples = NULL) {
     })
     setNames(values, in_study(names))
   }
-  contents <- setdiff(members, c(names(axes), "status"))
+  dates <- attribute("/", "coordinates")
+  contents <- setdiff(members, c(names(axes), "status", dates))
   values <- read_all(contents, "")
+  if (!is.null(dates)) {
+    start <- as.POSIXct(attribute("/", "start_date"), "UTC", format = "%Y-%m-%dT%H:%M:%S")
+    values[[dates]] <- start + as.numeric(rhdf5::h5read(file, dates))
+  }
   names(axes)[names(axes) == "attributes"] <- "attributes_"
   c(list(attributes = header), axes, list(status = status), values)
 }

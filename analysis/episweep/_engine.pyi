@@ -67,6 +67,15 @@ def equilibria(study: Study, scenario: str, observer: _Observer, /) -> Record: .
 def bifurcation(
     study: Study, parameter: str, low: float, high: float, scenario: str, observer: _Observer, /
 ) -> Record: ...
+def fit(
+    study: Study,
+    scenario: str,
+    starts: int,
+    profiles: Sequence[str] | None,
+    threads: int,
+    observer: _Observer,
+    /,
+) -> Record: ...
 def optimize(
     study: Study, scenario: str, starts: int, threads: int, observer: _Observer, /
 ) -> Record: ...

@@ -1,5 +1,6 @@
 """A result file as labelled arrays and tidy tables."""
 
+import datetime
 import os
 import re
 from collections.abc import Container
@@ -13,6 +14,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from episweep.dates import Calendar
 from episweep.errors import InputError, unknown
 from episweep.quantiles import LEVELS, output_quantiles
 from episweep.storage import Renamings, lazy, open_file, text_of
@@ -74,13 +76,16 @@ class Result:
             raise self._missing(path)
         name = self._renamed.in_study(dataset.name.rpartition("/")[2])
         if not (axes := self._axes_of(dataset)):
-            return xr.DataArray(self._axis(name), {name: self._axis(name)}, name=name)
+            if name == text_of(self._file, "coordinates"):
+                return next(iter(self["time"].drop_vars("time").coords.values()))
+            coordinates = {name: self._axis(name)} | self._dates([name])
+            return xr.DataArray(self._axis(name), coordinates, name=name)
         data = lazy(dataset, self._done(axes) if dataset.dtype.kind == "f" else None)
         variable = xr.Variable(axes, data, _attributes(dataset)).isel(element)
         if path.endswith("]"):
             name = element_name(name, [self._axis(a).values[i] for a, i in element.items()])
         coordinates = {axis: self._axis(axis) for axis in axes if axis not in element}
-        return xr.DataArray(variable, coordinates, name=name)
+        return xr.DataArray(variable, coordinates | self._dates(axes), name=name)
 
     def names(self, group: str) -> list[str]:
         """What a group such as `outputs` or `global/R0` holds, in the order of the study."""
@@ -122,6 +127,19 @@ class Result:
         study = Study(text_of(self._file, "study"))
         study._implied_flows = text_of(self._file, "implied_flows") or None
         return study
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        """Turns times into dates, if the study starts on a date."""
+        if not (start := text_of(self._file, "start_date")):
+            return None
+        unit = datetime.timedelta(seconds=int(self._file.attrs["seconds_per_time_unit"]))
+        return Calendar(datetime.datetime.fromisoformat(start), unit)
+
+    @cached_property
+    def dated_outputs(self) -> list[str]:
+        """The outputs whose values are times on that calendar."""
+        return [n for n in self.names("outputs") if text_of(self._node(f"outputs/{n}"), "dated")]
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -303,6 +321,13 @@ class Result:
             labels = scale.asstr()[:] if scale.dtype.kind == "O" else scale[:]
             self._axes[name] = xr.Variable([name], labels, _attributes(scale))
         return self._axes[name]
+
+    def _dates(self, axes: list[str]) -> dict[str, xr.Variable]:
+        if self.calendar is None or "time" not in axes:
+            return {}
+        stored = text_of(self._file, "coordinates")
+        dates = np.datetime64(self.calendar.start, "s") + self._file[stored][:].astype("m8[s]")
+        return {_unused(stored, self.names("trajectories")): xr.Variable(["time"], dates)}
 
     def _done(self, axes: list[str]) -> NDArray[np.bool_] | None:
         if self.complete or "sample" not in axes:

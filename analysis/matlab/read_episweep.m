@@ -6,6 +6,7 @@ function result = read_episweep(path, only, samples)
 %   result.trajectories.I(1, 5, :)     % scenario, sample, time
 %   result.axes.trajectories.I         % {'scenario', 'sample', 'time'}
 %   result.scenario, result.time       % the labels of an axis
+%   datestr(result.date)               % the saved times, if the study starts on a date
 %   result.outputs.attack(1, :, strcmp(result.age, '75+'))    % scenario, sample, age
 %   read_episweep('sir.h5', {'outputs', 'trajectories/I'}, [0 99])
 %
@@ -41,7 +42,13 @@ function result = read_episweep(path, only, samples)
 
   [result.status, result.axes.status] = read_array(file, 'status');
   names = datasets(path, '', {'steps', 'method', 'regrowth', 'inputs', 'outputs', 'trajectories', ...
-                              'bands', 'local', 'delsa', 'global', 'analysis', 'event_times'});
+                              'bands', 'local', 'delsa', 'global', 'analysis', 'event_times', ...
+                              'observations', 'posterior', 'prior_draws', 'fit'});
+  dates = char(attribute(path, '/', 'coordinates'));
+  if ~isempty(dates)
+    start = sscanf(char(attribute(path, '/', 'start_date')), '%d-%d-%dT%d:%d:%d')';
+    result.(dates) = datenum(start) + coordinate(path, dates) / 86400;
+  end
   renamed = split_attribute(path, '', 'renamed', char(10));
   for name = wanted(path, names, cellstr(only))
     for axis = split_attribute(path, name{1}, 'axes', ' ')

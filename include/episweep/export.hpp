@@ -13,6 +13,9 @@ struct ExportOptions {
   std::filesystem::path output;
   bool force = false;              ///< Replace an existing file.
   std::ostream* stream = nullptr;  ///< Null for standard output.
+  /// A row for each run and saved time, with the stored trajectories in the place of the inputs and
+  /// the outputs.
+  bool trajectories = false;
 };
 
 struct ExportReport {

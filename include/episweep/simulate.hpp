@@ -31,6 +31,7 @@ struct Trajectory {
 struct Occurrence {
   std::string event;
   double time = 0;
+  std::string date;  ///< Empty unless the study starts on a date.
 };
 
 struct Simulation {
@@ -48,6 +49,7 @@ struct Simulation {
   std::vector<std::string> warnings;
   /// The events that fired, in order: the first `max_listed_occurrences` of each.
   std::vector<Occurrence> events;
+  std::vector<std::string> dates;  ///< Of `time`, in ISO 8601, if the study starts on a date.
 };
 
 /// A run that fails does not throw: its status reports the failure.

@@ -109,9 +109,12 @@ Simulation simulate(const Study& loaded, const SimulateOptions& options) {
     }
   }
   for (const solve::FiringLog& log : results.firings) {
-    for (const auto [event, time] : log.firings())
-      run.events.push_back({study.model.events[event].name, time});
+    for (const auto [event, time] : log.firings()) {
+      run.events.push_back({study.model.events[event].name, time,
+                            study.calendar ? study.calendar->format_roughly(time) : ""});
+    }
   }
+  if (study.calendar) run.dates = study.calendar->format(times);
   return run;
 }
 

@@ -15,13 +15,10 @@ namespace {
 
 void print_findings(const Study& study, const Audit& audit) {
   static const std::map<std::string, std::string> titles = {
-      {"positivity", "Positivity"},
-      {"balance", "Balance"},
-      {"region", "Invariant region"},
-      {"start", "Start"},
-      {"next_generation", "Next-generation method"},
-      {"threshold", "Threshold"},
-      {"parameters", "Parameters"},
+      {"positivity", "Positivity"},   {"balance", "Balance"},
+      {"region", "Invariant region"}, {"start", "Start"},
+      {"events", "Events"},           {"next_generation", "Next-generation method"},
+      {"threshold", "Threshold"},     {"parameters", "Parameters"},
       {"step", "Fixed step"}};
   std::string check;
   for (const Finding& finding : audit.findings) {

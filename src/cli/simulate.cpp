@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <ranges>
 
@@ -16,10 +17,16 @@ namespace {
 
 void print_trajectories(const Simulation& run) {
   fmt::print("time");
+  if (!run.dates.empty()) {
+    std::string heading = "date";
+    while (std::ranges::count(run.trajectories, heading, &Trajectory::name) > 0) heading += '_';
+    fmt::print(",{}", heading);
+  }
   for (const Trajectory& trajectory : run.trajectories)
     fmt::print(",{}", text_cell(trajectory.name));
   for (std::int64_t k = 0; k < run.times_reached; ++k) {
     fmt::print("\n{}", run.time[k]);
+    if (!run.dates.empty()) fmt::print(",{}", run.dates[k]);
     for (const Trajectory& trajectory : run.trajectories) fmt::print(",{}", trajectory.values[k]);
   }
   fmt::print("\n");
@@ -38,8 +45,10 @@ void print_outputs(const Simulation& run) {
 void list_events(const Simulation& run) {
   constexpr std::size_t most_listed = 40;
   std::fflush(stdout);
-  for (const auto& [name, time] : run.events | std::views::take(most_listed))
-    fmt::print(stderr, "event {} at t = {}\n", name, format_number(time, 8));
+  for (const auto& [name, time, date] : run.events | std::views::take(most_listed)) {
+    fmt::print(stderr, "event {} at t = {}{}\n", name, format_number(time, 8),
+               date.empty() ? "" : " (" + date + ")");
+  }
   if (run.events.size() > most_listed)
     fmt::print(stderr, "and {} more, which --json lists\n", run.events.size() - most_listed);
 }
@@ -54,17 +63,21 @@ Json run_as_json(const Simulation& run) {
   Json::Object trajectories;
   for (const auto& [name, values] : run.trajectories) trajectories.emplace_back(name, values);
   Json::Array events;
-  for (const auto& [name, time] : run.events)
-    events.push_back(Json::Object{{"name", name}, {"time", time}});
-  return Json::Object{{"scenario", run.scenario},
-                      {"status", std::string(name_of(run.status))},
-                      {"method", run.method},
-                      {"steps", run.steps},
-                      {"parameters", by_name(run.parameters)},
-                      {"outputs", by_name(run.outputs)},
-                      {"time", run.time},
-                      {"trajectories", std::move(trajectories)},
-                      {"events", std::move(events)}};
+  for (const auto& [name, time, date] : run.events) {
+    Json& event = events.emplace_back(Json::Object{{"name", name}, {"time", time}});
+    if (!date.empty()) event["date"] = date;
+  }
+  Json json = Json::Object{{"scenario", run.scenario},
+                           {"status", std::string(name_of(run.status))},
+                           {"method", run.method},
+                           {"steps", run.steps},
+                           {"parameters", by_name(run.parameters)},
+                           {"outputs", by_name(run.outputs)},
+                           {"time", run.time},
+                           {"trajectories", std::move(trajectories)},
+                           {"events", std::move(events)}};
+  if (!run.dates.empty()) json["date"] = run.dates;
+  return json;
 }
 
 int simulate_study(const Arguments& arguments) {

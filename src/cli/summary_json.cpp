@@ -56,6 +56,8 @@ Json output_json(const Summary& summary, const OutputSummary& output) {
   Json json = Json::Object{
       {"count", output.count}, {"mean", output.mean}, {"quantiles", spread_json(output.quantiles)}};
   json["numerical_error"] = output.accuracy.error;
+  for (std::size_t q = 0; q < output.dates.size(); ++q)
+    json["dates"][fmt::to_string(band_quantiles[q])] = output.dates[q];
   if (output.above_one) json["above_one"] = *output.above_one;
   json["global"] = global_json(summary, output.global);
   json["local"] = Json::Array();

@@ -91,10 +91,15 @@ std::string outputs_table(const Summary& summary,
   const bool single = summary.samples == 1;
   std::vector<Row> rows = {single ? Row{"output", "value"}
                                   : Row{"output", "mean", "2.5%", "25%", "median", "75%", "97.5%"}};
-  std::string threshold;
+  std::string threshold, dates;
   for (const OutputSummary* shown : outputs) {
     const OutputSummary& output = *shown;
     rows.push_back({output.name, format_number(output.mean, single ? 6 : 4)});
+    if (!output.dates.empty()) {
+      dates += single ? fmt::format("{} is {}.\n", output.name, output.dates[2])
+                      : fmt::format("{} has the median {}, and 95% lie from {} to {}.\n",
+                                    output.name, output.dates[2], output.dates[0], output.dates[4]);
+    }
     if (single) continue;
     for (const double value : output.quantiles) rows.back().push_back(format_number(value));
     if (!output.above_one) continue;
@@ -104,7 +109,7 @@ std::string outputs_table(const Summary& summary,
     if (!std::isnan(low)) threshold += fmt::format(" (95% interval {:.4f} to {:.4f})", low, high);
     threshold += summary.is_sampled() ? "\n" : ", as a share of the design's points\n";
   }
-  return format_table(rows) + threshold;
+  return format_table(rows) + threshold + dates;
 }
 
 std::string index_number(const std::string& index, double value) {

@@ -28,7 +28,7 @@ constexpr int arity(Opcode opcode) {
 /// Whether an instruction can have this opcode and compute something.
 constexpr bool is_operation(Opcode opcode) {
   const auto op = static_cast<expr::Op>(opcode);
-  const bool is_rewritten = op >= expr::Op::piece && op <= expr::Op::checked;
+  const bool is_rewritten = op >= expr::Op::piece && op <= expr::Op::incidence;
   return arity(opcode) > 0 && !mixes_elements(op) && !is_rewritten;
 }
 

@@ -115,8 +115,14 @@ std::vector<OutputSummary> spreads_of(const store::File& file, const std::string
       }
     }
   }
+  const std::optional<Calendar>& calendar = file.layout().header.calendar;
+  const bool is_dated = calendar && file.layout().find("outputs/" + output)->is_dated;
   for (std::int64_t k = 0; k < runs.columns; ++k) {
-    if (summaries[k].count > 0) summaries[k].mean = summaries[k].quantiles[2] + from_median[k];
+    if (summaries[k].count == 0) continue;
+    summaries[k].mean = summaries[k].quantiles[2] + from_median[k];
+    if (!is_dated) continue;
+    for (const double time : summaries[k].quantiles)
+      summaries[k].dates.push_back(calendar->format_roughly(time));
   }
   OutputSummary& summary = summaries.front();
   if (summary.name == "R0" && summary.count > 0)

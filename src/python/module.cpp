@@ -160,6 +160,13 @@ void define_capabilities(nb::module_& module) {
       return bifurcation_diagram(study, {parameter, from, to}, {scenario});
     }));
   });
+  module.def(
+      "fit",
+      [](const Study& study, const std::string& scenario, int starts,
+         const std::optional<Names>& profiles, int threads, nb::handle observer) {
+        return call(observer, fit, study, FitOptions{scenario, starts, profiles, threads});
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg());
   module.def("optimize", [](const Study& study, const std::string& scenario, int starts,
                             int threads, nb::handle observer) {
     return call(observer, optimize, study, OptimizeOptions{scenario, starts, threads});

@@ -13,8 +13,9 @@ EPISWEEP_RECORD(Variable, name, axes);
 
 EPISWEEP_RECORD(Evaluation, scenarios, parameters, time);
 EPISWEEP_RECORD(Trajectory, name, values);
+EPISWEEP_RECORD(Occurrence, event, time);
 EPISWEEP_RECORD(Simulation, scenario, status, failure, method, steps, parameters, outputs, time,
-                trajectories, warnings);
+                dates, trajectories, events, warnings);
 
 EPISWEEP_RECORD(Formula, text, latex, is_too_long);
 EPISWEEP_RECORD(Quantity, formula, value);
@@ -38,6 +39,12 @@ EPISWEEP_RECORD(ConstraintState, text, is_met, is_active);
 EPISWEEP_RECORD(Assessment, scenario, objective, values, limits, outputs, samples, missing);
 EPISWEEP_RECORD(Optimization, termination, failure, controls, constraints, gap, starts,
                 agreeing_starts, uncontrolled, controlled, fresh, study_text, warnings);
+
+EPISWEEP_RECORD(ProfilePoint, value, log_likelihood);
+EPISWEEP_RECORD(FittedQuantity, name, value, low, high, is_input, bound, profile);
+EPISWEEP_RECORD(Ridge, inputs, combination);
+EPISWEEP_RECORD(Fit, log_likelihood, converged, starts, agreeing_starts, estimates, ridges,
+                warnings, study_text);
 
 EPISWEEP_RECORD(Report, path, succeeded, runs, failed);
 

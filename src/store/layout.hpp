@@ -9,6 +9,7 @@
 #include <vector>
 #include "episweep/types/flow.hpp"
 #include "episweep/types/shard.hpp"
+#include "support/calendar.hpp"
 #include "support/range.hpp"
 
 namespace episweep::store {
@@ -32,7 +33,8 @@ struct Dataset {
   std::string unit;
   std::string description;
   Type type = Type::float64;
-  Names flags;  ///< For codes: a word for 0, 1, 2 and so on.
+  Names flags;            ///< For codes: a word for 0, 1, 2 and so on.
+  bool is_dated = false;  ///< Whether its values are times on the file's calendar.
 
   /// Whether it has an entry for each sample, as opposed to a statistic of all of them.
   bool per_sample() const;
@@ -75,6 +77,7 @@ struct Header {
   Shard shard;
   Names warnings;                        ///< What was found before the runs, a line each.
   std::vector<FlowArrow> implied_flows;  ///< Files of release 0.1.0 have none.
+  std::optional<Calendar> calendar;
 };
 
 struct Layout {

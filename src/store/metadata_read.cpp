@@ -35,6 +35,12 @@ std::string read_unit(hid_t object) {
   return stated.empty() ? hdf5::read_text(object, "units") : stated;
 }
 
+std::optional<Calendar> read_calendar(hid_t file) {
+  const std::optional<Date> start = parse_iso_date(hdf5::read_text(file, "start_date"));
+  if (!start) return std::nullopt;
+  return Calendar{*start, static_cast<double>(hdf5::read_integer(file, "seconds_per_time_unit"))};
+}
+
 Header read_header(hid_t file) {
   return {.name = hdf5::read_text(file, "name"),
           .study = hdf5::read_text(file, "study"),
@@ -45,7 +51,8 @@ Header read_header(hid_t file) {
           .total_samples = hdf5::read_integer(file, "total_samples"),
           .shard = {hdf5::read_integer(file, "shard"), hdf5::read_integer(file, "shards")},
           .warnings = parts_of(hdf5::read_text(file, "warnings"), "\n"),
-          .implied_flows = read_flows(file)};
+          .implied_flows = read_flows(file),
+          .calendar = read_calendar(file)};
 }
 
 /// `box` has every axis.
@@ -108,7 +115,8 @@ void read_dataset(hid_t object, const std::string& path, const StudyNames& names
                   .unit = read_unit(object),
                   .description = hdf5::read_text(object, "long_name"),
                   .type = place.type,
-                  .flags = parts_of(hdf5::read_text(object, "flag_meanings"))};
+                  .flags = parts_of(hdf5::read_text(object, "flag_meanings")),
+                  .is_dated = !hdf5::read_text(object, "dated").empty()};
   place.per_sample = dataset.per_sample();
   metadata.places.emplace(dataset.path, std::move(place));
   metadata.layout.datasets.push_back(std::move(dataset));

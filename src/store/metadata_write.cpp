@@ -87,6 +87,11 @@ void write_header(hid_t file, const Header& header) {
   hdf5::write_string(file, "cpu", header.cpu);
   hdf5::write_string(file, "created", header.created);
   hdf5::write_string(file, "study", header.study);
+  if (header.calendar) {
+    hdf5::write_characters(file, "start_date", format_date(header.calendar->start, true));
+    const auto seconds = static_cast<std::int32_t>(header.calendar->unit_seconds);
+    hdf5::write_attribute(file, "seconds_per_time_unit", H5T_NATIVE_INT32, &seconds);
+  }
   std::string flows;
   for (const auto& [source, target, rate] : header.implied_flows)
     flows += fmt::format("{}\t{}\t{}\n", source, target, rate);
@@ -155,8 +160,23 @@ void write_flags(hid_t object, const Names& flags) {
   hdf5::write_characters(object, "flag_meanings", fmt::to_string(fmt::join(flags, " ")));
 }
 
+/// A second coordinate along the axis `time`, as the CF conventions describe dates.
+void write_dates(hid_t file, const Layout& layout, Scales& scales) {
+  const Calendar& calendar = *layout.header.calendar;
+  std::string name = "date";
+  while (layout.find_axis(name) != nullptr) name += '_';
+  std::vector<double> seconds;
+  for (const double time : layout.values("time"))
+    seconds.push_back(static_cast<double>(calendar.date_at(time).seconds - calendar.start.seconds));
+  const Handle dates = write_labels(file, name, H5T_NATIVE_DOUBLE, seconds);
+  scales.attach(dates, {"time"});
+  hdf5::write_characters(dates, "units", "seconds since " + format_date(calendar.start, true));
+  hdf5::write_characters(dates, "calendar", "proleptic_gregorian");
+  hdf5::write_characters(file, "coordinates", name);
+}
+
 Layout with_stored_names(const Layout& layout, const StoredNames& names) {
-  Layout stored{.axes = layout.axes};
+  Layout stored{.header = {.calendar = layout.header.calendar}, .axes = layout.axes};
   for (Axis& axis : stored.axes) axis.name = names.axis(axis.name);
   for (Dataset dataset : layout.datasets) {
     dataset.path = names.path(dataset.path);
@@ -173,6 +193,7 @@ void write_contents(hid_t file, const Layout& layout) {
     write_unit(scale, axis.unit);
     scales.add(axis.name, std::move(scale));
   }
+  if (layout.header.calendar) write_dates(file, layout, scales);
   // Readers may count on these two, even where they are empty.
   create_groups(file, layout, "inputs/");
   create_groups(file, layout, "outputs/");
@@ -185,6 +206,7 @@ void write_contents(hid_t file, const Layout& layout) {
     hdf5::write_characters(object, "long_name", dataset.description);
     write_unit(object, dataset.unit);
     write_flags(object, dataset.flags);
+    if (dataset.is_dated) hdf5::write_characters(object, "dated", "yes");
   }
   scales.write_users();
 }

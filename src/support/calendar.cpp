@@ -65,6 +65,22 @@ std::optional<double> seconds_in(std::string_view time_unit) {
   return {};
 }
 
+std::vector<std::string> Calendar::format(std::span<const double> times) const {
+  const bool with_time = std::ranges::any_of(times, [&](double time) {
+    return std::isfinite(time) && date_at(time).seconds % seconds_per_day != 0;
+  });
+  std::vector<std::string> texts;
+  for (const double time : times)
+    texts.push_back(std::isfinite(time) ? format_date(date_at(time), with_time) : "");
+  return texts;
+}
+
+std::string Calendar::format_roughly(double time) const {
+  if (!std::isfinite(time)) return "";
+  const std::string text = format_date(date_at(time), true);
+  return unit_seconds < seconds_per_day ? text : text.substr(0, text.find('T'));
+}
+
 Date Calendar::date_at(double time) const {
   static const auto first = static_cast<double>(make_date(1, 1, 1)->seconds);
   static const auto last = static_cast<double>(make_date(9999, 12, 31)->seconds);

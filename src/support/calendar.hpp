@@ -4,8 +4,10 @@
 #include <compare>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace episweep {
 
@@ -38,6 +40,11 @@ struct Calendar {
   }
   /// To the nearest second, within the years 1 to 9999.
   Date date_at(double time) const;
+  /// That date as text, all with the time of day or all without. Times that are not finite give
+  /// none.
+  std::vector<std::string> format(std::span<const double> times) const;
+  /// The day in which `time` lies, with the time of day only if the unit is shorter than a day.
+  std::string format_roughly(double time) const;
 
   bool operator==(const Calendar&) const = default;
 };

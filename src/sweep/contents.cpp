@@ -68,16 +68,24 @@ std::string unit_of_sum(const model::Model& model, expr::Expr sum) {
   return unit.value_or("");
 }
 
-std::string output_unit(const study::Study& study, expr::Expr output) {
-  using enum model::Probe::Kind;
+/// The function of a run that an output is, or null if it is anything more.
+const model::Probe* probe_of(const model::Model& model, expr::Expr output) {
   if (output.op() == expr::Op::element) output = output.operand(0);
-  const auto probe = std::ranges::find(study.model.probes, output, &model::Probe::symbol);
-  if (probe == study.model.probes.end()) return {};
-  if (probe->kind == peak_time || probe->kind == first_above || probe->kind == last_above) {
-    return study.time_unit;
-  }
+  const auto probe = std::ranges::find(model.probes, output, &model::Probe::symbol);
+  return probe == model.probes.end() ? nullptr : &*probe;
+}
+
+bool gives_time(const model::Probe* probe) {
+  using enum model::Probe::Kind;
+  return probe != nullptr &&
+         (probe->kind == peak_time || probe->kind == first_above || probe->kind == last_above);
+}
+
+std::string output_unit(const study::Study& study, const model::Probe* probe) {
+  if (probe == nullptr) return {};
+  if (gives_time(probe)) return study.time_unit;
   std::string unit = unit_of_sum(study.model, probe->x);
-  if (probe->kind != integral) return unit;
+  if (probe->kind != model::Probe::Kind::integral) return unit;
   return unit.empty() || study.time_unit.empty() ? "" : unit + " " + study.time_unit;
 }
 
@@ -112,8 +120,11 @@ std::vector<Dataset> run_datasets(const study::Study& study) {
                         parameter.description});
   }
   for (const auto& [name, shape, first] : stored_outputs(study)) {
-    datasets.push_back({"outputs/" + name, with_strata({"scenario", "sample"}, model, shape),
-                        output_unit(study, model.outputs[first].value)});
+    const model::Probe* probe = probe_of(model, model.outputs[first].value);
+    datasets.push_back({.path = "outputs/" + name,
+                        .axes = with_strata({"scenario", "sample"}, model, shape),
+                        .unit = output_unit(study, probe),
+                        .is_dated = study.calendar && gives_time(probe)});
   }
   for (std::size_t i = 0; i < study.trajectories.size(); ++i) {
     datasets.push_back(trajectory_dataset(study, i));
@@ -182,7 +193,8 @@ store::Layout layout_of(const study::Study& study, const jit::Target& target, Sh
                                   .created = utc_now(),
                                   .total_samples = total,
                                   .shard = shard,
-                                  .implied_flows = implied_flows(study)},
+                                  .implied_flows = implied_flows(study),
+                                  .calendar = study.time ? study.calendar : std::nullopt},
                        .datasets = run_datasets(study)};
   std::ranges::move(postprocess::posterior_datasets(study), std::back_inserter(layout.datasets));
   if (shard.count == 1) {

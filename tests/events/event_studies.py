@@ -106,7 +106,7 @@ def lockdown_by_scipy(*, beta, effect, threshold, release, lag, share, day):  # 
         t, y = run.t[-1], run.y[:, -1].copy()
         peak = max(peak, y[2], *(top[2] for top in run.y_events[0]))
         if run.status == 1:
-            is_full = abs(y[2] - threshold) < abs(y[2] - release)
+            is_full = bool(abs(y[2] - threshold) < abs(y[2] - release))
             agenda += [(t + lag, "close")] * is_full
             closed *= is_full
             watched = [turns, empty if is_full else full]

@@ -96,7 +96,9 @@ def test_check_knows_what_events_do_to_totals_and_signs(episweep, tmp_path):
     assert not any(message.startswith("Conserved") for _, message in leaking)
     assert any("'campaign' changes the total by" in message for _, message in leaking)
     assert any("makes S negative" in m for _, m in findings("parameters.share=1.5", status=1))
-    assert any("values that events give" in m for v, m in findings("parameters.effect=2") if v != "ok")
+    emigration = findings("flows.R ->=closed")
+    assert any("values that events give" in m for v, m in emigration if v != "ok")
+    assert "Events\n" in episweep("check", "study.toml").stdout
 
 
 def test_scenarios_change_parameters_and_events(sweep):

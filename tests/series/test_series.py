@@ -267,6 +267,6 @@ def test_the_periodic_r0_of_a_yearly_series_is_that_of_its_mean(sweep):
 def test_check_and_equilibria_take_a_series_into_account(episweep, tmp_path):
     (tmp_path / "study.toml").write_text(ENDEMIC)
     assert "held as they are at t = 0" in episweep("equilibria", "study.toml").stderr
-    assert "negative" not in episweep("check", "study.toml").stdout.replace("non-negative", "")
+    assert "c(t)" not in episweep("check", "study.toml").stdout.split("\n\n")[0]
     dip = ["--set", "series.c.values=[1,-1,1,1,1]", "--set", "flows.-> I=c(t)"]
     assert "c(t)" in episweep("check", "study.toml", *dip, status=1).stdout

@@ -343,7 +343,7 @@ TEST(Lanes, ARunHasTheSameBitsAloneAndAmongOthersOnAnyCodePath) {
     for (int row = 0; row < rows.rows(); ++row)
       EXPECT_EQ(bits(modest.run(rows.row(row)), 0), bits(together, row)) << row;
     EXPECT_EQ(together.outcomes[0].status(), Status::diverged);
-    EXPECT_EQ(together.outcomes[10].method, Method::rk4);
+    EXPECT_EQ(together.outcomes[10].method, dt ? Method::rk4 : Method::dopri5);
     EXPECT_EQ(together.outcomes[36].method, dt ? Method::rk4 : Method::rosenbrock);
   }
 }

@@ -14,6 +14,7 @@ from episweep.binding.audit import Audit, Derivation
 from episweep.binding.equilibria import BifurcationDiagram, Equilibrium
 from episweep.binding.evaluation import Request, expected_rows
 from episweep.binding.extension import engine
+from episweep.binding.fit import Fit
 from episweep.binding.loaded import Loaded, is_text, unpickled
 from episweep.binding.observer import Observer, Progress, warn
 from episweep.binding.optimization import Optimization
@@ -122,6 +123,7 @@ class Capabilities:
 
         The result has each state and stored trajectory over `time`, and the outputs. If the run
         fails, a warning gives the cause, `attrs["status"]` is not `ok`, and later values are NaN.
+        `attrs["events"]` lists the name and the time of each event that fired.
         """
         row = None if sample is None else whole_number("sample", sample, 0, sys.maxsize)
         with Observer("Simulating") as observer:
@@ -164,6 +166,29 @@ class Capabilities:
             )
         warn(found.warnings)
         return BifurcationDiagram.of(found)
+
+    def fit(
+        self,
+        *,
+        scenario: str | None = None,
+        starts: int = 32,
+        profiles: Names | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> Fit:
+        """Maximises the likelihood of the study's `[observations]` over its inputs.
+
+        The inputs and outputs in `profiles`, by default all, get 95% profile-likelihood intervals.
+        Warnings name inputs that the data cannot tell apart, and estimates that sit on a bound.
+        """
+        starts = whole_number("starts", starts, 1, _MOST_STARTS)
+        names = None if profiles is None else names_in("profiles", profiles)
+        with Observer("Fitting", progress) as observer:
+            found = engine.fit(
+                self._study, scenario_name(scenario), starts, names, thread_count(threads), observer
+            )
+        warn(found.warnings)
+        return Fit.of(found)
 
     def optimize(
         self,

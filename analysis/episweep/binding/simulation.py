@@ -25,6 +25,11 @@ def dataset_of(run: SimpleNamespace, study: "engine.Study") -> xr.Dataset:
                 builder.add(Variable(element, {}), ("time",), values)
     for variable, span in with_spans(map(Variable.of, study.output_variables())):
         builder.add(variable, (), outputs[span].reshape(variable.shape))
-    return builder.dataset(
+    dataset = builder.dataset(
         scenario=run.scenario, status=run.status, method=run.method, steps=run.steps
     )
+    if run.events:
+        dataset.attrs["events"] = [(firing.event, firing.time) for firing in run.events]
+    if run.dates and "date" not in dataset.variables:
+        dataset.coords["date"] = "time", np.array(run.dates, "datetime64[s]")
+    return dataset

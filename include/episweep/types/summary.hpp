@@ -79,6 +79,7 @@ struct OutputSummary {
   std::vector<LocalIndex> local;  ///< The largest median comes first.
   LocalGaps gaps;
   Accuracy accuracy;
+  std::vector<std::string> dates;  ///< Of `quantiles`, if they are times on the study's calendar.
 };
 
 /// An input whose values in the failed runs differ from those in all runs.

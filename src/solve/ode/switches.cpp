@@ -12,7 +12,10 @@ namespace episweep::solve {
 using expr::Op;
 
 Expr Switch::holds_within(const expr::SymbolicInterval& bounds) const {
-  const auto gives_mode = [&](Expr value) { return equal(make(test.op(), value), mode); };
+  const auto gives_mode = [&](Expr value) {
+    const Op op = test.op();
+    return equal(op == Op::piece ? piece(test.operand(0), value) : make(op, value), mode);
+  };
   return bounds.low <= bounds.high && gives_mode(bounds.low) && gives_mode(bounds.high);
 }
 

@@ -152,7 +152,7 @@ class CurveReader {
       return values;
     }
     std::vector<const Array*> rows;
-    for (const Value* row : elements_in(lists, formula_.shape(), reading_.names.dimensions))
+    for (const Value* row : items_in(lists, formula_.shape(), reading_.names.dimensions))
       rows.push_back(&one_for_each_time(*row, count));
     for (std::size_t k = 0; k < count; ++k) values.push_back(values_at_time(rows, k));
     return values;

@@ -46,8 +46,8 @@ int place_of_entry(const Value& value, int dimension, const Dimensions& dimensio
 
 }  // namespace
 
-std::vector<const Value*> elements_in(const Value& lists, const model::Shape& shape,
-                                      const Dimensions& dimensions) {
+std::vector<const Value*> items_in(const Value& lists, const model::Shape& shape,
+                                   const Dimensions& dimensions) {
   std::vector<const Value*> level{&lists};
   for (const int dimension : shape) {
     const model::Dimension& along = dimensions[dimension];
@@ -66,6 +66,12 @@ std::vector<const Value*> elements_in(const Value& lists, const model::Shape& sh
       for (const Value& element : *list) level.push_back(&element);
     }
   }
+  return level;
+}
+
+std::vector<const Value*> elements_in(const Value& lists, const model::Shape& shape,
+                                      const Dimensions& dimensions) {
+  std::vector<const Value*> level = items_in(lists, shape, dimensions);
   for (const Value* value : level) {
     if (!value->as<Array>()) continue;
     throw Diagnostic(value->place, "wrong shape: this is a list where one value belongs",

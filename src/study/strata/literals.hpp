@@ -8,7 +8,10 @@ namespace episweep::study {
 
 /// Each function throws a `Diagnostic`.
 
-/// The elements of nested lists of this shape, in row-major order.
+/// What nested lists of this shape hold, in row-major order.
+std::vector<const Value*> items_in(const Value& lists, const model::Shape& shape,
+                                   const Dimensions& dimensions);
+/// The same where none may be a list itself.
 std::vector<const Value*> elements_in(const Value& lists, const model::Shape& shape,
                                       const Dimensions& dimensions);
 
