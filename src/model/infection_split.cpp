@@ -170,10 +170,24 @@ class Splitter {
     });
   }
 
+  /// Whether the loss `term` is the infected's part in the contact that gives `infection`, as when
+  /// S + I -> 2 I is written out. With crowding the host would lose more than this.
+  bool is_reactant(const RateTerm& term, const RateTerm& infection) const {
+    const RateTerm* host = taken_from_host(infection);
+    if (host == nullptr) return false;
+    const double host_loss = -net_rate(term, [&](const RateTerm& other) {
+      return other.row == host->row && contains(other.product, term.product) &&
+             contains(term.product, other.product);
+    });
+    constexpr double rounding = 1e-9;
+    return host_loss <= -term.value * (1 + rounding);
+  }
+
   /// Whether `term` is a multiple of an infection, as the p beta S I of (1 - p) beta S I is.
   bool modifies_infection(const RateTerm& term, const Selection& infections) const {
-    return !is_crowding(term) && std::ranges::any_of(infections, [&](const RateTerm* infection) {
-      return contains(term.product, infection->product);
+    return std::ranges::any_of(infections, [&](const RateTerm* infection) {
+      return contains(term.product, infection->product) &&
+             (!is_crowding(term) || is_reactant(term, *infection));
     });
   }
 

@@ -9,7 +9,7 @@ namespace {
 /// Each pass reaches at least one link further along a chain of states that start empty.
 constexpr int most_scale_passes = 8;
 /// A state this far below the largest one is zero in all but name.
-constexpr double least_relative_scale = 1e-15;
+constexpr double least_relative_scale = 1e-18;
 
 /// The smallest of the sizes above zero, or `otherwise`.
 double smallest_size(const std::vector<double>& values, double otherwise) {

@@ -27,6 +27,8 @@ const char* stage_name(Progress::Stage stage) {
     case Progress::Stage::running: return "running";
     case Progress::Stage::copying: return "copying";
     case Progress::Stage::analysing: return "analysing";
+    case Progress::Stage::sampling: return "sampling";
+    case Progress::Stage::waiting: return "waiting";
   }
   unreachable();
 }

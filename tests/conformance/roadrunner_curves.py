@@ -3,7 +3,9 @@
 It is a program of its own, so that a crash or an endless run costs only one model.
 """
 
+import re
 import sys
+from pathlib import Path
 
 import numpy as np
 import roadrunner
@@ -13,8 +15,14 @@ POINTS = 101
 TOLERANCES = {"loose": (1e-8, 1e-14), "tight": (1e-10, 1e-18)}
 
 
+def with_crossing_triggers(text: str) -> str:
+    """libRoadRunner steps over a trigger `time == x`, but finds `time >= x` at the same instant."""
+    equal_to_time = re.compile(r"<eq\s*/>(?=\s*<csymbol[^>]*symbols/time)")
+    return re.sub(r"(?s)<trigger.*?</trigger>", lambda t: equal_to_time.sub("<geq/>", t[0]), text)
+
+
 def main(model: str, end: str, output: str) -> None:
-    runner = roadrunner.RoadRunner(model)
+    runner = roadrunner.RoadRunner(with_crossing_triggers(Path(model).read_text("utf-8")))
     amounts = [*runner.model.getFloatingSpeciesIds(), *runner.model.getBoundarySpeciesIds()]
     columns = [name if runner.getHasOnlySubstanceUnits(name) else f"[{name}]" for name in amounts]
     others = [name for name in runner.getRateRuleIds() if name not in amounts]

@@ -2,7 +2,8 @@
 
 The curves are those of all species and rate rules, at 101 times. A difference is measured against
 the largest value of its own curve. libRoadRunner is a reference where its runs at two tolerances
-differ by less than 1e-4, and we agree with it within 1e-3. Exits with 1 if a model disagrees.
+differ by less than 1e-4, and we agree with it within 1e-3. A time at which an event fires is left
+out, since both sides of the jump belong to it. Exits with 1 if a model disagrees.
 """
 
 import argparse
@@ -58,10 +59,12 @@ def compare(model: Path, options: argparse.Namespace) -> tuple[str, str]:
         return "no reference", ""
     names, curves = reference
     formulas = [name_of(name, is_species=True) for name in names]
-    run = simulate(model, formulas, np.linspace(0, options.end, len(curves)), options)
+    times = np.linspace(0, options.end, len(curves))
+    run = simulate(model, formulas, times, options)
     if run.outcome != "ran":
         return run.outcome, run.message
-    gaps = differences(run.values, curves)
+    is_between_events = ~np.isclose(times[:, None], run.event_times, 1e-7, 0).any(axis=1)
+    gaps = differences(run.values[is_between_events], curves[is_between_events])
     outcome = "agrees" if gaps.max() < AGREEMENT else "disagrees"
     return outcome, f"{gaps.max():.1e} in {names[gaps.argmax()]}"
 

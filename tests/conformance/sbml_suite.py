@@ -2,7 +2,8 @@
 
 The folder has a folder for each case. Tags come from its tags.csv, or from each case's own
 NNNNN-model.m. A case passes if its files of every level from 2 on do. Exits with 1 if a case is
-wrong or fails.
+wrong or fails. A case that tests for a random order of events counts as "not random" if the program
+has said which order it takes.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from simulation import chosen, common_options, name_of, simulate
 
 OUT_OF_SCOPE = ("fbc", "AlgebraicRule", "CSymbolDelay", "FastReaction", "RandomEventExecution")
 #: From the best to the worst.
-OUTCOMES = ("passed", "refused", "failed", "wrong")
+OUTCOMES = ("passed", "refused", "not random", "failed", "wrong")
 
 
 def words(text: str) -> list[str]:
@@ -60,7 +61,7 @@ def formulas_for(path: Path, settings: dict[str, str]) -> list[str]:
     return [formula(name) for name in words(settings["variables"])]
 
 
-def run_file(path: Path, options: argparse.Namespace) -> tuple[str, str]:
+def run_file(path: Path, is_random: bool, options: argparse.Namespace) -> tuple[str, str]:
     case = path.parent
     lines = (case / f"{case.name}-settings.txt").read_text().splitlines()
     settings = {key.strip(): value.strip() for key, _, value in (s.partition(":") for s in lines)}
@@ -78,15 +79,18 @@ def run_file(path: Path, options: argparse.Namespace) -> tuple[str, str]:
     is_off = ~np.isclose(run.values, expected, *tolerances, equal_nan=True)
     if not is_off.any():
         return "passed", ""
+    if is_random and "to chance" in run.message:
+        return "not random", "as a warning says, tied events fire in the order of the file"
     row, column = np.argwhere(is_off)[0]
     name = words(settings["variables"])[column]
     found = f"{run.values[row, column]:.8g}, not {expected[row, column]:.8g}"
     return "wrong", f"{path.name}: {name} at {times[row]:g} is {found}"
 
 
-def run_case(case: Path, options: argparse.Namespace) -> tuple[str, str]:
+def run_case(case: Path, tags: list[str], options: argparse.Namespace) -> tuple[str, str]:
     files = sorted(case.glob(f"{case.name}-sbml-l[23]*.xml"))
-    results = [run_file(path, options) for path in (files[-1:] if options.newest else files)]
+    files = files[-1:] if options.newest else files
+    results = [run_file(path, "RandomEventExecution" in tags, options) for path in files]
     return max(results, key=lambda result: OUTCOMES.index(result[0]))
 
 
@@ -99,7 +103,7 @@ def main() -> int:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     totals: dict[str, Counter[str]] = {"In scope": Counter(), "Out of scope": Counter()}
     with ProcessPoolExecutor(options.jobs) as pool:
-        results = pool.map(partial(run_case, options=options), cases)
+        results = pool.map(partial(run_case, options=options), cases, [tags[c.name] for c in cases])
         for case, (outcome, message) in zip(cases, results, strict=True):
             is_out = any(tag.startswith(OUT_OF_SCOPE) for tag in tags[case.name])
             totals["Out of scope" if is_out else "In scope"][outcome] += 1

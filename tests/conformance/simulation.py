@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import subprocess
 import tempfile
 from dataclasses import dataclass, field
@@ -27,6 +28,7 @@ class Run:
     message: str = ""
     #: A row for each time, and a column for each formula.
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    event_times: list[float] = field(default_factory=list)
 
 
 def common_options(description: str | None) -> argparse.ArgumentParser:
@@ -72,4 +74,6 @@ def simulate(model: Path, formulas: list[str], times: Floats, options: argparse.
         return Run("refused" if done.returncode == BAD_INPUT else "failed", message)
     header, *rows = done.stdout.splitlines()
     table = np.array([row.split(",") for row in rows[-len(times) :]], dtype=float)
-    return Run("ran", values=table[:, [header.split(",").index(column) for column in columns]])
+    places = [header.split(",").index(column) for column in columns]
+    fired = map(float, re.findall(r"^event \S+ at t = (\S+)", done.stderr, re.MULTILINE))
+    return Run("ran", done.stderr, table[:, places], list(fired))

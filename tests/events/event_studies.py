@@ -45,10 +45,10 @@ beta = 0.4
 gamma = 0.2
 effect = 0.7
 closed = 0
-threshold = 300
+threshold = 150
 release = 100
 lag = 4
-share = 0.2
+share = 0.05
 day = 60.5
 
 [flows]
@@ -70,10 +70,10 @@ peak_H = "peak(H)"
 LOCKDOWN_VALUES = {
     "beta": 0.4,
     "effect": 0.7,
-    "threshold": 300,
+    "threshold": 150,
     "release": 100,
     "lag": 4,
-    "share": 0.2,
+    "share": 0.05,
     "day": 60.5,
 }
 

@@ -97,7 +97,7 @@ samples = 1000000
 end = 100
 
 [solver]
-max_steps = 2000000000
+max_steps = 1_000_000_000
 
 [store]
 trajectories = []

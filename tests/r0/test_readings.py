@@ -36,6 +36,12 @@ def sir(births, deaths):
 
 
 READINGS = {
+    "a reaction written out": (*sis("-beta*S*I + 2*beta*S*I"), 3),
+    "a reactant and two products": (
+        "S = 0.99, I = 0.01",
+        {"S": "-beta*S*I + gamma*I", "I": "-beta*S*I + 2*beta*S*I - gamma*I"},
+        3,
+    ),
     "a difference of rates": (*sis("(beta - k)*S*I"), 2.5),
     "prevalence as one less the susceptible share": (*sis("beta*S*(1 - S/(S + I))"), 3),
     "a guard on the infected": (*sis("if(I > 0, beta*S*I, 0)"), 3),

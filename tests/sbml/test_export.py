@@ -22,19 +22,20 @@ N = 100
 [states]
 "S[age]" = "N"
 "I[age]" = 1
-wave = 0
+wave = 0.3
 [definitions]
 "force[age]" = "β * (1 + wave) * sum(contacts[age, b] * I[b] for b in age)"
 [flows]
 "S[age] -> I[age]" = "force[age] * S[age]"
 "I[age] ->" = "gamma[age] * I[age]"
 [equations]
-"S[age]" = "if(t > 5.5 and t < 9.5, -1, 0) + min(t, 2) * (wave > 0.1)"
-wave = "0.3 * cos(t)"
+"S[age]" = "if(t > 5.5 and t < 9.5, -1, 0) + min(t, 2) * (wave > 0.4)"
+wave = "0.25 * cos(t)"
 [time]
 end = 20
-[scenarios.other]
-N = 50
+[scenarios]
+usual = {}
+other = { N = 50 }
 """
 
 EVENTS = """

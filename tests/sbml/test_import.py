@@ -236,6 +236,17 @@ def test_events_follow_the_specification(run):
     close([y[name][-1] for name in names], [1, 2.1, 0, 1, 1, 0, 21])
 
 
+def test_an_equality_with_time_fires_and_ties_are_named(run, episweep):
+    y = run(
+        parameter("x", 0),
+        event("a", "time == 1.1", {"x": "10 * x + 1"}, priority=1, early=False),
+        event("b", "time == 1.1", {"x": "10 * x + 2"}, priority=1, early=False),
+        store=["x"],
+    )
+    close(y["x"], np.where(y["t"] > 1.1, 12, 0))
+    assert "in the order of the file" in episweep("simulate", "model.xml").stderr
+
+
 def test_an_event_that_resizes_a_compartment_keeps_amounts(run):
     y = run(
         *DECAY,
@@ -322,9 +333,8 @@ def test_names_and_units_reach_the_toml_the_result_file_and_the_report(episweep,
     (tmp_path / "model.xml").write_text(text)
     assert "no time span" in episweep("run", "model.xml").stderr
     with h5py.File(tmp_path / "model.h5") as file:
-        assert {"millimole/litre", "double dose"} <= set(
-            map(str, file["trajectories/B"].attrs.values())
-        )
+        notes = file["trajectories/B"].attrs
+        assert (notes["units"], notes["long_name"]) == (b"millimole/litre", b"double dose")
 
     episweep("convert", "model.xml", "-o", "model.toml")
     study = tomllib.loads((tmp_path / "model.toml").read_text())

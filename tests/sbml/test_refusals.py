@@ -84,7 +84,7 @@ CASES = [
     (document(*DECAY, parameter("A", 1)), "'A' is used twice", '<parameter id="A"'),
     (PLAIN.replace(' value="0.5"', ""), "'k' has no value", "<parameter "),
     (PLAIN.replace('"0.5"', '"0,5"'), "value", "<parameter "),
-    (PLAIN.replace("listOfReactions", "listOfReaction"), "listOfReaction", "<listOfReaction"),
+    (PLAIN.replace("listOfReactions", "listOfReaction"), "listOfReaction", "<model"),
     (PLAIN.replace("<times/>", "<product/>"), "product", "<reaction "),
     (
         PLAIN.replace("</listOfSpecies>", "</listOfSpecie>"),

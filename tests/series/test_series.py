@@ -232,7 +232,7 @@ def test_each_stratum_has_its_own_values_and_lag(sweep, size):
         "s[2]" = {{ times = [0, 20], values = [1, "high"], interpolate = "step", outside = "hold" }}
     """)
     curves = [PchipInterpolator(TIMES, row) for row in values]
-    expected = [curve.integrate(-lag, 40 - lag) for curve, lag in zip(curves, lags, strict=True)]
+    expected = [float(c.integrate(-lag, 40 - lag)) for c, lag in zip(curves, lags, strict=True)]
     expected[1] = 60 - lags[1]
     assert run.data["outputs/total"][0, 0] == pytest.approx(expected, rel=1e-7)
     assert run["now"] == pytest.approx(sum(curve(5) for curve in curves) - curves[1](5) + 1)

@@ -44,7 +44,7 @@ class Kinetics {
 
   void derive() {
     for (const Species& species : network_.species) carriers_.push_back(carrier_for(species));
-    for (Event& event : network_.events) assign_amounts(event);
+    for (Event& event : std::exchange(network_.events, {})) add_with_amounts(std::move(event));
     for (const Reaction& reaction : network_.reactions) add_reaction(reaction);
     // The derivative of a rule may ask for further ones.
     for (std::size_t i = 0; i < network_.derivatives.size(); ++i) {
@@ -105,13 +105,44 @@ class Kinetics {
     return index;
   }
 
-  /// An event gives a concentration in the compartment as it is before the event.
-  void assign_amounts(Event& event) {
+  /// Whether a compartment may change between the trigger and the firing that sets a concentration
+  /// in it.
+  bool may_be_resized_before_firing(const Event& event) const {
+    return std::ranges::any_of(event.assignments, [&](const Assignment& assignment) {
+      const auto found = amounts_.find(assignment.quantity);
+      return found != amounts_.end() && (event.delay || jumps_.contains(found->second.second));
+    });
+  }
+
+  /// Adds an event that goes just before this one, and hands it the values of the trigger.
+  void keep_trigger_values_apart(Event& event) {
+    Event keeper = event;
+    keeper.name = network_.names.claim(event.name + "_values");
+    for (std::size_t k = 0; k < event.assignments.size(); ++k) {
+      const std::string& target = quantities_[event.assignments[k].quantity].name;
+      const int kept = network_.add(
+          {.name = network_.names.claim(fmt::format("{}_{}", event.name, target)),
+           .place = event.place,
+           .notes = {.description = fmt::format("what {} sets {} to", event.name, target)},
+           .value = 0,
+           .is_set_by_event = true});
+      keeper.assignments[k].quantity = kept;
+      event.assignments[k].value = quantities_[kept].symbol();
+    }
+    event.uses_trigger_values = false;
+    network_.events.push_back(std::move(keeper));
+  }
+
+  /// An event gives a concentration in the compartment as it is just before the event fires.
+  void add_with_amounts(Event event) {
+    if (event.uses_trigger_values && may_be_resized_before_firing(event))
+      keep_trigger_values_apart(event);
     for (Assignment& assignment : event.assignments) {
       if (!amounts_.contains(assignment.quantity)) continue;
       const auto& [amount, size] = amounts_[assignment.quantity];
       assignment = {amount, assignment.value * size};
     }
+    network_.events.push_back(std::move(event));
   }
 
   /// Such as "A + 2 B". A flow has only whole counts, and the same rate for all its states.
@@ -126,7 +157,6 @@ class Kinetics {
           carrier.change_by(1) != first.change_by(1) ||
           std::ranges::count(side, species, &Participant::species) > 1)
         return std::nullopt;
-      if (count > 1 || side.size() > 1) return std::nullopt;  // UNTIL_SERIES
       const std::string& name = quantities_[carrier.quantity].name;
       terms.push_back(count == 1 ? name : fmt::format("{} {}", count, name));
     }

@@ -52,6 +52,8 @@ class NetworkReader {
     for (const auto* rule : all_of<Rule>(model_.getListOfRules())) read_rule(*rule);
     for (const auto* reaction : reactions_) read_reaction(*reaction);
     for (const auto* event : all_of<SbmlEvent>(model_.getListOfEvents())) read_event(*event);
+    warn_of_tied_events();
+    complete_unused_species();
     for (const auto* compartment : all_of<Compartment>(model_.getListOfCompartments()))
       complete_size(*compartment);
     if (model_.getNumConstraints() > 0)
@@ -189,6 +191,21 @@ class NetworkReader {
       diagnostics_.warn(refusal(compartment, "'{}' has no size, so it is given 1", quantity.name));
   }
 
+  /// One that is used needs a value from the user.
+  void complete_unused_species() {
+    const expr::Vector used = expr::symbols_of(formulas_of(network_));
+    for (const Species& species : network_.species) {
+      Quantity& quantity = network_.quantities[species.quantity];
+      if (quantity.value || quantity.rate || !species.is_boundary ||
+          std::ranges::count(used, quantity.symbol()) > 0)
+        continue;
+      quantity.value = 0;
+      diagnostics_.warn(
+          {quantity.place,
+           fmt::format("'{}' has no value and no effect, so it is given 0", quantity.name)});
+    }
+  }
+
   void read_initial_assignment(const InitialAssignment& assignment) {
     if (!assignment.isSetMath()) return;
     const std::string& id = assignment.getSymbol();
@@ -312,6 +329,24 @@ class NetworkReader {
     if (own.assignments.empty()) return;
     own.name = network_.names.claim(event.isSetId() ? event.getId() : "event");
     network_.events.push_back(std::move(own));
+  }
+
+  /// Priorities that may be equal ask for a random order, and a shared trigger leaves it open.
+  void warn_of_tied_events() {
+    const auto may_tie = [](const Event& a, const Event& b) {
+      if (!a.priority || !b.priority) return a.trigger == b.trigger && a.delay == b.delay;
+      return !a.priority->is_constant() || !b.priority->is_constant() || a.priority == b.priority;
+    };
+    const std::vector<Event>& events = network_.events;
+    for (auto later = events.begin(); later != events.end(); ++later) {
+      const auto earlier = std::find_if(events.begin(), later, std::bind_front(may_tie, *later));
+      if (earlier == later) continue;
+      return diagnostics_.warn(
+          {later->place,
+           fmt::format("SBML leaves the order of tied events such as '{}' and '{}' to chance",
+                       earlier->name, later->name),
+           "episweep fires them in the order of the file"});
+    }
   }
 
   const SbmlFile& file_;

@@ -27,8 +27,14 @@ bool is_harmless(const SBMLError& error) {
       MissingEventAssignment,   AllowedAttributesOnUnit,    CelsiusNoLongerValid,
       OffsetNoLongerValid,      MissingAnnotationNamespace, DuplicateAnnotationNamespaces,
       MultipleAnnotations};
+  // libSBML counts some of those among the core's, and only the message names the package.
+  constexpr std::array drawing{"package 'layout", "package 'render", "Package layout",
+                               "Package render"};
+  const auto is_named = [&](const char* words) {
+    return error.getMessage().find(words) != std::string::npos;
+  };
   const std::string& package = error.getPackage();
-  return error.getSeverity() < LIBSBML_SEV_ERROR ||
+  return error.getSeverity() < LIBSBML_SEV_ERROR || std::ranges::any_of(drawing, is_named) ||
          (!package.empty() && package != "core" && package != "comp") ||
          std::ranges::count(ids, static_cast<SBMLErrorCode_t>(error.getErrorId())) > 0;
 }
