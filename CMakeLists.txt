@@ -35,6 +35,7 @@ add_library(episweep_options INTERFACE)
 target_include_directories(episweep_options INTERFACE include src)
 target_compile_options(episweep_options INTERFACE -Wall -Wextra -Wno-missing-field-initializers
                        -ffp-contract=off -fno-semantic-interposition
+                       -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=
                        $<$<BOOL:${EPISWEEP_WERROR}>:-Werror>)
 # Clang 19 warns of a deprecated call within the std::stable_sort of GCC 12's library.
 target_compile_options(episweep_options INTERFACE

@@ -28,8 +28,8 @@ bool is_harmless(const SBMLError& error) {
       OffsetNoLongerValid,      MissingAnnotationNamespace, DuplicateAnnotationNamespaces,
       MultipleAnnotations};
   // libSBML counts some of those among the core's, and only the message names the package.
-  constexpr std::array drawing{"package 'layout", "package 'render", "Package layout",
-                               "Package render"};
+  constexpr std::array drawing{"package 'layout", "package 'render", "listOfLayouts",
+                               "Package layout", "Package render"};
   const auto is_named = [&](const char* words) {
     return error.getMessage().find(words) != std::string::npos;
   };
