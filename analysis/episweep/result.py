@@ -14,6 +14,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from episweep import calibration
 from episweep.dates import Calendar
 from episweep.errors import InputError, unknown
 from episweep.quantiles import LEVELS, output_quantiles
@@ -253,6 +254,29 @@ class Result:
             return pd.DataFrame(columns=[c for c in INDEX_COLUMNS if c not in ("time", "input_2")])
         table = pd.concat(tables, ignore_index=True)
         return table[[column for column in INDEX_COLUMNS if column in table]]
+
+    def observations(self, name: str | None = None) -> pd.DataFrame:
+        """One row for each observation of a table, by default the first, with what is predicted.
+
+        `low` to `high` is the 95% predictive band, and `residual` is in standard deviations.
+        """
+        return calibration.observation_table(self, name)
+
+    def posterior(self) -> pd.DataFrame:
+        """One row for each input. `attrs` has `converged` and `log_evidence`, with its error."""
+        return calibration.posterior_table(self)
+
+    def estimates(self) -> pd.DataFrame:
+        """The best fit, with 95% profile-likelihood intervals, from `episweep fit -o`."""
+        return calibration.estimate_table(self)
+
+    def to_arviz(self) -> Any:
+        """The posterior as ArviZ has it, with a chain for each of the sampler's populations.
+
+        It has the first scenario's outputs, the prior, the data, predictions and pointwise
+        log-likelihoods.
+        """
+        return calibration.to_arviz(self)
 
     def _index_table(self, output: str, index: str) -> pd.DataFrame:
         parts = {"value": "", "low": "_low", "high": "_high"}

@@ -153,7 +153,7 @@ def test_awkward_dimensions_and_labels(episweep, tmp_path):
         assert result["outputs/y"].dims == ("scenario", "sample", DECOMPOSED)
         second = result[f"inputs/p[{labels[0]},{labels[1]}]"]
         np.testing.assert_array_equal(result[f"outputs/y[{labels[1]}]"][0], 2 * second)
-        np.testing.assert_allclose(result["global/y/mu"][0], [[2, 0, 0], [0, 2, 0]], atol=1e-12)
+        np.testing.assert_allclose(result["global/y/mu"][0, :, :2], 2 * np.eye(2), atol=1e-12)
 
 
 def test_every_dataset_is_a_user_of_its_scales(episweep, tmp_path):

@@ -1,6 +1,7 @@
 """Figures of a result. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
 from episweep.plot.bifurcation import bifurcation
+from episweep.plot.calibration import pairs, posterior, predictive, profile, residuals
 from episweep.plot.curves import controls, trajectories
 from episweep.plot.diagram import flow_diagram
 from episweep.plot.global_indices import (
@@ -36,8 +37,13 @@ __all__ = [
     "local_indices",
     "local_spread",
     "morris",
+    "pairs",
     "panels",
+    "posterior",
     "prcc",
+    "predictive",
+    "profile",
+    "residuals",
     "scatter",
     "scenarios",
     "sobol",

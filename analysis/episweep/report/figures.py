@@ -12,7 +12,7 @@ from episweep.plot.global_indices import INDEX_NAMES
 from episweep.plot.local_indices import MAX_RUNS
 from episweep.plot.samples import MAX_POINTS
 from episweep.ranking import ranking_of
-from episweep.report import strata
+from episweep.report import calibration, strata
 from episweep.report.gallery import MAX_CURVES, Figure, Gallery, each_scenario, shortened
 from episweep.report.summary import MAX_SCENARIOS, Summary
 from episweep.result import OK, Result
@@ -37,6 +37,9 @@ def galleries_of(summary: Summary) -> list[Gallery]:
     if summary.finished == summary.failed:
         return []
     makers = (
+        calibration.observations,
+        calibration.posterior,
+        calibration.profiles,
         _controls,
         _outputs,
         _heatmaps,

@@ -15,7 +15,7 @@ from episweep.export import Draw, render
 from episweep.flows import has_strata, implied_flows
 from episweep.plot.bifurcation import Branches
 from episweep.plot.series import names_of
-from episweep.report import strata, tables
+from episweep.report import calibration, strata, tables
 from episweep.report.figures import (
     MAX_STATES,
     comparison_of,
@@ -42,6 +42,7 @@ _DESIGNS = {
     "grid": "a grid",
     "sobol": "Saltelli's design for Sobol indices",
     "morris": "Morris's trajectories",
+    "posterior": "the posterior",
     "efast": "eFAST's search curves",
 }
 
@@ -124,6 +125,8 @@ def _equilibria(branches: Branches) -> Gallery:
 
 def _sections(page: "_Page", summary: Summary, prefix: str) -> Iterator[Section]:
     result = summary.result
+    yield "The posterior", calibration.posterior_table(result)
+    yield "The best fit", calibration.fit_table(result)
     if summary.finished > summary.failed:
         yield "Outputs", tables.outputs(summary)
         yield "Outputs by stratum", _outputs_by_stratum(page, summary, prefix)

@@ -83,7 +83,8 @@ void EventCode::start(Code& code) const {
   for (const auto& [event, place, schedule, conditional] : timings_) {
     if (schedule) schedule->reset(update);
     if (!conditional) continue;
-    update.set({conditional->was_true, conditional->last_time}, {!event.fires_at_start, NAN});
+    update.set({conditional->was_true, conditional->last_time},
+               {event.fires_at_start ? 0.0 : 1.0, NAN});
     conditional->queue.cancel_after(update, 1, -HUGE_VAL);
   }
   code.assign(update);
