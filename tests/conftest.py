@@ -15,6 +15,7 @@ BINARY = BUILD / "episweep"
 
 # Slurm's commands must reach no cluster but those that the tests start.
 os.environ["SLURM_CONF"] = os.devnull
+os.environ.setdefault("EPISWEEP_BINARY", str(BINARY))
 
 
 def need(*programs):

@@ -13,7 +13,13 @@ from episweep.subscripts import element_names
 if TYPE_CHECKING:
     from episweep.result import Result
 
-_BANDS = {"low": 0.025, "lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75, "high": 0.975}
+_BANDS = {
+    "low": 0.025,
+    "lower_quartile": 0.25,
+    "median": 0.5,
+    "upper_quartile": 0.75,
+    "high": 0.975,
+}
 
 
 def observation_table(result: "Result", name: str | None) -> pd.DataFrame:
@@ -46,14 +52,18 @@ def has_posterior(result: "Result") -> bool:
 
 def require_posterior(result: "Result") -> None:
     if not has_posterior(result):
-        raise InputError(f"'{result.path}' has no posterior; design.method = \"posterior\" draws one")
+        raise InputError(
+            f"'{result.path}' has no posterior; design.method = \"posterior\" draws one"
+        )
 
 
 def posterior_table(result: "Result") -> pd.DataFrame:
     require_posterior(result)
     quantiles = result["posterior/quantiles"]
     columns = {key: result[f"posterior/{key}"].values for key in ("mean", "sd")}
-    columns |= {key: quantiles.sel(quantile=_BANDS[key]).values for key in ("low", "median", "high")}
+    columns |= {
+        key: quantiles.sel(quantile=_BANDS[key]).values for key in ("low", "median", "high")
+    }
     columns |= {key: result[f"posterior/{key}"].values for key in ("ess", "rhat")}
     table = pd.DataFrame(columns, pd.Index(result["input"].values, name="input"))
     for key in ("log_evidence", "log_evidence_error"):

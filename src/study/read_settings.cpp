@@ -58,8 +58,10 @@ void read_time(Reading& reading, const Value& table) {
   const Value* every = table.find("save_every");
   // By default every time unit is saved, unless that gives too few points for a plot or too many.
   constexpr double min_intervals = 10, max_intervals = 1000, default_intervals = 100;
-  const double usual =
-      length >= min_intervals && length <= max_intervals ? 1 : length / default_intervals;
+  double usual = length / default_intervals;
+  if (length >= min_intervals && length <= max_intervals) usual = 1;
+  // Dates should stay whole.
+  if (reading.study.calendar && length > 1) usual = std::ceil(length / max_intervals);
   const auto times = every != nullptr
                          ? times_to_save(span, positive_of(*every, "save_every"), every->place)
                          : times_to_save(span, usual, end.place);

@@ -74,7 +74,9 @@ def main() -> None:
     ]
     ours, others = race.against(peers, rounds)
     print(f"A run has {stored('outputs/lockdowns').mean():.1f} lockdowns on average.\n")
-    print(f"| {samples:,} runs | rtol | Error | Seconds | Times episweep's |\n|---|---|---|---|---|")
+    print(
+        f"| {samples:,} runs | rtol | Error | Seconds | Times episweep's |\n|---|---|---|---|---|"
+    )
     for side in (ours, *others):
         cells = f"{side.rtol:.1e} | {side.error:.1e} | {side.seconds:.3g}"
         print(f"| {side.name} | {cells} | {side.seconds / ours.seconds:.3g} |")

@@ -101,7 +101,9 @@ class Race:
 
     def time_ours(self) -> Cost:
         cost = sweep(self.study, self.samples, *tolerances(self.rtol), repeats=1)
-        require_agreement("episweep", worst_error(self.stored_answers(), self.reference), self.limit)
+        require_agreement(
+            "episweep", worst_error(self.stored_answers(), self.reference), self.limit
+        )
         return cost
 
     def share_of(self, other: Peer) -> Array:
@@ -110,7 +112,9 @@ class Race:
     def time_peer(self, other: Peer, rtol: float) -> Cost:
         samples = self.share_of(other)
         cost, answers = other.at(samples, rtol)
-        require_agreement(other.name, worst_error(answers[: self.checked], self.reference), self.limit)
+        require_agreement(
+            other.name, worst_error(answers[: self.checked], self.reference), self.limit
+        )
         if not np.isfinite(answers).all():
             sys.exit(f"{other.name}: some runs failed")
         return Cost(cost.seconds * self.samples / len(samples), cost.megabytes, cost.printed)

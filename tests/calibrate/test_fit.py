@@ -2,13 +2,12 @@
 
 import json
 
+import episweep as package
 import numpy as np
 import pytest
 from calibration_studies import BEST_FIT, BEST_LOG_LIKELIHOOD, RIDGE, SCHOOL, stateless
 from pytest import approx
 from scipy import stats
-
-import episweep as package
 
 HALF_WIDTH = stats.norm.ppf(0.975)
 

@@ -65,7 +65,9 @@ def test_the_negative_binomial_tends_to_the_poisson(sweep, size):
     run = sweep(DECAY + DATA + f'dist = "negbinomial"\nmean = "x"\nsize = "s * {size}"')
     poisson = sweep(DECAY + DATA + POISSON, name="poisson.h5")
     assert run["log_likelihood"] == approx(stats.poisson.logpmf(VALUES, decay(TIMES)).sum())
-    assert run.local("log_likelihood", "k") == approx(poisson.local("log_likelihood", "k"), rel=1e-5)
+    assert run.local("log_likelihood", "k") == approx(
+        poisson.local("log_likelihood", "k"), rel=1e-5
+    )
     assert abs(run.local("log_likelihood", "s")) < 1e-6
 
 
@@ -80,7 +82,9 @@ def test_gaps_are_skipped_and_files_are_read_as_spreadsheets_save_them(sweep, tm
     rows += ["14.03.2020;;;", "13.03.2020;;40;31", "13.03.2020;again;10;6"]
     (tmp_path / "y.csv").write_text("\r\n".join(rows), "utf-16")
     table = 'file = "y.csv"\ndist = "binomial"\ntrials = { column = "tested" }\n'
-    study = DECAY + "time.start = 2020-03-12\n[observations.y]\n" + table + 'probability = "x / 100"'
+    study = (
+        DECAY + "time.start = 2020-03-12\n[observations.y]\n" + table + 'probability = "x / 100"'
+    )
     expected = stats.binom.logpmf([3, 31, 6], [20, 40, 10], decay([9, 1, 1]) / 100).sum()
     assert sweep(study)["log_likelihood"] == approx(expected)
 

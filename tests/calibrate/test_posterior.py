@@ -4,16 +4,15 @@ import json
 import signal
 import subprocess
 
+import episweep as package
 import numpy as np
 import pytest
 from calibration_studies import LOG_EVIDENCE, MOMENTS, RIDGE, SCHOOL, stateless
 from conftest import BINARY
+from episweep.report.command import main as make_report
 from pytest import approx
 from result_files import assert_same_bits, wait_until
 from scipy import integrate, special, stats
-
-import episweep as package
-from episweep.report.command import main as make_report
 
 NORMAL = 'dist = "normal", mean = 0, sd = 3'
 FEW = "design.samples=2000"
@@ -36,7 +35,9 @@ def test_the_school_with_its_scenario_report_and_arviz(sweep, episweep, tmp_path
     ess = min(found["ess"] for found in run.summary["posterior"]["inputs"].values())
     assert ess > 5000
     for name, moments in MOMENTS.items():
-        assert_moments(run[name] if f"outputs/{name}" in run.data else run.input(name), ess, *moments)
+        assert_moments(
+            run[name] if f"outputs/{name}" in run.data else run.input(name), ess, *moments
+        )
     usual, closed = run.data["outputs/ever_ill"]
     assert (closed < usual).all()
     assert not {"global/R0/src", "global/R0/ST", "delsa/R0"} & run.data.keys()
@@ -82,7 +83,9 @@ def test_a_prior_on_a_log_scale_has_its_jacobian(sweep):
 
 
 def test_a_strong_correlation(sweep):
-    run = sweep(stateless({"a": NORMAL, "b": NORMAL}, [1], 'dist = "normal"\nmean = "a + b"\nsd = 0.001'))
+    run = sweep(
+        stateless({"a": NORMAL, "b": NORMAL}, [1], 'dist = "normal"\nmean = "a + b"\nsd = 0.001')
+    )
     assert_evidence(run, stats.norm.logpdf(1, 0, np.sqrt(18)))
     assert_moments(run.input("a"), 2000, 0.5, np.sqrt(4.5))
     assert_moments(run.input("a") + run.input("b"), 2000, 1, 0.001)
@@ -161,10 +164,12 @@ def test_threads_and_shards_change_no_bit_and_shards_sample_once(sweep, episweep
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_a_sampler_that_was_stopped_goes_on(sweep, episweep, tmp_path, number):
-    slow = ["design.samples=500", "solver.dt=0.002", "time.end=1978-02-04"]
+    slow = ["design.samples=500", "solver.dt=0.0004", "time.end=1978-02-04"]
     arguments = ["run", SCHOOL, *(f"--set={s}" for s in slow), "--threads=1", "-o", "cut.h5"]
     process = subprocess.Popen([BINARY, *arguments], cwd=tmp_path, stderr=subprocess.DEVNULL)
-    wait_until(lambda: any(tmp_path.glob(".*.partial")), "the sampler has saved its state")
+    wait_until(
+        lambda: any(tmp_path.glob(".*.partial")) or process.poll() is not None, "its state is saved"
+    )
     process.send_signal(number)
     assert process.wait() != 0
     episweep(*arguments[:-3], "-o", "cut.h5", "--resume")
@@ -174,7 +179,9 @@ def test_a_sampler_that_was_stopped_goes_on(sweep, episweep, tmp_path, number):
 
 def test_optimize_averages_over_the_posterior(episweep, tmp_path):
     study = stateless({"m": NORMAL}, [4], 'dist = "normal"\nmean = "m"\nsd = 1')
-    control = 'parameters.u = 0\ncontrols.u = { min = -9, max = 9 }\nobjective.minimize = "(u - m)^2"\n'
+    control = (
+        'parameters.u = 0\ncontrols.u = { min = -9, max = 9 }\nobjective.minimize = "(u - m)^2"\n'
+    )
     (tmp_path / "study.toml").write_text(control + study)
     found = json.loads(episweep("optimize", "study.toml", "--json").stdout)
     assert found["controls"]["u"] == approx(3.6, abs=0.07)

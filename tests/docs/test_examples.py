@@ -57,6 +57,7 @@ def assert_shows(shown, output, source):
         "docs/strata.md",
         "docs/series.md",
         "docs/tutorial-dates.md",
+        "docs/tutorial-calibration.md",
         "docs/events.md",
         "docs/sbml.md",
         "docs/python.md",

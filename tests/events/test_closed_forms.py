@@ -113,7 +113,9 @@ def test_values_and_delay_of_the_trigger_have_exact_sensitivities(sweep):
         fired = triggered + wait * level
         return size * level * triggered + np.exp(r * fired) * (6 - fired)
 
-    assert_indices(sweep(study, *TIGHT), "last", last, {"r": 0.5, "level": 3, "wait": 0.4, "size": 2})
+    assert_indices(
+        sweep(study, *TIGHT), "last", last, {"r": 0.5, "level": 3, "wait": 0.4, "size": 2}
+    )
 
 
 def test_a_switch_and_an_event_at_one_moving_time(sweep):
@@ -158,7 +160,9 @@ def test_arrays_and_elements(sweep, groups):
     def grown(level, day, rate):
         return np.exp(rate * (day - np.log(level) / 0.1))
 
-    assert_indices(run, "first", lambda keep, **p: keep * p["level"] * grown(**p, rate=0.05), values)
+    assert_indices(
+        run, "first", lambda keep, **p: keep * p["level"] * grown(**p, rate=0.05), values
+    )
     assert_indices(run, "second", lambda keep, **p: 0.25 * grown(**p, rate=0.1), values)
     assert_indices(run, "third", lambda keep, **p: keep * p["level"] * grown(**p, rate=0.1), values)
 
@@ -180,7 +184,13 @@ def test_bits_do_not_depend_on_threads_shards_or_width(sweep, episweep, tmp_path
         episweep("run", "study.toml", *sets, f"--shard={shard}/3", "-o", f"part{shard}.h5")
     episweep("merge", "part0.h5", "part1.h5", "part2.h5", "-o", "merged.h5")
     for other in (*others, datasets(tmp_path / "merged.h5")):
-        for path in ("outputs/left", "outputs/peak_H", "trajectories/H", "event_times", "local/left"):
+        for path in (
+            "outputs/left",
+            "outputs/peak_H",
+            "trajectories/H",
+            "event_times",
+            "local/left",
+        ):
             assert other[path].tobytes() == first.data[path].tobytes(), path
 
     row = 17

@@ -164,7 +164,9 @@ def test_simulate_lists_the_events_beside_clean_csv(episweep, tmp_path):
 def test_plots_mark_the_events(sweep):
     import episweep  # noqa: PLC0415 (a fixture has its name)
 
-    run = sweep(LOCKDOWN, "inputs.threshold={dist='uniform', min=250, max=350}", "design.samples=40")
+    run = sweep(
+        LOCKDOWN, "inputs.threshold={dist='uniform', min=250, max=350}", "design.samples=40"
+    )
     with episweep.open(run.path) as result:
         ax = episweep.plot.trajectories(result, "H")
         closings = result["event_times"].sel(event="close", firing=1).values

@@ -4,14 +4,13 @@ import csv
 import datetime
 import subprocess
 
+import episweep as package
 import numpy as np
 import pytest
 import xarray as xr
 from conftest import ROOT, need
-from result_files import assert_same_bits
-
-import episweep as package
 from episweep.report.command import main as make_report
+from result_files import assert_same_bits
 
 STUDY = """
 time = { start = 2020-02-27, end = 2020-03-03 }

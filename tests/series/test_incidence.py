@@ -62,7 +62,8 @@ def test_strata_and_a_sampled_width(sweep):
 
 
 @pytest.mark.parametrize(
-    "setting", ["equations.x=-cases", "events.e={when='cases > 1'}", "outputs.y=final(incidence(x, x))"]
+    "setting",
+    ["equations.x=-cases", "events.e={when='cases > 1'}", "outputs.y=final(incidence(x, x))"],
 )
 def test_an_incidence_cannot_move_the_model(simulate, setting):
     assert "incidence" in simulate(DECAY, setting, status=2).stderr

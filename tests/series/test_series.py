@@ -136,7 +136,9 @@ def test_a_series_may_take_a_state_or_a_time_that_turns(sweep):
 
 
 def test_bits_do_not_depend_on_threads_or_vector_width(sweep):
-    study = sir("cubic") + 'inputs.lag = { dist = "uniform", min = 0, max = 9 }\ndesign.samples = 50'
+    study = (
+        sir("cubic") + 'inputs.lag = { dist = "uniform", min = 0, max = 9 }\ndesign.samples = 50'
+    )
     first = sweep(study, options=["--threads", 1])
     second = sweep(study, name="other.h5", options=["--threads", 2, "--cpu", "haswell"])
     for path in ("outputs/size", "local/size", "trajectories/I"):

@@ -1,8 +1,7 @@
 """Flows with several states on a side, against the same models as equations."""
 
-import pytest
-
 import episweep as package
+import pytest
 from episweep.flows import equations_of, flows_of
 
 SIR = """

@@ -41,7 +41,7 @@ STUDIES = {
     "inputs": DECAY
     + 'store.trajectories = ["y"]\n[parameters]\nk = 1\n'
     + entries('{{ value = 1, unit = "days since 2020-03-01" }}')
-    + '[inputs]\n'
+    + "[inputs]\n"
     + entries('{{ dist = "uniform", min = {i}, max = {i}.5 }}')
     + f'[outputs]\nz = "{" + ".join(NAMES)}"\n',
     "outputs": DECAY
@@ -115,8 +115,17 @@ def test_the_report_draws_what_is_named_like_an_axis(episweep, tmp_path):
 @pytest.mark.parametrize(
     "command",
     [
-        ["Rscript", "-e", 'source("{}/R/read_episweep.R"); cat(read_episweep("out.h5")$inputs[["time"]])'],
-        ["octave", "-qf", "--eval", "addpath('{}/matlab'); disp(read_episweep('out.h5').inputs.time)"],
+        [
+            "Rscript",
+            "-e",
+            'source("{}/R/read_episweep.R"); cat(read_episweep("out.h5")$inputs[["time"]])',
+        ],
+        [
+            "octave",
+            "-qf",
+            "--eval",
+            "addpath('{}/matlab'); disp(read_episweep('out.h5').inputs.time)",
+        ],
     ],
     ids=["R", "Octave"],
 )

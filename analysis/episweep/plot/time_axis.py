@@ -37,7 +37,9 @@ class _DateLocator(Locator):
         return self.tick_values(*self.axis.get_view_interval())
 
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
-        ends = (self._calendar.date_at(t).replace(tzinfo=datetime.UTC) for t in sorted((vmin, vmax)))
+        ends = (
+            self._calendar.date_at(t).replace(tzinfo=datetime.UTC) for t in sorted((vmin, vmax))
+        )
         ticks: Any = dates.num2date(self._locator.tick_values(*ends), datetime.UTC)
         return [self._calendar.time_of(tick) for tick in ticks]
 

@@ -87,7 +87,9 @@ def profiles(summary: Summary) -> Gallery:
     is_profiled = np.isfinite(result["fit/profile"].values).any(axis=1)
     names = list(result.estimates().index[is_profiled])
     introduction = "The 95% interval is where a profile lies above the dashed line."
-    return Gallery("Profiles", introduction, _figures(plot.profile, result, names, "The profile of"))
+    return Gallery(
+        "Profiles", introduction, _figures(plot.profile, result, names, "The profile of")
+    )
 
 
 def posterior_table(result: Result) -> list[Content]:

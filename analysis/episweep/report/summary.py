@@ -80,7 +80,11 @@ class Summary:
         about = self.study.describe(name)
         if not 0 < len(about) <= _MAX_DESCRIPTION_LENGTH:
             return name
-        is_formula = base_name(name) not in {*self.study.states, *self.study.parameters, *self.study.series}
+        is_formula = base_name(name) not in {
+            *self.study.states,
+            *self.study.parameters,
+            *self.study.series,
+        }
         if is_formula and "[" in about and (name != base_name(name) or "=" in about):
             # An array's formula has indices where the element has labels.
             return name

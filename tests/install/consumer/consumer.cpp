@@ -57,6 +57,14 @@ void examine_model() {
       {"controls.u={min=0, max=0.9}", "objective.minimize=u", "objective.subject_to=['R0 <= 1']"}));
   report("optimize", best.converged() && near(best.controls.at(0).values.at(0), 0.5));
 
+  const episweep::Fit fitted = episweep::fit(episweep::Study::parse(
+      "parameters.m = 1\ninputs.m = { dist = 'uniform', min = 0, max = 9 }\n"
+      "observations.y = { times = [0, 0], values = [2, 5], dist = 'poisson', mean = 'm' }"));
+  report("fit", fitted.converged && near(fitted.estimates.at(0).value, 3.5));
+
+  episweep::convert(study, "sis.xml", {.force = true});
+  report("convert", near(episweep::r0(episweep::Study::load("sis.xml", {"r0.infected=['I']"})).r0.value, 2));
+
   const episweep::Evaluator model(study, {.parameters = {"gamma"}, .gradients = {"R0"}});
   const episweep::Evaluation at = model({.rows = 1, .columns = 1, .values = {0.5}});
   const episweep::Evaluation once =
