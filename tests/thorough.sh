@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # The checks that need builds of their own, each in a folder of build/. With no arguments, all run.
 #
-#   tests/thorough.sh [sanitize] [standalone] [fuzz [SECONDS]]
+#   tests/thorough.sh [sanitize] [standalone] [fetch] [fuzz [SECONDS]]
 #
 # sanitize    The GoogleTest tests under AddressSanitizer and UndefinedBehaviorSanitizer.
 # standalone  Checks that each source file and each header compiles alone.
+# fetch       Builds a program that fetches the library from git, and pip installs from git.
 # fuzz        Each fuzzer of tests/fuzz for SECONDS, 600 unless given. The inputs that it learns
 #             from stay in build/fuzz/corpus for the next run.
 #
@@ -37,6 +38,11 @@ standalone() {
   build standalone standalone -- -k 0
 }
 
+fetch() {
+  EPISWEEP_THOROUGH=1 tests/run.sh -R test_installation
+  tests/wheel/run.sh git
+}
+
 run_fuzzer() {
   local name=$1 seconds=$2 log=build/fuzz/$1.log
   if build/fuzz/tests/fuzz/"fuzz_$name" "build/fuzz/corpus/$name" -max_total_time="$seconds" \
@@ -59,12 +65,12 @@ fuzz() {
     xargs -P "$parallel" -I NAME bash -c 'run_fuzzer "$@"' - NAME "$1"
 }
 
-(($#)) || set -- sanitize standalone fuzz
+(($#)) || set -- sanitize standalone fetch fuzz
 steps=()
 seconds=600
 while (($#)); do
-  if [[ ! $1 =~ ^(sanitize|standalone|fuzz)$ ]]; then
-    echo "usage: tests/thorough.sh [sanitize] [standalone] [fuzz [SECONDS]]" >&2
+  if [[ ! $1 =~ ^(sanitize|standalone|fetch|fuzz)$ ]]; then
+    echo "usage: tests/thorough.sh [sanitize] [standalone] [fetch] [fuzz [SECONDS]]" >&2
     exit 2
   fi
   steps+=("$1")
@@ -80,6 +86,7 @@ for step in "${steps[@]}"; do
   case $step in
     sanitize) sanitize ;;
     standalone) standalone ;;
+    fetch) fetch ;;
     fuzz) fuzz "$seconds" ;;
   esac
 done

@@ -78,7 +78,7 @@ class Result:
         name = self._renamed.in_study(dataset.name.rpartition("/")[2])
         if not (axes := self._axes_of(dataset)):
             if name == text_of(self._file, "coordinates"):
-                return next(iter(self["time"].drop_vars("time").coords.values()))
+                return self["time"][next(iter(self._dates(["time"])))]
             coordinates = {name: self._axis(name)} | self._dates([name])
             return xr.DataArray(self._axis(name), coordinates, name=name)
         data = lazy(dataset, self._done(axes) if dataset.dtype.kind == "f" else None)
@@ -313,8 +313,7 @@ class Result:
         return None if (node := self._node(alone)) is None else (node, {})
 
     def _node(self, path: str) -> h5py.HLObject | None:
-        stored = self._renamed.in_file(path)
-        return self._file[stored] if stored in self._file else None
+        return self._file.get(self._renamed.in_file(path))
 
     def _axes_of(self, node: h5py.HLObject) -> list[str]:
         return [self._renamed.in_study(axis) for axis in text_of(node, "axes").split(" ") if axis]

@@ -4,10 +4,10 @@ The rule for the models: of those with at most 20 species, in the order of their
 and all with 200 or more. --quick takes every 36th, and only the smallest of the large ones. A model
 is passed over if either program cannot run it, or if it has no global parameter other than 0.
 
-The first ten such parameters vary by 25%, and runs go to time 100. episweep has its default settings
-and two threads, and is timed as a whole process. libRoadRunner gets the loosest tolerance at which
-its error is no larger. Its runs are timed for two seconds, scaled to the whole sweep, and halved, as
-if two cores gave twice the speed. Its loading is counted once.
+The first ten such parameters vary by 25%, and runs go to time 100. episweep has its default
+settings and two threads, and is timed as a whole process. libRoadRunner gets the loosest tolerance
+at which its error is no larger. Its runs are timed for two seconds, scaled to the whole sweep, and
+halved, as if two cores gave twice the speed. Its loading is counted once.
 
 --compile instead gives the time and memory to read each model and compile it for the stiff method.
 """
@@ -22,6 +22,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import roadrunner
@@ -39,7 +40,7 @@ PEER_SECONDS = 2
 class Peer:
     def __init__(self, model: Path) -> None:
         begin = time.perf_counter()
-        self.runner = roadrunner.RoadRunner(str(model))
+        self.runner: Any = roadrunner.RoadRunner(str(model))
         self.load_seconds = time.perf_counter() - begin
         self.runner.integrator.maximum_num_steps = 1_000_000
         self.species: list[str] = self.runner.model.getFloatingSpeciesIds()
@@ -64,7 +65,7 @@ class Peer:
 
 def input_names(model: Path, peer: Peer) -> list[str]:
     """Parameters that both programs have, and on which no initial value depends."""
-    words = [BUILD / "episweep", "simulate", model, "--json", "--set=time.end=1e-9"]
+    words = [str(BUILD / "episweep"), "simulate", str(model), "--json", "--set=time.end=1e-9"]
     ours = json.loads(subprocess.run(words, capture_output=True, check=True).stdout)["parameters"]
     text = model.read_text(errors="replace")
     at_start = "".join(re.findall(r"<(?:initialAssignment|eventAssignment) .*?</math>", text, re.S))

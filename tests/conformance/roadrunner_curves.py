@@ -6,6 +6,7 @@ It is a program of its own, so that a crash or an endless run costs only one mod
 import re
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import roadrunner
@@ -22,7 +23,7 @@ def with_crossing_triggers(text: str) -> str:
 
 
 def main(model: str, end: str, output: str) -> None:
-    runner = roadrunner.RoadRunner(with_crossing_triggers(Path(model).read_text("utf-8")))
+    runner: Any = roadrunner.RoadRunner(with_crossing_triggers(Path(model).read_text("utf-8")))
     amounts = [*runner.model.getFloatingSpeciesIds(), *runner.model.getBoundarySpeciesIds()]
     columns = [name if runner.getHasOnlySubstanceUnits(name) else f"[{name}]" for name in amounts]
     others = [name for name in runner.getRateRuleIds() if name not in amounts]

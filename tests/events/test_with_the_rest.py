@@ -21,7 +21,7 @@ R = "g * I - m * R"
 
 
 def pulse_threshold(m, beta, g, p, T):  # noqa: N803
-    """The mean of S over a period, against its critical value (doi:10.1016/S0092-8240(98)90005-2)."""
+    """The mean of S over a period, over its critical value (doi:10.1016/S0092-8240(98)90005-2)."""
     grown = np.expm1(m * T)
     return beta / (m + g) * ((m * T - p) * grown + m * p * T) / (m * T * (p + grown))
 

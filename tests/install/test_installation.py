@@ -84,21 +84,28 @@ def test_the_man_page_has_every_command_and_option(prefix):
     assert requests <= {".SS", ".SH", ".PP", ".TP", ".B", ".BR", ".I", ".br"}
 
 
-def check_consumer(*definitions):
+def configure_consumer(*definitions):
     generator = ("-G", "Ninja") if shutil.which("ninja") else ()
     sh("cmake", "-S", ROOT / "tests/install/consumer", "-B", "build", *generator, *definitions)
+
+
+def check_consumer():
     sh("cmake", "--build", "build", "--parallel", min(4, len(os.sched_getaffinity(0))))
     results = dict(line.split() for line in sh("build/consumer").splitlines())
     assert results == dict.fromkeys([*commands(), "evaluate", "errors", "version"], "ok")
 
 
 def test_a_program_finds_the_installed_library(prefix):
-    check_consumer(f"-DCMAKE_PREFIX_PATH={prefix}")
+    configure_consumer(f"-DCMAKE_PREFIX_PATH={prefix}")
+    check_consumer()
 
 
 def test_a_program_fetches_the_library_from_git(repository):
-    # Without optimisation, since this builds all the code again.
-    check_consumer(f"-DEPISWEEP_URL={repository.as_uri()}", "-DCMAKE_BUILD_TYPE=None")
+    """The whole build takes minutes even without optimisation, so tests/thorough.sh asks for it."""
+    configure_consumer(f"-DEPISWEEP_URL={repository.as_uri()}", "-DCMAKE_BUILD_TYPE=None")
+    sh("cmake", "--build", "build", "--target", "episweep_support")
+    if os.environ.get("EPISWEEP_THOROUGH"):
+        check_consumer()
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

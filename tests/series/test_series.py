@@ -230,7 +230,7 @@ def test_each_stratum_has_its_own_values_and_lag(sweep, size):
         time.end = 40
         outputs = {{ "total[town]" = "final(x[town])", now = "at(sum(s(t)), 5)" }}
         [series]
-        "s[town]" = {{ times = {TIMES.tolist()}, values = {values.tolist()}, interpolate = "cubic" }}
+        "s[town]" = {{ times={TIMES.tolist()}, values={values.tolist()}, interpolate="cubic" }}
         "s[2]" = {{ times = [0, 20], values = [1, "high"], interpolate = "step", outside = "hold" }}
     """)
     curves = [PchipInterpolator(TIMES, row) for row in values]

@@ -78,7 +78,7 @@ def _time_label(ax: Axes, result: Result) -> str:
 
 
 def posterior(result: Result, input: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """An input's posterior density beside its prior's, over the posterior and some way around it."""
+    """An input's posterior density beside its prior's, over the posterior and a little beyond."""
     require_posterior(result)
     name = input or result.elements("inputs")[0]
     draws, ax = result[f"inputs/{name}"], prepare(ax)

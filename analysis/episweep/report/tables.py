@@ -209,7 +209,7 @@ def _labels(labels: Sequence[object]) -> str:
 
 
 def _series_cells(entry: object) -> list[str]:
-    table = entry if isinstance(entry, dict) else {"values": entry}
+    table: dict[str, Any] = entry if isinstance(entry, dict) else {"values": entry}
     times = table.get("times", [])
     span = _value(times)
     if len(times) > _MAX_ELEMENTS_LISTED:
