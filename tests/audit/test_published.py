@@ -106,7 +106,8 @@ def test_every_study_runs(episweep, tmp_path, path):
     few = 65 if design.get("method") == "efast" else 32
     fewer = [f"--set=design.samples={few}"] if "samples" in design else []
     done = episweep("run", path, "-o", "out.h5", "--strict", *fewer)
-    assert f"{path.name}:" not in done.stderr, "the study has a warning"
+    # The school's closure begins on a date, which R0 cannot take into account.
+    assert done.stderr.count(f"{path.name}:") == (path.stem == "school"), "the study has a warning"
     with h5py.File(tmp_path / "out.h5") as results:
         assert (results["status"][:] == 1).all()
         assert all(np.isfinite(values).any() for values in results["outputs"].values())

@@ -8,11 +8,11 @@ endforeach()
 
 # Debian 12 builds SUNDIALS without optimisation, which flatters episweep.
 set(EPISWEEP_SUNDIALS "" CACHE PATH "The prefix of an optimised SUNDIALS 6, for the benchmarks")
-unset(CVODE_LIBRARY CACHE)  # The prefix may have changed.
-find_library(CVODE_LIBRARY sundials_cvode HINTS ${EPISWEEP_SUNDIALS} PATH_SUFFIXES lib lib64
+unset(PEER_CVODE_LIBRARY CACHE)  # The prefix may have changed.
+find_library(PEER_CVODE_LIBRARY sundials_cvode HINTS ${EPISWEEP_SUNDIALS} PATH_SUFFIXES lib lib64
              REQUIRED)
 foreach(peer cvode_curves cvode_daily cvode_groups cvode_lockdown)
-  target_link_libraries(${peer} PRIVATE ${CVODE_LIBRARY})
+  target_link_libraries(${peer} PRIVATE ${PEER_CVODE_LIBRARY})
   if(EPISWEEP_SUNDIALS)
     target_include_directories(${peer} SYSTEM PRIVATE ${EPISWEEP_SUNDIALS}/include)
   endif()

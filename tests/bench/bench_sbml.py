@@ -22,7 +22,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import roadrunner
@@ -40,7 +40,7 @@ PEER_SECONDS = 2
 class Peer:
     def __init__(self, model: Path) -> None:
         begin = time.perf_counter()
-        self.runner: Any = roadrunner.RoadRunner(str(model))
+        self.runner = cast(Any, roadrunner.RoadRunner(str(model)))
         self.load_seconds = time.perf_counter() - begin
         self.runner.integrator.maximum_num_steps = 1_000_000
         self.species: list[str] = self.runner.model.getFloatingSpeciesIds()

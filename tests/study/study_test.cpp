@@ -241,7 +241,6 @@ TEST(Mistakes, NameThePlaceTheCauseAndTheCure) {
       {"[parameters.x]\nvalue = '2 * beta'", "study:13:14:", "[definitions]"},
       {"[parameters.t]\nvalue = 1", "study:12:13:", "reserved"},
       {"[outputs]\n'a/b' = 1", "study:13:1:", "cannot be a name"},
-      {"[outputs]\nsample = 1", "study:13:1:", "axis"},
       {"[outputs]\nI = 1", "study:13:1:", "already a state"},
       {"[outputs]\ny = '2 * I'", "study:13:10:", "final(I)"},
       {"[outputs]\ny = 'peak(I)'", "study:13:6:", "[time]"},

@@ -48,7 +48,7 @@ SparseRows SparseOperator::product(const Matrix& left, Matrix right) {
   const double entries = static_cast<double>(left.nonZeros()) * right.nonZeros() / right.rows();
   if (entries > most_fill * (left.nonZeros() + right.nonZeros())) {
     const Eigen::Index rows = right.rows();
-    couplings_.push_back({unknowns_, std::move(right)});
+    couplings_.push_back({unknowns_, right});
     right = unit_rows(rows, std::exchange(unknowns_, unknowns_ + rows));
   }
   return left * right;
