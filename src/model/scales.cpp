@@ -11,6 +11,17 @@ constexpr int most_scale_passes = 8;
 /// A state this far below the largest one is zero in all but name.
 constexpr double least_relative_scale = 1e-18;
 
+/// So is one that starts empty, and seems to stay this far below a typical state. Following each
+/// such trace on its way up from zero would take thousands of steps.
+constexpr double least_filled_scale = 1e-9;
+
+/// The lower median of the sizes above zero, or zero.
+double typical_size(std::vector<double> sizes) {
+  std::erase(sizes, 0);
+  std::ranges::sort(sizes);
+  return sizes.empty() ? 0 : sizes[(sizes.size() - 1) / 2];
+}
+
 /// The smallest of the sizes above zero, or `otherwise`.
 double smallest_size(const std::vector<double>& values, double otherwise) {
   double smallest = HUGE_VAL;
@@ -62,10 +73,15 @@ std::vector<double> state_scales(const Model& model, TimeSpan span) {
   for (const State& state : model.states)
     sizes.push_back(smallest_size(stated(state.initial, state.symbol.size()), 0));
   const double smallest_at_start = smallest_size(sizes, 0);
+  const std::vector<double> at_start = sizes;
   if (!has_strata(model)) estimate_empty_states(model, span, sizes);
 
   const double unknown = smallest_at_start > 0 ? smallest_at_start : smallest_size(sizes, 1);
-  for (double& size : sizes) size = std::min(size > 0 ? size : unknown, 1.0);
+  const double least_filled = least_filled_scale * typical_size(at_start);
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (at_start[i] == 0) sizes[i] = std::max(sizes[i] > 0 ? sizes[i] : unknown, least_filled);
+    sizes[i] = std::min(sizes[i], 1.0);
+  }
   const double least = least_relative_scale * std::ranges::max(sizes);
   for (double& size : sizes) size = std::max(size, least);
   return sizes;

@@ -27,7 +27,7 @@ from typing import Any, cast
 import numpy as np
 import roadrunner
 from solver_studies import spread_inputs
-from solver_tools import BUILD, Array, measure, stored, stored_inputs, sweep
+from solver_tools import BUILD, Array, measure, require_agreement, stored, stored_inputs, sweep
 
 END = 100
 SMALL, LARGE = 20, 200
@@ -41,6 +41,7 @@ class Peer:
     def __init__(self, model: Path) -> None:
         begin = time.perf_counter()
         self.runner = cast(Any, roadrunner.RoadRunner(str(model)))
+        self.has_events = self.runner.model.getNumEvents() > 0
         self.load_seconds = time.perf_counter() - begin
         self.runner.integrator.maximum_num_steps = 1_000_000
         self.species: list[str] = self.runner.model.getFloatingSpeciesIds()
@@ -56,7 +57,8 @@ class Peer:
         self.runner.timeCourseSelections = self.columns
         rows = []
         for sample in samples:
-            self.runner.reset()
+            # The quicker call keeps what events have done to parameters.
+            self.runner.resetAll() if self.has_events else self.runner.reset()
             for name, value in zip(names, sample, strict=True):
                 self.runner[name] = value
             rows.append(np.array(self.runner.simulate(0, END, points)))
@@ -89,6 +91,7 @@ def race(model: Path, samples: int) -> float | None:
     def error(finals: Array) -> float:
         return float((np.abs(finals - curves[:, -1]) / sizes).max())
 
+    require_agreement(model.stem, error(ours), 1e-3)
     rtol = 1e-3
     while rtol > 1.1e-9 and error(peer.finals(names, checked, rtol)[:, -1]) > error(ours):
         rtol /= 10**0.5
@@ -115,7 +118,7 @@ def races(models: list[Path], quick: bool) -> None:
         ratios = []
         for model in chosen:
             ratio = None
-            with contextlib.suppress(RuntimeError, subprocess.CalledProcessError, SystemExit):
+            with contextlib.suppress(RuntimeError, subprocess.CalledProcessError):
                 ratio = race(model, SAMPLES[kind])
             if ratio is None:
                 print(f"| {model.stem} | passed over |")

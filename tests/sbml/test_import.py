@@ -1,5 +1,6 @@
 """What each construct of SBML means, against closed forms."""
 
+import json
 import math as maths
 import os
 import subprocess
@@ -350,3 +351,19 @@ def test_names_and_units_reach_the_toml_the_result_file_and_the_report(episweep,
     page = (tmp_path / "report.html").read_text()
     assert "&lt;script&gt;drug" in page and "<script>drug" not in page
     assert "millimole/litre" in page and "double dose" in page
+
+
+def test_stiffness_is_noticed_among_states_of_very_different_sizes(episweep, tmp_path):
+    """The trace that the chain passes on has a far smaller tolerance than the fast pair."""
+    (tmp_path / "model.xml").write_text(
+        document(
+            compartment("cell", 1),
+            *(species(name, initialAmount=n) for name, n in (("A", 1), ("B", 0), ("C", 1e-14))),
+            reaction("fast", {"A": 1}, {"B": 1}, "1e5 * (A - B)"),
+            reaction("slow", {"B": 1}, {}, "0.02 * B"),
+            reaction("trace", {"C": 1}, {}, "0.01 * C"),
+        )
+    )
+    run = json.loads(episweep("simulate", "model.xml", "--json").stdout)
+    assert run["method"] == "rosenbrock" and run["steps"] < 500
+    assert run["trajectories"]["A"][-1] == pytest.approx(np.exp(-1) / 2, rel=1e-5)

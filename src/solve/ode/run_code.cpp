@@ -68,7 +68,7 @@ RunCode::RunCode(Problem problem, const model::SolverSettings& settings)
       troughs_(problem_, system_, settings_, lane_),
       checker_(problem_, system_, settings_, lane_, troughs_),
       adjuster_(problem_, system_, settings_, lane_),
-      stiffness_(problem_, system_, settings_, lane_, troughs_),
+      stiffness_(problem_, system_, settings_, lane_),
       events_(problem_, system_, lane_) {}
 
 bool RunCode::has_fixed_step_loop() const {

@@ -13,6 +13,8 @@ namespace {
 constexpr double evidence_decay = 0.9, enough_evidence = 6;
 /// A run that has used this share of its steps switches whatever the evidence.
 constexpr double share_of_step_limit = 0.1;
+/// So does one that has taken this many, at a pace that would reach the limit.
+constexpr double steps_that_show_pace = 1000;
 
 /// The value of h times the fastest rate above which a step counts as stiff.
 double stiff_limit(double rtol) {
@@ -28,26 +30,21 @@ double stiff_limit(double rtol) {
 }  // namespace
 
 StiffnessDetector::StiffnessDetector(const Problem& problem, const System& system,
-                                     const model::SolverSettings& settings, const Lane& lane,
-                                     const Troughs& troughs)
-    : problem_(problem), system_(system), settings_(settings), lane_(lane), troughs_(troughs) {}
+                                     const model::SolverSettings& settings, const Lane& lane)
+    : problem_(problem), system_(system), settings_(settings), lane_(lane) {}
 
 bool StiffnessDetector::is_active() const {
   return !settings_.dt && settings_.method == model::Method::automatic;
 }
 
-/// Among the model's states that act on a rate. Those in a trough are scaled up, or their stiffness
-/// would go unnoticed.
+/// Among the model's states that act on a rate. With the error's weights, those count that limit
+/// the step, however small they are.
 Expr StiffnessDetector::squared_distance(const Vector& difference, const Vector& weights) const {
   const Vector used = expr::symbols_of(system_.rhs.f);
   Vector squares(system_.rhs.model_states);
   for (std::size_t i = 0; i < squares.size(); ++i) {
     if (std::ranges::find(used, system_.rhs.y[i]) == used.end()) continue;
-    const std::optional<int> leader = troughs_.leader_of(i);
-    const double per_size = 1 / atol_factor(problem_, system_.rhs.y[i]);
-    const Expr scale =
-        leader ? greater(settings_.atol * least(weights[*leader]), per_size) : per_size;
-    squares[i] = (scale * difference[i]) * (scale * difference[i]);
+    squares[i] = (weights[i] * difference[i]) * (weights[i] * difference[i]);
   }
   return grand_total(squares, system_.rhs.y);
 }
@@ -83,9 +80,12 @@ double StiffnessDetector::steps_worth_switching() const {
 
 Expr StiffnessDetector::should_switch() const {
   if (!is_active()) return 0;
-  const Expr is_limited =
-      lane_.stiffness > enough_evidence ||
-      lane_.steps > share_of_step_limit * static_cast<double>(settings_.max_steps);
+  const auto most_steps = static_cast<double>(settings_.max_steps);
+  const Expr is_too_slow =
+      lane_.steps > steps_that_show_pace &&
+      lane_.steps * (problem_.end - problem_.start) > most_steps * (expr::time() - problem_.start);
+  const Expr is_limited = lane_.stiffness > enough_evidence || is_too_slow ||
+                          lane_.steps > share_of_step_limit * most_steps;
   return lane_.may_switch_to_stiff && is_limited &&
          expr::time() + steps_worth_switching() * lane_.h < problem_.end;
 }

@@ -8,8 +8,7 @@ namespace episweep::solve {
 class StiffnessDetector {
  public:
   StiffnessDetector(const Problem& problem, const System& system,
-                    const model::SolverSettings& settings, const Lane& lane,
-                    const Troughs& troughs);
+                    const model::SolverSettings& settings, const Lane& lane);
 
   /// Adds the evidence of an explicit step of size `h`.
   void observe(jit::Update& update, const Step& step, const ErrorEstimate& error, Expr h) const;
@@ -26,7 +25,6 @@ class StiffnessDetector {
   const System& system_;
   const model::SolverSettings& settings_;
   const Lane& lane_;
-  const Troughs& troughs_;
 };
 
 }  // namespace episweep::solve

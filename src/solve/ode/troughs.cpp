@@ -36,8 +36,7 @@ Troughs::Troughs(const Problem& problem, const System& system,
       system_(system),
       settings_(settings),
       lane_(lane),
-      tolerances_(system.plain_size, settings.atol * tightening()),
-      leaders_(system.plain_size) {
+      tolerances_(system.plain_size, settings.atol * tightening()) {
   for (std::size_t i = 0; i < problem.states.size(); ++i)
     tolerances_[i] = settings.atol * atol_factor(problem, problem.states[i]) * tightening();
   for (std::size_t k = 0; k < problem.lineages.size() && !settings.dt; ++k) {
@@ -45,7 +44,6 @@ Troughs::Troughs(const Problem& problem, const System& system,
     const Expr tolerance = lineage.can_regrow ? lane.declare() : first_tolerance(lineage);
     for (const int state : lineage.states) tolerances_[state] = tolerance;
     if (!lineage.can_regrow) continue;
-    for (const int state : lineage.states) leaders_[state] = lineage.states.front();
     const Vector states = pick(problem.states, lineage.states);
     Followed& f =
         followed_.emplace_back(Followed{k, sum_of_sizes(states, states), tolerance, lane.declare(),

@@ -18,8 +18,6 @@ class Troughs {
 
   /// Of the variable `i` of the system.
   Expr absolute_tolerance(std::size_t i) const { return tolerances_[i % system_.plain_size]; }
-  /// The first state of the lineage that `i` is in, if that can regrow.
-  std::optional<int> leader_of(std::size_t i) const { return leaders_[i]; }
 
   void start(jit::Update& update) const;
   /// Runs after every step. Returns whether `adjust` has work to do.
@@ -49,7 +47,6 @@ class Troughs {
   const Lane& lane_;
   std::vector<Followed> followed_;
   Vector tolerances_;
-  std::vector<std::optional<int>> leaders_;
 };
 
 }  // namespace episweep::solve
