@@ -156,14 +156,8 @@ bool SparseOperator::has_sign(double sign, bool with_diagonal) const {
   return (sign * (*this * ones - direct_ * ones).array() >= -noise).all();
 }
 
-SparseSolver::SparseSolver(SparseOperator matrix) : matrix_(std::move(matrix)) {
-  // More fill than this saves fewer iterations than it costs.
-  constexpr double smallest_entry_kept = 1e-4;
-  constexpr int fill_factor = 4;
-  factors_.setDroptol(smallest_entry_kept);
-  factors_.setFillfactor(fill_factor);
-  factors_.compute(matrix_.direct());
-}
+SparseSolver::SparseSolver(SparseOperator matrix)
+    : matrix_(std::move(matrix)), factors_(matrix_.direct()) {}
 
 /// By iterative refinement. Asked at once for all digits of a nearly singular system, BiCGSTAB
 /// would go past what rounding allows, and diverge.
@@ -172,7 +166,7 @@ Eigen::VectorXd SparseSolver::operator()(const Eigen::VectorXd& b) const {
   constexpr double most_reduction = 1e-7;  // Of the residual, in one round.
   constexpr int most_rounds = 4, most_iterations = 1000;
   Eigen::VectorXd x = Eigen::VectorXd::Zero(b.size()), residual = b;
-  if (factors_.info() != Eigen::Success || !b.allFinite()) return x.setConstant(NAN);
+  if (!factors_.is_usable() || !b.allFinite()) return x.setConstant(NAN);
   double scale = b.norm();
   for (int round = 0; round < most_rounds && residual.norm() > wanted_backward_error * scale;
        ++round) {

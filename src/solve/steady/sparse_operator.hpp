@@ -5,6 +5,8 @@
 
 #include "expr/walk.hpp"
 
+#include "solve/steady/incomplete_lu.hpp"
+
 namespace episweep::solve {
 
 class SparseOperator {
@@ -50,7 +52,7 @@ class SparseSolver {
 
  private:
   SparseOperator matrix_;
-  Eigen::IncompleteLUT<double> factors_;
+  IncompleteLu factors_;
 };
 
 }  // namespace episweep::solve
