@@ -72,7 +72,7 @@ def stored(path: str, rows: int | None = None) -> Array:
 
 def stored_inputs() -> Array:
     with h5py.File("result.h5") as file:
-        return np.column_stack([file["inputs"][name][:] for name in file["input"].asstr()])
+        return np.column_stack([values[:] for values in file["inputs"].values()])
 
 
 def peer(name: str, samples: Array, *arguments: object, repeats: int = 1) -> tuple[Cost, Array]:
