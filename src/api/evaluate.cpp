@@ -1,6 +1,7 @@
 #include "episweep/evaluate.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <mutex>
 #include <numeric>
@@ -154,7 +155,7 @@ struct Evaluator::Compiled {
   solve::Table gradient_in(std::size_t scenario, const solve::Table& by_parameter) const {
     const study::Request& request = runner.request();
     const std::vector<int>& fixed = study.definition().scenarios[request.scenarios[scenario]].fixed;
-    solve::Table gradient = by_parameter(Eigen::all, request.inputs);
+    solve::Table gradient = by_parameter(Eigen::indexing::all, request.inputs);
     for (int j = 0; j < gradient.cols(); ++j) {
       if (std::ranges::count(fixed, request.inputs[j]) > 0)
         gradient.col(j) = gradient.col(j).array().isNaN().select(gradient.col(j), 0);

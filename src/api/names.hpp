@@ -1,7 +1,7 @@
 // From the names that callers give to places in a study.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -28,7 +28,8 @@ study::Request simulation_request(const study::Study& study, int scenario) {
 /// A row of the design, or else the inputs' stated values.
 solve::Table chosen_inputs(const study::Study& study, std::optional<std::int64_t> sample,
                            const jit::Target& target) {
-  if (!sample) return solve::stated_parameters(study.model)(Eigen::all, study.input_parameters);
+  if (!sample)
+    return solve::stated_parameters(study.model)(Eigen::indexing::all, study.input_parameters);
   const std::int64_t rows = sample::row_count(study.design);
   if (*sample < 0 || *sample >= rows) {
     throw InputError(

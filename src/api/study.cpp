@@ -1,6 +1,7 @@
 #include "episweep/study.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "api/names.hpp"
 #include "episweep/error.hpp"

@@ -1,7 +1,7 @@
 // The capabilities that only read a result file.
 #include "episweep/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iostream>
 

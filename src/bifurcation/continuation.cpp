@@ -144,7 +144,7 @@ class Continuation {
     MatrixXd bordered(jacobian.rows() + 1, last_ + 1);
     bordered << jacobian * units_.asDiagonal(), heading(tangent).transpose();
     VectorXd result = VectorXd::Zero(last_ + 1);
-    result(moving_) = least_squares(bordered(Eigen::all, moving_),
+    result(moving_) = least_squares(bordered(Eigen::indexing::all, moving_),
                                     (VectorXd(bordered.rows()) << -residual, along).finished());
     return result.cwiseProduct(units_);
   }

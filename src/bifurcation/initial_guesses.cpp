@@ -78,7 +78,7 @@ Eigen::VectorXd InitialGuesses::scales(const std::vector<double>& values) const 
   Table seen(3 * values.size(), system_.rates.size());
   seen << initial_(parameters(values)), reproduction(values).disease_free, settled(values);
   seen = seen.array().isFinite().select(seen.cwiseAbs(), 0);
-  const Eigen::ArrayXd sizes = seen(Eigen::all, system_.core).colwise().maxCoeff();
+  const Eigen::ArrayXd sizes = seen(Eigen::indexing::all, system_.core).colwise().maxCoeff();
   // Sizes below these are what is left of a state that has died out.
   constexpr double least_size = 1e-100, least_share = 1e-20;
   const double largest = sizes.maxCoeff() > least_size ? sizes.maxCoeff() : 1;

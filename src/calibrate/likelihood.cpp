@@ -74,7 +74,8 @@ solve::GivenLogLikelihood as_output(const study::Study& study, const LogLikeliho
   for (auto [observed, gradient] : found.by_scenario) {
     // A parameter that either scenario sets is not the same quantity in both.
     for (const int other : {observed, scenario}) {
-      if (observed != scenario) gradient(Eigen::all, study.scenarios[other].fixed).setZero();
+      if (observed != scenario)
+        gradient(Eigen::indexing::all, study.scenarios[other].fixed).setZero();
     }
     if (output.gradient.size() > 0) gradient += output.gradient;
     output.gradient = std::move(gradient);

@@ -1,6 +1,6 @@
 #include "calibrate/observed_run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -183,8 +183,8 @@ void ObservedRun::take_pointwise(const solve::RunResults& results,
   for (const auto& [index, columns] : tables_) {
     Pointwise& pointwise = all[index];
     while (pointwise.arguments.size() < study_.observations[index].given.size())
-      pointwise.arguments.emplace_back((*saved++)(Eigen::all, columns));
-    const solve::RowTable densities = (*saved++)(Eigen::all, columns);
+      pointwise.arguments.emplace_back((*saved++)(Eigen::indexing::all, columns));
+    const solve::RowTable densities = (*saved++)(Eigen::indexing::all, columns);
     pointwise.log_likelihood = (densities.array() < HUGE_VAL).select(densities, -HUGE_VAL);
     for (Eigen::Index row = 0; row < densities.rows(); ++row) {
       if (results.outcomes[row].status() == Status::ok) continue;

@@ -1,6 +1,6 @@
 #include "cli/optimize_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

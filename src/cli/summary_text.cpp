@@ -1,5 +1,6 @@
 // A summary for people to read.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

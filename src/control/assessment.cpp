@@ -1,6 +1,6 @@
 #include "control/assessment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "stats/estimate.hpp"
 #include "sweep/runner.hpp"

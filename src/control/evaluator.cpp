@@ -91,7 +91,7 @@ StrategyValues StrategyEvaluator::with_gradients(const Eigen::VectorXd& strategy
     all.values.middleRows(first, count) = results.outputs;
     for (std::size_t k = 0; k < outputs; ++k) {
       all.gradients[k].middleRows(first, count) =
-          results.gradients[k](Eigen::all, problem_.parameters);
+          results.gradients[k](Eigen::indexing::all, problem_.parameters);
     }
   };
   in_blocks(*differentiating_, parameters_for(strategy, samples), strategy.size(), take);

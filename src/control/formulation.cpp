@@ -1,6 +1,6 @@
 #include "control/formulation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "control/optimize.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "control/assessment.hpp"
 #include "control/evaluator.hpp"

@@ -26,7 +26,10 @@ constexpr double active_distance = 1e-5;
 double worst_if_missing(double x) { return std::isfinite(x) ? x : HUGE_VAL; }
 
 VectorXd in_each_sample(const Goal& goal, const Table& values) {
-  return values(Eigen::all, goal.branches).unaryExpr(&worst_if_missing).rowwise().maxCoeff();
+  return values(Eigen::indexing::all, goal.branches)
+      .unaryExpr(&worst_if_missing)
+      .rowwise()
+      .maxCoeff();
 }
 
 std::vector<int> best_first(const VectorXd& levels) {
@@ -41,7 +44,7 @@ int samples_needed(const Goal& goal, Eigen::Index samples) {
 
 double level_of(const Goal& goal, const Table& values) {
   if (!goal.quantile) {
-    return values(Eigen::all, goal.branches)
+    return values(Eigen::indexing::all, goal.branches)
         .colwise()
         .mean()
         .unaryExpr(&worst_if_missing)

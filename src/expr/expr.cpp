@@ -4,7 +4,7 @@
 #include "expr/series.hpp"
 #include "support/assert.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>

@@ -13,7 +13,7 @@ void solve_passive_set(const Eigen::MatrixXd& a, const VectorXd& b, std::vector<
                        VectorXd& x) {
   while (!free.empty()) {
     const VectorXd now = x(free);
-    const VectorXd best = Eigen::MatrixXd(a(Eigen::all, free)).householderQr().solve(b);
+    const VectorXd best = Eigen::MatrixXd(a(Eigen::indexing::all, free)).householderQr().solve(b);
     if (!best.allFinite()) return;
     const VectorXd reach = (best.array() < 0).select(now.cwiseQuotient(now - best), 1);
     Eigen::Index blocking = 0;

@@ -1,6 +1,6 @@
 #include "model/array_infection.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "model/initial_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "expr/resolve.hpp"
 

@@ -4,7 +4,7 @@
 #include "expr/write_out.hpp"
 #include "model/initial_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fmt/ranges.h>
 #include <numeric>

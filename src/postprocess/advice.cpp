@@ -1,6 +1,6 @@
 #include "postprocess/advice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "postprocess/export.hpp"
 
 #include <fmt/compile.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "postprocess/predictions.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

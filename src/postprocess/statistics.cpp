@@ -1,6 +1,6 @@
 #include "postprocess/statistics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -76,7 +76,8 @@ std::optional<Copula> copula_of(const Design& design) {
 }
 
 void correlate(const Copula& copula, Eigen::MatrixXd& points) {
-  const Eigen::MatrixXd scores = points(Eigen::all, copula.inputs).unaryExpr(&normal_quantile);
+  const Eigen::MatrixXd scores =
+      points(Eigen::indexing::all, copula.inputs).unaryExpr(&normal_quantile);
   for (int j = 1; j < scores.cols(); ++j) {
     Eigen::VectorXd mixed = Eigen::VectorXd::Zero(scores.rows());
     for (int k = 0; k <= j; ++k) mixed += copula.mixing(k, j) * scores.col(k);

@@ -24,7 +24,7 @@ ScoreTransform::ScoreTransform(const Design& design)
 
 Eigen::MatrixXd ScoreTransform::operator()(Eigen::MatrixXd rows) const {
   if (!copula_.inputs.empty()) {
-    const Eigen::MatrixXd independent = rows(Eigen::all, copula_.inputs);
+    const Eigen::MatrixXd independent = rows(Eigen::indexing::all, copula_.inputs);
     for (Eigen::Index j = 1; j < independent.cols(); ++j) {
       auto mixed = rows.col(copula_.inputs[j]).setZero();
       for (Eigen::Index k = 0; k <= j; ++k) mixed += copula_.mixing(k, j) * independent.col(k);

@@ -1,6 +1,6 @@
 #include "solve/outcome.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "expr/array.hpp"
 #include "model/written_out.hpp"

@@ -1,7 +1,7 @@
 #include "solve/sparse_lu.hpp"
 #include "expr/array.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -192,7 +192,7 @@ class Planner {
     if (first) operations_per_step_ = integrator->operations_per_step();
     return [integrator, results = columns(probes), first](EvaluationContext& context) {
       Solution solution = (*integrator)(context.values, context.stop, context.tightness);
-      context.values(Eigen::all, results) = solution.probes;
+      context.values(Eigen::indexing::all, results) = solution.probes;
       if (first) context.results.trajectories = std::move(solution.saved);
       if (first) context.results.firings = std::move(solution.firings);
       // A failed run counts for more than a missing R0.

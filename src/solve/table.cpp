@@ -14,7 +14,7 @@ Table beside(const Table& a, const Table& b) {
   return both;
 }
 
-Table rows_of(const Table& table, const Rows& rows) { return table(rows, Eigen::all); }
+Table rows_of(const Table& table, const Rows& rows) { return table(rows, Eigen::indexing::all); }
 
 Rows first_rows(Eigen::Index count) {
   Rows rows(count);

@@ -1,6 +1,7 @@
 #include "study/observation_key.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "study/strata/keys.hpp"
 

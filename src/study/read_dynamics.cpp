@@ -1,5 +1,5 @@
 // [flows] and [equations].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "expr/print.hpp"
 #include "model/initial_values.hpp"

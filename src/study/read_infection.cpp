@@ -1,5 +1,5 @@
 // [r0].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // [states], [parameters] and [definitions].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
 // [time], [solver], [store] and [analysis].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

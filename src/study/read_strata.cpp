@@ -1,5 +1,5 @@
 // [dimensions] and [data], and the files of any array.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "study/reading.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace episweep::study {
 

@@ -1,5 +1,5 @@
 // Writes out `initial(S)`, once the inputs and the scenarios have settled what S starts from.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "expr/resolve.hpp"
 #include "model/initial_values.hpp"

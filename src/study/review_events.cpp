@@ -1,5 +1,6 @@
 // Warnings where R0 leaves events out, or takes them to repeat though they do not.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

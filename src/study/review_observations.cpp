@@ -1,5 +1,5 @@
 // What can be said against observations before any run.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

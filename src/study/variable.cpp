@@ -1,6 +1,6 @@
 #include "study/variable.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "support/format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <fmt/format.h>
 #include <algorithm>

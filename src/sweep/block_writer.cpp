@@ -84,7 +84,7 @@ solve::RowTable interleaved(std::vector<solve::RowTable> tables) {
   if (count == 1) return std::move(tables.front());
   solve::RowTable all(tables[0].rows(), count * tables[0].cols());
   for (Eigen::Index k = 0; k < count; ++k)
-    all(Eigen::all, Eigen::seqN(k, tables[k].cols(), count)) = tables[k];
+    all(Eigen::indexing::all, Eigen::seqN(k, tables[k].cols(), count)) = tables[k];
   return all;
 }
 

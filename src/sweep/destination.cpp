@@ -1,6 +1,7 @@
 #include "sweep/destination.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,5 +1,6 @@
 // Files made from the runs of other files.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "episweep/error.hpp"
 #include "postprocess/posterior.hpp"

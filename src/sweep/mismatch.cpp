@@ -1,6 +1,7 @@
 #include "sweep/mismatch.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "support/shards.hpp"
 #include "sweep/contents.hpp"

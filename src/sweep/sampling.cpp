@@ -1,6 +1,6 @@
 #include "sweep/sampling.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <fstream>

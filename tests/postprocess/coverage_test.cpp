@@ -1,5 +1,5 @@
 // The indices meet known values, and their 95% intervals cover those as often as they claim.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "postprocess/estimator.hpp"

@@ -1,5 +1,5 @@
 #include <cvode/cvode.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>

@@ -1,6 +1,6 @@
 #include "study/io/data_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "study/examples.hpp"
 

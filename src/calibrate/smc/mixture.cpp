@@ -153,7 +153,8 @@ void split(const Leaf& leaf, std::vector<Leaf>& leaves) {
     }
     Component part = leaf.split.mixture[side];
     part.weight *= leaf.component.weight;
-    leaves.push_back(leaf_of({leaf.cluster.points(rows, Eigen::all), weights(rows)}, part));
+    leaves.push_back(
+        leaf_of({leaf.cluster.points(rows, Eigen::indexing::all), weights(rows)}, part));
   }
 }
 

@@ -84,7 +84,7 @@ Eigen::VectorXd log_likelihoods_of(const Target& target, const Eigen::MatrixXd& 
   }
   Eigen::VectorXd all = Eigen::VectorXd::Constant(scores.rows(), -HUGE_VAL);
   if (within.empty()) return all;
-  const Eigen::ArrayXd values = target.log_likelihood(scores(within, Eigen::all));
+  const Eigen::ArrayXd values = target.log_likelihood(scores(within, Eigen::indexing::all));
   tally.runs += values.size();
   tally.failed += (values.isNaN() || values == HUGE_VAL).count();
   all(within) = values.isFinite().select(values, -HUGE_VAL);
@@ -117,7 +117,7 @@ Tally fill_from_prior(Particles& particles, Range rows, const Target& target,
   for (double& score : scores.reshaped()) score = random.normal();
   Tally tally;
   particles.log_likelihoods(empty) = log_likelihoods_of(target, scores, tally);
-  particles.scores(empty, Eigen::all) = scores;
+  particles.scores(empty, Eigen::indexing::all) = scores;
   return tally;
 }
 

@@ -90,7 +90,8 @@ void raise_exponent(Population& population, const Atlas& atlas, double offset, b
   for (const int half : {0, 1}) fit_proposal(population, half, weights, atlas);
 
   const std::vector<Eigen::Index> parents = resampled(weights, offset);
-  population.origin = {particles.scores(parents, Eigen::all), particles.log_likelihoods(parents)};
+  population.origin = {particles.scores(parents, Eigen::indexing::all),
+                       particles.log_likelihoods(parents)};
   particles = population.origin;
   population.steps = 0;
   ++population.stages;

@@ -1,5 +1,5 @@
 // From polynomials back to formulas, as a person would write them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -187,10 +187,10 @@ void Integrator::redo(Cause cause, const Lazy<std::unique_ptr<Integrator>>& othe
     if (!again.firings.empty()) solution.firings[run] = again.firings[i];
     ++i;
   }
-  solution.probes(failed, Eigen::all) = again.probes;
-  solution.sensitivities(failed, Eigen::all) = again.sensitivities;
+  solution.probes(failed, Eigen::indexing::all) = again.probes;
+  solution.sensitivities(failed, Eigen::indexing::all) = again.sensitivities;
   for (std::size_t j = 0; j < again.saved.size(); ++j)
-    solution.saved[j](failed, Eigen::all) = again.saved[j];
+    solution.saved[j](failed, Eigen::indexing::all) = again.saved[j];
 }
 
 Solution Integrator::integrate(const Table& arguments, const std::atomic<bool>* stop,

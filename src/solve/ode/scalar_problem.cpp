@@ -1,6 +1,6 @@
 #include "solve/ode/scalar_problem.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

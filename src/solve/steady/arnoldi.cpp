@@ -27,7 +27,7 @@ Eigen::MatrixXd rightmost_subspace(const Eigen::EigenSolver<Eigen::MatrixXd>& ri
   Rows order = from_the_right(ritz.eigenvalues());
   const auto real_part = [&](Eigen::Index k) { return ritz.eigenvalues()[order[k]].real(); };
   order.resize(vectors_kept + (real_part(vectors_kept) == real_part(vectors_kept - 1)));
-  const Eigen::MatrixXd vectors = ritz.pseudoEigenvectors()(Eigen::all, order);
+  const Eigen::MatrixXd vectors = ritz.pseudoEigenvectors()(Eigen::indexing::all, order);
   return vectors.householderQr().householderQ() *
          Eigen::MatrixXd::Identity(vectors.rows(), vectors.cols());
 }

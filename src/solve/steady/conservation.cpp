@@ -29,7 +29,7 @@ std::vector<double> at_random_point(const expr::Vector& rates, std::mt19937_64& 
 Eigen::MatrixXd Conservation::reduced(const Eigen::MatrixXd& jacobian) const {
   const Eigen::MatrixXd through_others = jacobian(independent, dependent);
   return jacobian(independent, independent) -
-         through_others.lazyProduct(Eigen::MatrixXd(weights(Eigen::all, independent)));
+         through_others.lazyProduct(Eigen::MatrixXd(weights(Eigen::indexing::all, independent)));
 }
 
 Conservation conserved_totals(const expr::Vector& rates) {

@@ -51,7 +51,7 @@ DiseaseFreeState::Found DiseaseFreeState::operator()(const Table& parameters,
   found.unbounded = unsettled;
   found.shares = (*unbounded_)(rows_of(parameters, unsettled), stop);
   clear_impossible(found.shares.states);
-  found.states(unsettled, Eigen::all) = found.shares.states.leftCols(found.states.cols());
+  found.states(unsettled, Eigen::indexing::all) = found.shares.states.leftCols(found.states.cols());
   return found;
 }
 
@@ -63,7 +63,7 @@ Table DiseaseFreeState::gradient(const Table& parameters, const Found& found, co
   const Rows& rows = found.unbounded;
   if (rows.empty()) return gradient;
   const Table none = Table::Zero(std::ssize(rows), found.shares.states.cols() - weights.cols());
-  gradient(rows, Eigen::all) =
+  gradient(rows, Eigen::indexing::all) =
       unbounded_->gradient(rows_of(parameters, rows), found.shares,
                            beside(rows_of(weights, rows), none), rows_of(sizes, rows), stop);
   return gradient;

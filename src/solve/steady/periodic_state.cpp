@@ -97,7 +97,7 @@ Table PeriodicState::operator()(const Table& parameters, const std::atomic<bool>
   // Where Newton's method fails, the system is followed for as long again before the next try.
   for (int periods = 1; periods <= most_periods && !open.empty(); periods *= 2) {
     for (int period = periods / 2; period < periods; ++period) {
-      states(open, Eigen::all) +=
+      states(open, Eigen::indexing::all) +=
           residuals_(rows_of(beside(parameters, states), open), stop).probes.rightCols(states_);
     }
     shoot(parameters, states, open, found, stop);

@@ -1,6 +1,6 @@
 #include "solve/steady/reproduction.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include "episweep/error.hpp"
 #include "expr/write_out.hpp"
 #include "model/lumped.hpp"
@@ -107,8 +107,9 @@ DiseaseFreeStates ReproductionNumber::disease_free(const Table& parameters) cons
   DiseaseFreeStates result{
       Table::Constant(parameters.rows(), std::ssize(parts_->model.states), NAN),
       std::vector(parameters.rows(), system.follows_shares)};
-  result.states(Eigen::all, parts_->parts.infected).setZero();
-  result.states(Eigen::all, system.states) = found.states.leftCols(std::ssize(system.states));
+  result.states(Eigen::indexing::all, parts_->parts.infected).setZero();
+  result.states(Eigen::indexing::all, system.states) =
+      found.states.leftCols(std::ssize(system.states));
   result.set_parameters = found.states.rightCols(std::ssize(system.dynamics.set_parameters));
   for (const int row : found.unbounded) result.are_shares[row] = true;
 
@@ -118,8 +119,8 @@ DiseaseFreeStates ReproductionNumber::disease_free(const Table& parameters) cons
     if ((*wider)->system().follows_shares) continue;
     const DiseaseFreeState::Found more = (**wider)(parameters, nullptr);
     Table states = more.states.leftCols(std::ssize((*wider)->system().states));
-    states(more.unbounded, Eigen::all).setConstant(NAN);
-    auto known = result.states(Eigen::all, (*wider)->system().states);
+    states(more.unbounded, Eigen::indexing::all).setConstant(NAN);
+    auto known = result.states(Eigen::indexing::all, (*wider)->system().states);
     known = Table(known.array().isNaN().select(states, known));
   }
   return result;

@@ -1,6 +1,6 @@
 #include "solve/steady/spectral_radius.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>

@@ -122,7 +122,8 @@ Eigen::VectorXd periodic_growth(const model::Model& model, double start,
                         {static_cast<int>(involved.size()), block,
                          parts.events.jumps_of(pick(state_symbols(model), involved))},
                         {target});
-  return floquet(beside(beside(parameters, states(Eigen::all, followed)), set_parameters), nullptr)
+  return floquet(beside(beside(parameters, states(Eigen::indexing::all, followed)), set_parameters),
+                 nullptr)
       .exponent.cwiseQuotient(
           jit::Function({dynamics.parameters}, {period}, target, 1)(parameters));
 }
@@ -183,11 +184,11 @@ std::vector<ThresholdTest> test_threshold(double start, const ReproductionNumber
   for (int row = 0; row < parameters.rows(); ++row) {
     if (std::isnan(r0[row])) continue;
     find_stability(jacobians[row], parts.infected, disease_free.are_shares[row], tests[row]);
-    const Eigen::MatrixXd offspring = f[row](entered, Eigen::all).transpose();
+    const Eigen::MatrixXd offspring = f[row](entered, Eigen::indexing::all).transpose();
     const Eigen::MatrixXd transposed =
         Eigen::PartialPivLU<Eigen::MatrixXd>(v[row].transpose()).solve(offspring);
     if (transposed.allFinite())
-      tests[row].initial_rt = PerronRoot()(transposed(entered, Eigen::all).cwiseMax(0));
+      tests[row].initial_rt = PerronRoot()(transposed(entered, Eigen::indexing::all).cwiseMax(0));
   }
   return tests;
 }

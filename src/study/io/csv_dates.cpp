@@ -1,6 +1,6 @@
 #include "study/io/csv_dates.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -1,5 +1,6 @@
 // Finds the columns of labels and of values in the long form.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

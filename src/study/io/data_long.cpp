@@ -1,5 +1,6 @@
 // Reads an array that has a row for each element.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "study/io/dates.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

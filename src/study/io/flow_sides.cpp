@@ -1,6 +1,6 @@
 #include "study/io/flow_sides.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

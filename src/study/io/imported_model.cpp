@@ -1,6 +1,6 @@
 #include "study/io/imported_model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "study/io/inheritance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

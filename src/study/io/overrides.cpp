@@ -1,5 +1,5 @@
 // The syntax of `--set KEY=VALUE`. It is TOML, but quotes are optional, since a shell removes them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "study/io/inheritance.hpp"
 #include "study/io/text.hpp"

@@ -1,6 +1,6 @@
 #include "study/io/syntax_hints.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

@@ -1,6 +1,6 @@
 #include "study/sbml/composition.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sbml/conversion/ConversionProperties.h>
 #include <sbml/packages/comp/common/CompExtensionTypes.h>
 

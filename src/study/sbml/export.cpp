@@ -1,5 +1,6 @@
 // A network as libSBML's objects, and the list of what a study has besides.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

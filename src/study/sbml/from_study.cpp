@@ -1,6 +1,7 @@
 #include "study/sbml/from_study.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "study/sbml/network.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cctype>
 

@@ -1,6 +1,6 @@
 #include "study/sbml/read_mathml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 #include "study/sbml/read_network.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "study/sbml/read_units.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <map>

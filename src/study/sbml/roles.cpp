@@ -1,6 +1,6 @@
 #include "study/sbml/roles.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "study/sbml/sbml_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "study/sbml/screen_xml.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

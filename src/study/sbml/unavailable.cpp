@@ -1,5 +1,5 @@
 // Takes the place of this folder's other files in a build without libSBML.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "episweep/error.hpp"
 #include "study/sbml/sbml.hpp"

@@ -1,6 +1,6 @@
 // Refuses a study that is sure to read a series beyond its times. What only a run can show, as with
 // a series of a state, fails that run.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // [series].
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "study/series/series_cells.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "study/strata/arrays.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,5 +1,5 @@
 // The function `incidence`, and where it may stand.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "expr/incidence.hpp"
 #include "study/strata/formula.hpp"

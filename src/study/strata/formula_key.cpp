@@ -1,5 +1,5 @@
 // The indices that a key brings into scope.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "study/strata/formula.hpp"
 

@@ -1,6 +1,7 @@
 #include "study/strata/keys.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "study/io/text.hpp"
 
