@@ -1,6 +1,9 @@
 """Runs some studies with build/episweep and with another build, and compares every dataset.
 
 python tests/portability/compare_bits.py COMMAND...
+
+The runs must have the same bits. R0 and the statistics come from Eigen, which fuses products with
+sums on AArch64, so those may differ by rounding.
 """
 
 import subprocess
@@ -13,6 +16,8 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 SHIPPED = ROOT / "configs/studies"
+FROM_EIGEN = ("global/", "analysis/", "local/R0", "delsa/R0", "outputs/R0")
+ROUNDING = 1e-9
 FEW = ["design.samples=24"]
 STUDIES = {
     "every function, switches and failed runs": (Path(__file__).with_name("functions.toml"), []),
@@ -47,8 +52,9 @@ def main(other: list[str]) -> int:
         for name in differing:
             gap = np.nanmax(np.abs(ours[name] - theirs[name].astype(float)), initial=0)
             scale = np.nanmax(np.abs(ours[name]), initial=0)
-            print(f"  /{name} differs by up to {gap:.1e}, in values up to {scale:.1e}")
-        all_same &= not differing
+            if not (name.startswith(FROM_EIGEN) and gap <= ROUNDING * max(scale, 1)):
+                print(f"  /{name} differs by up to {gap:.1e}, in values up to {scale:.1e}")
+                all_same = False
     return 0 if all_same else 1
 
 
