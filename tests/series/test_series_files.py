@@ -135,3 +135,10 @@ def test_strata_are_columns_or_rows_and_are_matched_by_label(sweep, tmp_path, te
         outputs."y[age]" = "s[age](0.5)"
     """)
     assert run.data["outputs/y"].ravel().tolist() == [1.5, 15]
+
+
+def test_serial_numbers_of_dates_are_not_taken_for_times(episweep, tmp_path):
+    (tmp_path / "m.csv").write_text(lines("Date,transit", "43891,1", "43892,2"))
+    (tmp_path / "study.toml").write_text(STUDY)
+    done = episweep("simulate", "study.toml", "--set=series.mobility.outside=hold", status=2)
+    assert "m.csv:2:" in done.stderr and "serial numbers" in done.stderr

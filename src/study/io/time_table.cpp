@@ -44,6 +44,21 @@ bool holds_dates(const TimeTable& data, const Value& table) {
          (looks_like_date(first) && (table.calendar || !is_number(first)));
 }
 
+/// A spreadsheet saves a date without its format as a count of days, from 1900 or from 1904. As a
+/// time, that would lie far beyond the run.
+void refuse_serial_dates(const TimeTable& data) {
+  constexpr double in_1954 = 20'000, in_2119 = 80'000;
+  const auto is_serial = [](const Value& time) {
+    return number_of(time) > in_1954 && number_of(time) < in_2119;
+  };
+  if (meanings_of(data.csv.heading(data.time_column), {"date"}).empty() ||
+      !std::ranges::all_of(data.times, is_serial))
+    return;
+  throw data.csv.bad_cell(data.csv.cell(0, data.time_column), data.time_column,
+                          "these look like a spreadsheet's serial numbers of dates",
+                          "format the column as dates, and save it again");
+}
+
 }  // namespace
 
 std::vector<std::optional<double>> TimeTable::numbers(std::size_t column) const {
@@ -89,6 +104,7 @@ TimeTable read_time_table(const Value& table, std::vector<std::string> columns,
   if (!holds_dates(data, table)) {
     for (std::size_t row = 0; const double time : read_numbers(csv, cells))
       data.times[row++].data = time;
+    refuse_serial_dates(data);
     return data;
   }
   if (!table.calendar) {
