@@ -44,6 +44,7 @@ def _shipped_studies() -> Path:
     for folder in (
         top / "share/episweep/studies",
         top / "configs/studies",
+        Path(__file__).with_name("share") / "episweep/studies",
         Path("configs/studies"),
     ):
         if folder.is_dir():

@@ -42,7 +42,7 @@ def test_the_library_shows_only_the_api():
 def test_each_bundled_library_has_its_notice():
     folder = PACKAGE / "third_party_licenses"
     for library in PACKAGE.with_name("episweep.libs").iterdir():
-        original = re.sub(r"-[0-9a-f]{8}(?=\.so)", "", library.name)
+        original = re.sub(r"-[0-9a-f]{8}(?=\.)", "", library.name)
         owners = output_of("dpkg-query", "--search", f"*/{original}").splitlines()
         assert any((folder / f"{line.split(':')[0]}.txt").exists() for line in owners), original
     notices = "".join(path.read_text(errors="replace") for path in folder.rglob("*.txt"))
