@@ -63,7 +63,8 @@ void examine_model() {
   report("fit", fitted.converged && near(fitted.estimates.at(0).value, 3.5));
 
   episweep::convert(study, "sis.xml", {.force = true});
-  report("convert", near(episweep::r0(episweep::Study::load("sis.xml", {"r0.infected=['I']"})).r0.value, 2));
+  report("convert",
+         near(episweep::r0(episweep::Study::load("sis.xml", {"r0.infected=['I']"})).r0.value, 2));
 
   const episweep::Evaluator model(study, {.parameters = {"gamma"}, .gradients = {"R0"}});
   const episweep::Evaluation at = model({.rows = 1, .columns = 1, .values = {0.5}});
