@@ -34,6 +34,7 @@ void translate_error(const std::exception_ptr& failure, void* /*payload*/) {
 template <class Options, class Capability>
 nb::object call(nb::handle observer, Capability capability, const Study& study, Options options) {
   return to_python(in_background(observer, [=](Job& job) {
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): most kinds are changed below.
     Options connected = options;
     if constexpr (requires { options.stop; }) connected.stop = &job.stop;
     if constexpr (requires { options.on_progress; }) connected.on_progress = job.on_progress();
